@@ -75,7 +75,7 @@ def test_train_reports_held_out_figures_and_its_model_is_used(run):
     ("arguments", "message"),
     [
         ("linear.csv --fs 20", "Gravity seems to have been removed"),
-        ("labels.csv", "three axes"),
+        ("labels.csv", "lists events"),
         ("wrist.csv --method svm", "needs a model"),
         ("wrist.csv --model labels.csv", "not a model"),
         ("wrist.csv -o wrist.csv", "input"),

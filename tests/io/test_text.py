@@ -10,15 +10,6 @@ import dosetrace as dt
 VALUES = np.round(np.sin(np.arange(400)), 3)
 
 
-@pytest.fixture
-def save(tmp_path):
-    def write(text, name="file.csv"):
-        (tmp_path / name).write_bytes(text if isinstance(text, bytes) else text.encode())
-        return tmp_path / name
-
-    return write
-
-
 def table(heading="time_s,ECG (mV)", stamp=lambda i: i / 100, rows=range(400)):
     return "".join(
         [f"{heading}\n" if heading else "", *(f"{stamp(i)},{VALUES[i]}\n" for i in rows)]
@@ -37,6 +28,17 @@ FORMS = {
     "title and blank rows": lambda text: "Study 7, visit 2\n\n" + text.replace("\n", "\n\n", 9),
     "units row": lambda text: text.replace("time_s,ECG (mV)", "time,ECG\ns,mV"),
     "line of spaces": lambda text: text.replace("\n", "\n  \n", 3),
+    "UTF-16 without a mark": lambda text: text.encode("utf-16-be"),
+    "CR": lambda text: text.replace("\n", "\r"),
+    "quoted": lambda text: '"' + text.replace(",", '","').replace("\n", '"\n"')[:-1],
+    "spaces": lambda text: text.replace(" (", "(").replace(",", "   "),
+    "ended by separators": lambda text: text.replace("\n", ",\n"),
+    "spreadsheet's title and blank rows": lambda text: (
+        "Visit,\n,\n" + text.replace("\n", "\n,\n", 9)
+    ),
+    "comments and repeated headings": lambda text: text.replace(
+        "\n2.0,", "\n# marker\ntime_s,ECG (mV)\n2.0,"
+    ),
     "gzip": lambda text: gzip.compress(text.encode()),
 }
 
@@ -65,13 +67,20 @@ def test_wall_clocks(save, heading, stamp):
     assert_array_equal(recording.ecg.values, VALUES)
 
 
-def test_one_column_needs_a_rate_and_keeps_its_blanks(save):
-    path = save("1.5\n\n2.5\nNaN\n3\n")
+def test_one_column_needs_a_rate(save):
+    path = save('1.5\n""\n2.5\nNaN\n3\n')
     with pytest.raises(dt.InputError, match=r"no time column.*--fs"):
         dt.read(path)
-    with pytest.warns(dt.DosetraceWarning, match="1 empty lines"):
-        ecg = dt.read(path, fs=100).ecg
-    assert_array_equal(ecg.values, [1.5, np.nan, 2.5, np.nan, 3])
+    assert_array_equal(dt.read(path, fs=100).ecg.values, [1.5, np.nan, 2.5, np.nan, 3])
+
+
+@pytest.mark.parametrize(("row", "empty"), [("{}", ""), ("{},0", ",")])
+def test_empty_rows_are_spacing_unless_several_follow(save, row, empty):
+    rows = [empty if value is None else row.format(value) for value in (5, None, 2, *[None] * 3, 3)]
+    with pytest.warns(dt.DosetraceWarning) as caught:
+        signal, *_ = dt.read(save("\n".join([*rows, ""])), fs=100).channels.values()
+    assert_array_equal(signal.values, [5, 2, np.nan, np.nan, np.nan, 3])
+    assert ["over 1 empty" in str(each.message) for each in caught] == [True, False]
 
 
 @pytest.mark.parametrize("text", ["ecg\n1,5\n-2,25\n3,0\n", "1.5\r\r\n-2.25\r\r\n3\r\r\n"])
@@ -91,9 +100,10 @@ def test_unstated_time_unit_is_not_guessed(save):
     assert dt.read(path, fs=250).ecg.samples == 400
 
 
-def test_rate_that_contradicts_the_stamps_is_refused(save):
-    with pytest.raises(dt.InputError, match="250 Hz, but its timestamps say 100 Hz"):
-        dt.read(save(table()), fs=250)
+def test_rate_overrides_the_stamps_with_a_warning(save):
+    with pytest.warns(dt.DosetraceWarning, match="250 Hz given, though its timestamps say 100 Hz"):
+        ecg = dt.read(save(table()), fs=250).ecg
+    assert (ecg.fs, ecg.samples) == (250, 400)
 
 
 def test_lost_rows_become_nan(save):
@@ -164,9 +174,18 @@ def test_ecg_among_unnamed_channels_is_not_guessed(save):
         dt.read(path, fs=100, channel="c")
 
 
-def test_cut_last_line_is_left_out_with_a_warning(save):
+@pytest.mark.parametrize("end", ["4.0", "4.0,", "4.0,-", "4.0,0.12", "End of recording\n"])
+def test_cut_last_line_is_left_out_with_a_warning(save, end):
+    text = "time_s,ecg\n" + "".join(f"{i / 100},{x:.3f}\n" for i, x in enumerate(VALUES))
     with pytest.warns(dt.DosetraceWarning, match="cut short"):
-        assert dt.read(save(table() + "4.0")).ecg.samples == 400
+        assert_array_equal(dt.read(save(text + end)).ecg.values, VALUES)
+
+
+def test_cut_gzip_gives_its_whole_lines(save):
+    with pytest.warns(dt.DosetraceWarning, match="cut short"):
+        values = dt.read(save(gzip.compress(table().encode())[:1200])).ecg.values
+    assert 100 < len(values) < 400
+    assert_array_equal(values, VALUES[: len(values)])
 
 
 @pytest.mark.parametrize(
@@ -174,20 +193,23 @@ def test_cut_last_line_is_left_out_with_a_warning(save):
     [
         ("", "is empty"),
         ("time,ecg\n", "no column of numbers"),
-        (b"\x89PNG\0\0", "not text"),
-        (gzip.compress(table().encode())[:200], "cannot read"),
+        (b"\x89PNG\0\0", "is a picture"),
+        (np.random.default_rng(0).bytes(5000), "not text"),
+        (gzip.compress(table().encode())[:40] + bytes(range(200)), ""),
+        ("1," * 60_000, "line of over 100,000 bytes"),
+        ("1," * 2500 + "1\n", "2,501 columns"),
+        ("some words\n" * 30_000 + table(), "a header's limits"),
+        ("start_s,end_s\n1,2\n", "lists events"),
         (table().replace("\n2.0,", "\n2.0,x"), "line 202: expected a number"),
         (table().replace("\n2.0,", "\n2.0,1,"), "line 202: expected 2 fields; received 3"),
         (table().replace("\n2.0,", "\n,"), "line 202: it has a value but no time"),
         (table().replace("\n0.0,0.0", "\n0.0,#REF!"), "line 2: expected a number"),
         ("time_s;ecg\n0;12\n0,1;800\n0,2;1,021\n", "line 4: .* group thousands"),
         (table(stamp=lambda i: i % 300 / 100), "line 302: time steps by -2.99"),
-        (
-            table(stamp=lambda i: f"01/02/2024 10:00:{i // 100:02}"),
-            "line 2: expected a time in ISO",
-        ),
+        (table(stamp=lambda i: f"01/02/2024 10:00:{i // 100:02}"), "1 February.*--date-order"),
+        (table(stamp=lambda i: "noon" if i == 9 else "10:00:00"), "line 11: expected a time"),
     ],
-    ids=range(11),
+    ids=range(17),
 )
 def test_bad_file_is_named(save, content, message):
     with pytest.raises(dt.InputError, match=f"file.csv.*{message}|{message}.*file.csv"):
@@ -199,16 +221,6 @@ def test_folder_and_missing_file(tmp_path):
         dt.read(tmp_path)
     with pytest.raises(dt.InputError, match="No such file"):
         dt.read(tmp_path / "absent.csv")
-
-
-def test_autosense(data):
-    recording = dt.read(sorted((data / "autosense").glob("[ae]*.gz")))
-    assert (recording.ecg.fs, np.isfinite(recording.ecg.values).sum()) == (64, 377_753)
-    assert recording.ecg.duration_s == pytest.approx(7200, abs=1)
-    assert recording.accel.fs == pytest.approx(32 / 3, abs=0.01)
-    assert np.nanmedian(np.linalg.norm(recording.accel.values, axis=1)) == pytest.approx(
-        1, abs=0.01
-    )
 
 
 @pytest.mark.parametrize("heading", ["times_s", "ts", "timeSec", "Zeit"])

@@ -24,11 +24,21 @@ def test_record_by_any_of_its_names(record, suffix):
     assert np.flatnonzero(np.isnan(ecg.values)).tolist() == list(range(100, 110))
 
 
-def test_damaged_records_are_named(record):
-    signals = record.with_suffix(".dat")
+def test_pause_between_segments_is_skipped(record):
+    header = record.with_name("long.hea")
+    record.with_name("layout.hea").write_text(
+        "layout 2 250 0\n~ 0 1/% 16 0 0 0 0 SpO2\n~ 0 1/mV 16 0 0 0 0 II\n"
+    )
+    header.write_text("long/4 2 250 900001000\nlayout 0\nr 500\n~ 900000000\nr 500\n")
+    chunks = list(dt.read(header).ecg.chunks())
+    assert [(start_s, len(values)) for start_s, values in chunks] == [(0, 500), (3_600_002, 500)]
+
+
+def test_damaged_records_give_what_is_whole(record):
+    signals, whole = record.with_suffix(".dat"), dt.read(record).ecg.values
     signals.write_bytes(signals.read_bytes()[:1001])
-    with pytest.raises(dt.InputError, match=r"r\.hea.*cut short"):
-        _ = dt.read(record).ecg.values
+    with pytest.warns(dt.DosetraceWarning, match=r"r\.hea.*cut short.*250 of 500"):
+        assert_array_equal(dt.read(record).ecg.values, whole[:250])
     signals.unlink()
     with pytest.raises(dt.InputError, match=r"r\.dat: No such file"):
         dt.read(record)

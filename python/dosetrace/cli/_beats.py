@@ -2,20 +2,14 @@
 
 import numpy as np
 
+from dosetrace._tables import as_lists, wall_clock
+from dosetrace.cli._delivery import OF_BEATS, Formats, Forms, deliver, format_for
 from dosetrace.cli._load import require_ecg
-from dosetrace.cli._options import (
-    Channel,
-    Files,
-    Format,
-    Formats,
-    Fs,
-    Output,
-    check_outputs,
-    format_for,
-)
-from dosetrace.cli._output import as_csv, as_json, as_table, elapsed, emit, note, wall_clock
+from dosetrace.cli._options import Channel, DateOrder, Files, Fs, Output, check_outputs
+from dosetrace.cli._output import columns_as_table, elapsed, note
 from dosetrace.io import read
 from dosetrace.io._signal import CHUNK_SAMPLES
+from dosetrace.io._write import as_annotations, beat_columns
 from dosetrace.kernels import BeatDetector
 
 
@@ -23,12 +17,14 @@ def beats(
     files: Files,
     fs: Fs = None,
     channel: Channel = None,
+    date_order: DateOrder = None,
     format_: Formats = None,
     output: Output = None,
 ) -> None:
     """List the R peaks of an ECG, by sample and by time."""
     check_outputs([output], files)
-    recording = read(files, fs=fs, channel=channel)
+    format_ = format_for(format_, output, "csv", OF_BEATS)
+    recording = read(files, fs=fs, channel=channel, date_order=date_order)
     ecg = require_ecg(recording)
     detector = BeatDetector(ecg.fs)
     found, present = [], 0
@@ -36,23 +32,21 @@ def beats(
         chunk = ecg._section(start, min(start + CHUNK_SAMPLES, ecg.samples))
         present += int(np.isfinite(chunk).sum())
         found.append(detector.push(chunk))
-    index = np.concatenate([*found, detector.flush()])
-    samples, times_s = index.tolist(), (ecg.start_s + index / ecg.fs).round(6).tolist()
+    samples = np.concatenate([*found, detector.flush()])
 
-    format_ = format_for(format_, output, Format.csv)
-    if format_ is Format.json:
-        about = {"channel": ecg.name, "fs": ecg.fs, "start": wall_clock(recording.start)}
-        text = as_json("beats", {**about, "sample": samples, "time_s": times_s})
-    elif format_ is Format.csv:
-        text = as_csv(["sample", "time_s"], zip(samples, times_s, strict=True))
-    else:
-        text = as_table(
-            ["sample", "time_s"], zip(map(str, samples), map(str, times_s), strict=True)
-        )
-    emit(text, output)
+    columns = beat_columns(samples, ecg.start_s + samples / ecg.fs, recording.start)
+    forms = Forms(
+        "beats",
+        {"channel": ecg.name, "fs": ecg.fs, "start": wall_clock(recording.start)},
+        lambda: columns_as_table(columns),
+        lambda: columns,
+        lambda: as_lists(columns),
+        annotations=lambda: as_annotations(samples, ecg.fs),
+    )
+    deliver(forms, format_, output)
     note(
         f"{len(samples)} beats in {elapsed(ecg.duration_s)} of {ecg.name} at {ecg.fs:.6g} Hz, "
         f"{1 - present / ecg.samples:.1%} of it missing"
     )
-    if not samples:
+    if not len(samples):
         note("warning: nothing in this channel looks like an ECG; check the channel and the rate")

@@ -7,22 +7,21 @@ from typing import Annotated
 import typer
 
 import dosetrace as dt
-from dosetrace.cli._cocaine_output import RENDERERS, summary
+from dosetrace.cli._cocaine_output import forms
 from dosetrace.cli._cocaine_training import train
+from dosetrace.cli._delivery import OF_EVENTS, Formats, deliver, format_for
 from dosetrace.cli._load import cocaine_timeline, morphology_of, require_ecg
 from dosetrace.cli._options import (
     Channel,
+    DateOrder,
     Files,
-    Format,
-    Formats,
     Fs,
     Output,
     Plot,
     Unit,
     check_outputs,
-    format_for,
 )
-from dosetrace.cli._output import emit, note
+from dosetrace.cli._output import note
 from dosetrace.cli._pictures import check_picture, save_picture
 from dosetrace.cocaine import Profile, detect_from_timeline
 from dosetrace.cocaine._detect import with_shape
@@ -75,12 +74,14 @@ def detect(
     windows: Annotated[
         bool, typer.Option("--windows", help="List every candidate window, not only the events.")
     ] = False,
+    date_order: DateOrder = None,
     format_: Formats = None,
     output: Output = None,
     plot: Plot = None,
 ) -> None:
     """Find cocaine use in an ECG or in RR intervals. For a model, see 'cocaine train --help'."""
     check_outputs([output, plot, save_profile], [*files, *(accel or ()), profile, model, baseline])
+    format_ = format_for(format_, output, "table", OF_EVENTS)
     if plot:
         check_picture(plot)
     person = Profile.load(profile) if profile else None
@@ -88,23 +89,29 @@ def detect(
     if baseline and not model:
         raise InputError("--baseline is for a model of the ECG's shape; give --model as well")
     recording = read_together(
-        files, accel or (), fs=fs, accel_fs=accel_fs, channel=channel, unit=unit
+        files,
+        accel or (),
+        fs=fs,
+        accel_fs=accel_fs,
+        channel=channel,
+        unit=unit,
+        date_order=date_order,
     )
     timeline = cocaine_timeline(recording)
     result = detect_from_timeline(timeline, profile=person, method=method.value)
     if learned:
         if recording.rr and not recording.ecg:
             raise InputError("--model needs an ECG, and the recording holds only RR intervals")
-        recordings = [recording, *([read(baseline, fs=fs, channel=channel)] if baseline else [])]
+        recordings = [
+            recording,
+            *([read(baseline, fs=fs, channel=channel, date_order=date_order)] if baseline else []),
+        ]
         found, *drug_free = (
             morphology_of(ecg, stream_for(learned, ecg.fs)) for ecg in map(require_ecg, recordings)
         )
         result = with_shape(result, found, learned, drug_free[0] if drug_free else None)
 
-    format_ = format_for(format_, output, Format.table)
-    emit(RENDERERS[format_](result, recording.start, windows), output)
-    if output or format_ is not Format.table:
-        note(summary(result))
+    deliver(forms(result, recording.start, windows), format_, output)
     for each in (*recording.notes, *result.notes):
         note(f"note: {each}")
     if plot:

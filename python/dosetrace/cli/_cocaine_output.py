@@ -1,10 +1,12 @@
-"""A cocaine result as a table, CSV or JSON."""
+"""A cocaine result in every form."""
 
 from dataclasses import asdict
 from datetime import datetime
+from functools import partial
 
-from dosetrace.cli._options import Format
-from dosetrace.cli._output import as_csv, as_json, as_table, elapsed, wall_clock
+from dosetrace._tables import Columns, Moments, wall_clock
+from dosetrace.cli._delivery import Forms
+from dosetrace.cli._output import as_table, elapsed
 from dosetrace.cocaine import Result, Window
 
 DETAILS = (
@@ -50,35 +52,35 @@ def table(result: Result, start: datetime | None, every_window: bool) -> str:
     return (as_table(headings, rows) + "\n" if rows else "") + summary(result) + "\n"
 
 
-def csv(result: Result, start: datetime | None, every_window: bool) -> str:
-    headings = ["start_s", "end_s", "start", "verdict", "score", *DETAILS, "reason"]
-    flat = (
-        {**_fields(window, start), **window.details} for window in _listed(result, every_window)
-    )
-    return as_csv(headings, ([row.get(heading) for heading in headings] for row in flat))
+def forms(result: Result, start: datetime | None, every_window: bool) -> Forms:
+    """JSON always has every window."""
 
+    def columns() -> Columns:
+        listed = _listed(result, every_window)
+        rows = [{**_fields(window, start), **window.details} for window in listed]
+        headings = ["start_s", "end_s", "start", "verdict", "score", *DETAILS, "reason"]
+        cells = {heading: [row.get(heading) for row in rows] for heading in headings}
+        return {**cells, "start": Moments(start, [window.start_s for window in listed])}
 
-def json(result: Result, start: datetime | None, every_window: bool) -> str:
-    """Write all of the result; JSON always has every window."""
-    windows = [{**_fields(w, start), "details": dict(w.details)} for w in result.windows]
-    return as_json(
-        "cocaine",
-        {
-            "method": result.method,
-            "start": wall_clock(start),
-            "duration_s": result.timeline.duration_s,
-            "usable_s": result.usable_s,
-            "judged_s": result.judged_s,
-            "unscreened_s": result.unscreened_s,
-            "notes": result.notes,
+    def document() -> dict[str, object]:
+        windows = [{**_fields(w, start), "details": dict(w.details)} for w in result.windows]
+        return {
             "events": [{"kind": "cocaine", **w} for w in windows if w["verdict"] == "cocaine"],
             "windows": windows,
             "shape_episodes": result.shape and [*map(asdict, result.shape.events)],
-        },
-    )
+        }
 
-
-RENDERERS = {Format.table: table, Format.csv: csv, Format.json: json}
+    about = {
+        "method": result.method,
+        "start": wall_clock(start),
+        "duration_s": result.timeline.duration_s,
+        "usable_s": result.usable_s,
+        "judged_s": result.judged_s,
+        "unscreened_s": result.unscreened_s,
+        "notes": result.notes,
+    }
+    text = partial(table, result, start, every_window)
+    return Forms("cocaine", about, text, columns, document, summary(result), result.events, start)
 
 
 def _listed(result: Result, every_window: bool) -> list[Window]:

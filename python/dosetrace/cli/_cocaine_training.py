@@ -10,7 +10,15 @@ import typer
 import dosetrace as dt
 from dosetrace._checks import Flags
 from dosetrace.cli._load import morphology_of, require_ecg
-from dosetrace.cli._options import Channel, Files, Fs, ModelOutput, check_outputs, labelled_groups
+from dosetrace.cli._options import (
+    Channel,
+    DateOrder,
+    Files,
+    Fs,
+    ModelOutput,
+    check_outputs,
+    labelled_groups,
+)
 from dosetrace.cli._output import as_table, emit, note
 from dosetrace.cocaine._shape import stream_for
 from dosetrace.ecg import Morphology
@@ -45,6 +53,7 @@ def train(
     ] = None,
     fs: Fs = None,
     channel: Channel = None,
+    date_order: DateOrder = None,
 ) -> None:
     """Fit a model of the ECG's shape under cocaine, and test it on windows it has not seen."""
     check_outputs([output], [*files, *labels])
@@ -52,8 +61,11 @@ def train(
     model._choices()
     tables, truths, subjects = [], [], []
     for group, table in labelled_groups(files, labels):
-        ecg = require_ecg(read(group, fs=fs, channel=channel))
-        marked = read_labels(table, KINDS[0], ecg.start_s + ecg.duration_s)
+        recording = read(group, fs=fs, channel=channel, date_order=date_order)
+        ecg = require_ecg(recording)
+        marked = read_labels(
+            table, KINDS[0], ecg.start_s + ecg.duration_s, recording.start, date_order
+        )
         if unknown := {label.kind for label in marked} - set(KINDS):
             raise InputError(f"{table}: a kind is cocaine or baseline; received {min(unknown)!r}")
         found = morphology_of(ecg, stream_for(model, ecg.fs))
@@ -72,10 +84,7 @@ def train(
     if len(subjects) > 1:
         aucs["AUC, left out"] = dt.cocaine.between_subject_auc(model, subjects)
     rows = zip(labels, *aucs.values(), strict=True)
-    emit(
-        as_table(["labels", *aucs], ([str(p), *(f"{x:.3f}" for x in own)] for p, *own in rows)),
-        None,
-    )
+    emit(as_table(["labels", *aucs], ([str(p), *(f"{x:.3f}" for x in own)] for p, *own in rows)))
 
 
 def _classes(found: Morphology, marked: list[Label]) -> tuple[Flags, Flags]:

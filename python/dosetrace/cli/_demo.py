@@ -34,8 +34,7 @@ def demo(
     emit(
         f"Simulated: 14 h of ECG and acceleration, with exercise at {elapsed(exercise.start_s)} "
         f"and a dose of {dose.peak_bpm:.0f} bpm at {elapsed(dose.onset_s)}.\n"
-        f"Found, on the {simd_target()} kernels:\n\n{table(result, None, True)}",
-        None,
+        f"Found, on the {simd_target()} kernels:\n\n{table(result, None, True)}"
     )
     save_picture(plot_cocaine(result, title="Simulated day"), plot)
     note(f"The picture is in {plot}")

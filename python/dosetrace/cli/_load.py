@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,8 +14,19 @@ from dosetrace.cocaine._timeline import timeline_of
 from dosetrace.ecg import Morphology, MorphologyStream
 from dosetrace.ecg._morphology import join_morphologies
 from dosetrace.errors import InputError
-from dosetrace.io import Recording, Signal
+from dosetrace.io import Recording, Signal, read
 from dosetrace.io._signal import CHUNK_SAMPLES
+
+
+class Reading(NamedTuple):
+    """The flags that say how to read several recordings."""
+
+    fs: float | None
+    unit: str | None
+    date_order: str | None
+
+    def of(self, files: list[Path]) -> Recording:
+        return read(files, fs=self.fs, unit=self.unit, date_order=self.date_order)
 
 
 def require_ecg(recording: Recording) -> Signal:

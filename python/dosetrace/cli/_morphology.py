@@ -1,31 +1,18 @@
 """``dosetrace morphology``."""
 
-import math
 from enum import StrEnum
 from typing import Annotated
 
 import numpy as np
 import typer
 
+from dosetrace._tables import as_lists, wall_clock
+from dosetrace.cli._delivery import OF_TABLES, Formats, Forms, deliver, format_for
 from dosetrace.cli._load import morphology_of, require_ecg
-from dosetrace.cli._options import (
-    Channel,
-    Files,
-    Format,
-    Formats,
-    Fs,
-    Output,
-    check_outputs,
-    format_for,
-)
-from dosetrace.cli._output import as_csv, as_json, as_table, emit, note, wall_clock
+from dosetrace.cli._options import Channel, DateOrder, Files, Fs, Output, check_outputs
+from dosetrace.cli._output import columns_as_table, note
 from dosetrace.ecg import Morphology, MorphologyStream
 from dosetrace.io import read
-
-COLUMNS = (
-    *("time_s", "rr_s", "pr_peak_s", "qs_peak_s", "rt_peak_s", "qt_peak_s", "qtc_peak_s"),
-    *("t_height", "t_over_r"),
-)
 
 
 class Method(StrEnum):
@@ -42,34 +29,35 @@ def morphology(
         Method, typer.Option(help="'paper' follows Natarajan et al. (2013).")
     ] = Method.search,
     waveform: Annotated[bool, typer.Option("--waveform", help="Add its 100 points.")] = False,
+    date_order: DateOrder = None,
     format_: Formats = None,
     output: Output = None,
 ) -> None:
     """Write the intervals and heights of the mean heartbeat, window by window."""
     check_outputs([output], files)
-    recording = read(files, fs=fs, channel=channel)
+    format_ = format_for(format_, output, "csv", OF_TABLES)
+    recording = read(files, fs=fs, channel=channel, date_order=date_order)
     ecg = require_ecg(recording)
     found = morphology_of(ecg, MorphologyStream(ecg.fs, window_s=window, method=method.value))
-    columns = {name: _cells(getattr(found, name)) for name in COLUMNS}
-    columns |= {"periods": found.periods.tolist(), "status": found.status.tolist()}
-    if waveform:
-        columns |= {f"w{point}": _cells(each) for point, each in enumerate(found.waveform.T)}
-
-    format_, rows = format_for(format_, output, Format.csv), zip(*columns.values(), strict=True)
-    if format_ is Format.json:
-        about = {"channel": ecg.name, "start": wall_clock(recording.start), "method": found.method}
-        about_windows = {"window_s": found.window_s, "rejected": found.rejected}
-        emit(as_json("morphology", {**about, **about_windows, **columns}), output)
-    elif format_ is Format.csv:
-        emit(as_csv(list(columns), rows), output)
-    else:
-        texts = (["-" if cell is None else str(cell) for cell in row] for row in rows)
-        emit(as_table(list(columns), texts), output)
+    columns = {
+        name: cells.round(4) if isinstance(cells, np.ndarray) and cells.dtype.kind == "f" else cells
+        for name, cells in found._columns(recording.start, waveform).items()
+    }
+    forms = Forms(
+        "morphology",
+        {
+            "channel": ecg.name,
+            "start": wall_clock(recording.start),
+            "method": found.method,
+            "window_s": found.window_s,
+            "rejected": found.rejected,
+        },
+        lambda: columns_as_table(columns),
+        lambda: columns,
+        lambda: as_lists(columns),
+    )
+    deliver(forms, format_, output)
     note(_summary(found))
-
-
-def _cells(values: np.ndarray[tuple[int], np.dtype[np.float64]]) -> list[object]:
-    return [None if math.isnan(value) else value for value in values.round(4).tolist()]
 
 
 def _summary(found: Morphology) -> str:

@@ -1,7 +1,6 @@
 """The arguments that commands share."""
 
 from collections.abc import Iterable
-from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
@@ -10,25 +9,20 @@ import typer
 from dosetrace.errors import InputError
 from dosetrace.io._wfdb import header_of
 
-
-class Format(StrEnum):
-    table = "table"
-    csv = "csv"
-    json = "json"
-
-
 Files = Annotated[
     list[Path],
     typer.Argument(
         metavar="FILE...",
-        help="A WFDB record, a CSV, WAV or FLAC file, or several recorded together.",
+        help="A device's export, or several that were recorded together.",
     ),
 ]
 Fs = Annotated[
     float | None, typer.Option("--fs", metavar="HZ", help="The rate, if the file does not give it.")
 ]
 Channel = Annotated[str | None, typer.Option(metavar="NAME", help="The ECG's channel.")]
-Unit = Annotated[str | None, typer.Option(metavar="g|mg|m/s2", help="The unit of acceleration.")]
+Unit = Annotated[
+    str | None, typer.Option(metavar="g|mg|m/s2|rad/s", help="In place of the file's unit.")
+]
 Output = Annotated[
     Path | None, typer.Option("--output", "-o", help="Write here instead of to standard output.")
 ]
@@ -36,14 +30,9 @@ ModelOutput = Annotated[
     Path, typer.Option("--output", "-o", metavar="MODEL.npz", help="Write here.")
 ]
 Plot = Annotated[Path | None, typer.Option(help="Draw the result, as PNG, SVG or PDF.")]
-Formats = Annotated[
-    Format | None, typer.Option("--format", help="By default, that of the output's suffix.")
+DateOrder = Annotated[
+    str | None, typer.Option(metavar="dmy|mdy|ymd", help="For dates such as 01/02/2024.")
 ]
-
-
-def format_for(chosen: Format | None, output: Path | None, usual: Format) -> Format:
-    suffix = output.suffix.lower().lstrip(".") if output else ""
-    return chosen or (Format(suffix) if suffix in ("csv", "json") else usual)
 
 
 def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[Path | None]) -> None:

@@ -1,14 +1,10 @@
 """Printing: data to standard output or a file, everything else to standard error."""
 
-import csv
 import io
-import json
 import sys
-from collections.abc import Iterable, Mapping, Sequence
-from datetime import UTC, datetime, timedelta
-from pathlib import Path
+from collections.abc import Iterable, Sequence
 
-from dosetrace._files import replacing
+from dosetrace._tables import Columns, as_lists
 
 
 def printable(text: str) -> str:
@@ -20,13 +16,9 @@ def note(message: str) -> None:
     print(printable(message), file=sys.stderr)
 
 
-def emit(text: str, output: Path | None) -> None:
-    if output is None:
-        encoding = sys.stdout.encoding or "utf-8"
-        sys.stdout.write(text.encode(encoding, "replace").decode(encoding))
-        return
-    with replacing(output) as file:
-        file.write(text.encode())
+def emit(text: str) -> None:
+    encoding = sys.stdout.encoding or "utf-8"
+    sys.stdout.write(text.encode(encoding, "replace").decode(encoding))
 
 
 def as_table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
@@ -42,31 +34,14 @@ def as_table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     return "".join(f"{line.rstrip()}\n" for line in text.getvalue().splitlines())
 
 
-def as_csv(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(headings)
-    writer.writerows(rows)
-    return text.getvalue()
-
-
-def as_json(kind: str, content: Mapping[str, object]) -> str:
-    document = {"format": f"dosetrace.{kind}", "version": 1, **content}
-    return json.dumps(document, indent=2, allow_nan=False) + "\n"
+def columns_as_table(columns: Columns) -> str:
+    rows = zip(*as_lists(columns).values(), strict=True)
+    return as_table(list(columns), (["-" if x is None else str(x) for x in row] for row in rows))
 
 
 def elapsed(seconds: float) -> str:
     minutes, rest = divmod(round(seconds), 60)
     return f"{minutes // 60}:{minutes % 60:02}:{rest:02}"
-
-
-def wall_clock(start: datetime | None, seconds: float = 0.0) -> str | None:
-    if start is None:
-        return None
-    moment = start + timedelta(seconds=seconds)
-    if start.tzinfo:  # whose clocks may change in between
-        moment = (start.astimezone(UTC) + timedelta(seconds=seconds)).astimezone(start.tzinfo)
-    return moment.isoformat(timespec="milliseconds")
 
 
 def to_the_minute(clock: str | None) -> str:

@@ -7,9 +7,10 @@ from typing import Annotated
 import typer
 
 from dosetrace.cli._chirp import ChirpName, parse_chirp, template_file
-from dosetrace.cli._options import Format, Formats, Fs, Output, Plot, check_outputs, format_for
-from dosetrace.cli._output import emit, note
-from dosetrace.cli._overdose_output import RENDERERS, summary
+from dosetrace.cli._delivery import OF_EVENTS, Formats, deliver, format_for
+from dosetrace.cli._options import DateOrder, Fs, Output, Plot, check_outputs
+from dosetrace.cli._output import note
+from dosetrace.cli._overdose_output import forms
 from dosetrace.cli._overdose_sources import Settings, from_device, from_file, from_pipe
 from dosetrace.cli._pictures import check_picture, save_picture
 from dosetrace.errors import InputError
@@ -34,7 +35,7 @@ def overdose(
         Path | None,
         typer.Argument(
             metavar="FILE",
-            help="Sonar as WAV or FLAC, a breathing trace as CSV or WFDB, or - for raw PCM.",
+            help="Sonar as WAV or FLAC, a breathing trace in any format, or - for raw PCM.",
         ),
     ] = None,
     live: Annotated[
@@ -60,6 +61,7 @@ def overdose(
     device: Annotated[
         str | None, typer.Option(metavar="NAME", help="With --live: the sound device.")
     ] = None,
+    date_order: DateOrder = None,
     format_: Formats = None,
     output: Output = None,
     plot: Plot = None,
@@ -68,6 +70,7 @@ def overdose(
     if live == (file is not None):
         raise InputError("give either a FILE, - for standard input, or --live")
     check_outputs([output, plot], [file, template_file(chirp)])
+    format_ = format_for(format_, output, "table", OF_EVENTS)
     if plot:
         check_picture(plot)
     params = Params(max_range_m=max_range)
@@ -78,12 +81,9 @@ def overdose(
     elif str(file) == "-":
         title, result = "standard input", from_pipe(settings, pcm.value, channels)
     else:
-        title, (result, start) = file.name, from_file(settings, file)
+        title, (result, start) = file.name, from_file(settings, file, date_order)
 
-    format_ = format_for(format_, output, Format.table)
-    emit(RENDERERS[format_](result, start), output)
-    if output or format_ is not Format.table:
-        note(summary(result))
+    deliver(forms(result, start), format_, output)
     for each in result.notes:
         note(f"note: {each}")
     if plot:

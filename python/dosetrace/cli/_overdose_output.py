@@ -1,11 +1,13 @@
-"""An overdose result as a table, CSV or JSON, and a monitor's reports as they come."""
+"""An overdose result in every form, and a monitor's reports as they come."""
 
 from datetime import datetime
+from functools import partial
 
 import numpy as np
 
-from dosetrace.cli._options import Format
-from dosetrace.cli._output import as_csv, as_json, as_table, elapsed, note, wall_clock
+from dosetrace._tables import event_columns, wall_clock
+from dosetrace.cli._delivery import Forms
+from dosetrace.cli._output import as_table, elapsed, note
 from dosetrace.events import Alert, Event
 from dosetrace.overdose import Notice, Result
 from dosetrace.overdose._result import REASONS, tally
@@ -46,31 +48,26 @@ def table(result: Result, start: datetime | None) -> str:
     return (as_table(headings, rows) + "\n" if rows else "") + summary(result) + "\n"
 
 
-def csv(result: Result, start: datetime | None) -> str:
-    headings = ["kind", "start_s", "end_s", "start", "score", "reason", "lowest_rate_bpm"]
-    flat = ({**_fields(event, start), **event.details} for event in result.events)
-    return as_csv(headings, ([row.get(heading) for heading in headings] for row in flat))
-
-
-def json(result: Result, start: datetime | None) -> str:
-    chirp_fields = ("start_hz", "stop_hz", "duration_s", "gap_s")
-    return as_json(
-        "overdose",
-        {
-            "method": result.method,
-            "chirp": result.chirp and {name: getattr(result.chirp, name) for name in chirp_fields},
-            "start": wall_clock(start),
-            "duration_s": result.duration_s,
-            "usable_s": result.usable_s,
-            "distance_m": _distance_m(result),
-            "notes": result.notes,
+def forms(result: Result, start: datetime | None) -> Forms:
+    def document() -> dict[str, object]:
+        return {
             "events": [{**_fields(e, start), "details": dict(e.details)} for e in result.events],
             "breath_times_s": result.breath_times_s.round(3).tolist(),
-        },
-    )
+        }
 
-
-RENDERERS = {Format.table: table, Format.csv: csv, Format.json: json}
+    chirp_fields = ("start_hz", "stop_hz", "duration_s", "gap_s")
+    about = {
+        "method": result.method,
+        "chirp": result.chirp and {name: getattr(result.chirp, name) for name in chirp_fields},
+        "start": wall_clock(start),
+        "duration_s": result.duration_s,
+        "usable_s": result.usable_s,
+        "distance_m": _distance_m(result),
+        "notes": result.notes,
+    }
+    text = partial(table, result, start)
+    columns = partial(event_columns, result.events, start, ("reason", "lowest_rate_bpm"))
+    return Forms("overdose", about, text, columns, document, summary(result), result.events, start)
 
 
 def announce(report: Alert | Event) -> None:

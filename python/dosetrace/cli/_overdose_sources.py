@@ -20,8 +20,8 @@ from dosetrace.cli._output import note
 from dosetrace.cli._overdose_output import announce, announce_notice
 from dosetrace.errors import InputError
 from dosetrace.io import Recording, Signal, read
-from dosetrace.io import _names as names
 from dosetrace.io._audio import LEAST_AUDIO_HZ
+from dosetrace.io._axes import is_known
 from dosetrace.io._device import Device
 from dosetrace.io._pcm import read_pcm
 from dosetrace.io._roles import find_channel
@@ -54,8 +54,10 @@ class Settings:
             yield chunk
 
 
-def from_file(settings: Settings, path: Path) -> tuple[Result, datetime | None]:
-    recording = read(path, fs=settings.fs)
+def from_file(
+    settings: Settings, path: Path, date_order: str | None
+) -> tuple[Result, datetime | None]:
+    recording = read(path, fs=settings.fs, date_order=date_order)
     chosen = _signal_of(recording, settings.channel)
     monitor: BaseMonitor
     if chosen.fs >= LEAST_AUDIO_HZ or settings.chirp:
@@ -150,7 +152,7 @@ def _signal_of(recording: Recording, channel: str | None) -> Signal:
         note(f"note: the first of {len(channels)} channels is used; --channel takes another.")
     if chosen := recording.audio or recording.breathing:
         return chosen
-    if len(channels) == 1 and not names.is_known(channels[0].name):
+    if len(channels) == 1 and not is_known(channels[0].name):
         return channels[0]
     found = ", ".join(map(repr, recording.channels)) or "RR intervals"
     raise InputError(f"cannot tell which channel holds breathing among {found}; give --channel")

@@ -1,6 +1,6 @@
 """``dosetrace pills train`` and ``dosetrace pills detect``."""
 
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -10,18 +10,17 @@ import typer
 import dosetrace as dt
 from dosetrace._checks import Floats, number
 from dosetrace.cli._clock import Start, Timezone, local_start
-from dosetrace.cli._load import stretches_s
+from dosetrace.cli._delivery import OF_EVENTS, Formats, deliver, format_for
+from dosetrace.cli._load import Reading, stretches_s
 from dosetrace.cli._options import (
-    Format,
-    Formats,
+    DateOrder,
     Fs,
     ModelOutput,
     Output,
     Unit,
     check_outputs,
-    format_for,
 )
-from dosetrace.cli._output import emit, note
+from dosetrace.cli._output import note
 from dosetrace.errors import InputError
 from dosetrace.io import read
 from dosetrace.io._wrists import accelerometers
@@ -61,6 +60,7 @@ def train(
     method: MethodName = Method.similarity,
     fs: Fs = None,
     unit: Unit = None,
+    date_order: DateOrder = None,
 ) -> None:
     """Make a model from a few examples of a pill, and of gestures that are not one."""
     from dosetrace.cli._pills_examples import cut_examples, example_files, marked_examples
@@ -69,7 +69,8 @@ def train(
 
     found = {} if labels else example_files(files)
     check_outputs([output], [*files, *found, labels])
-    examples = marked_examples(files, labels, fs, unit) if labels else cut_examples(found, fs, unit)
+    reading = Reading(fs, unit, date_order)
+    examples = marked_examples(files, labels, reading) if labels else cut_examples(found, reading)
     wanted = pill_label and pill_label.lower()
     kinds = sorted(set(examples.kinds))
     if wanted not in kinds if wanted else len(likely_pills(kinds)) != 1:
@@ -106,16 +107,18 @@ def detect(
     method: MethodName = Method.similarity,
     fs: Fs = None,
     unit: Unit = None,
+    date_order: DateOrder = None,
     format_: Formats = None,
     output: Output = None,
 ) -> None:
     """Find a model's pills in a recording, and hold them against a schedule."""
-    from dosetrace.cli._pills_output import RENDERERS, Report, summary
+    from dosetrace.cli._pills_output import Report, forms
     from dosetrace.pills._detect import run
 
     check_outputs([output], [*files, model])
+    format_ = format_for(format_, output, "table", OF_EVENTS)
     learned, params = dt.pills.PillClassifier.load(model), dt.pills.Params(max_misfit=max_misfit)
-    recording = read(files, fs=fs, unit=unit)
+    recording = read(files, fs=fs, unit=unit, date_order=date_order)
     accel, notes = accelerometers(recording, unit)
     began, due_s = local_start(recording.start, start, timezone), None
     on_time_s = 60 * number("--on-time (min)", on_time, 1 / 60, 1e5)
@@ -123,7 +126,7 @@ def detect(
     if schedule is not None:
         if began is None:
             raise InputError("the recording has no wall clock, so --schedule needs --start")
-        if began.tzinfo and not (timezone or start):
+        if began.tzinfo is UTC and not (timezone or start):
             raise InputError("the recording is in UTC, so --schedule needs --timezone, such as UTC")
         due_s = _due_s(schedule, began, accel.start_s + accel.duration_s)
     monitor = dt.pills.Monitor(accel.fs, model=learned, method=method.value, params=params)
@@ -138,10 +141,7 @@ def detect(
         ]
         kept = dt.pills.Adherence(within)
 
-    report, format_ = Report(result, kept, began), format_for(format_, output, Format.table)
-    emit(RENDERERS[format_](report), output)
-    if output or format_ is not Format.table:
-        note(summary(report))
+    deliver(forms(Report(result, kept, began)), format_, output)
     for each in dict.fromkeys([*recording.notes, *notes, *result.notes]):
         note(f"note: {each}")
 

@@ -6,17 +6,16 @@ from typing import NamedTuple
 import numpy as np
 
 from dosetrace._checks import Floats
+from dosetrace.cli._load import Reading
 from dosetrace.cli._output import note
 from dosetrace.errors import InputError
-from dosetrace.io import read
+from dosetrace.io._formats import SUFFIXES
 from dosetrace.io._labels import read_labels
 from dosetrace.io._wrists import accelerometers
 from dosetrace.kernels._series_sets import same_channels
 from dosetrace.pills._classifier import PILL
 from dosetrace.pills._enrol import mended
 from dosetrace.pills._templates import DURATIONS_S
-
-SUFFIXES = (".csv", ".tsv", ".txt", ".gz", ".hea")
 
 
 class Examples(NamedTuple):
@@ -32,15 +31,15 @@ def example_files(paths: list[Path]) -> dict[Path, str]:
         within = sorted([*folder.glob("[!.]*"), *folder.glob("[!.]*/[!.]*")])
         found += [path for path in within if path.suffix.lower() in SUFFIXES]
     if not found:
-        raise InputError(f"{paths[0]} holds no CSV file, and nor do its subfolders")
+        raise InputError(f"{paths[0]} holds no recording, and nor do its subfolders")
     kinds = {path: path.absolute().parent.name.lower() for path in found}
     return kinds if len(set(kinds.values())) > 1 else dict.fromkeys(found, PILL)
 
 
-def cut_examples(kinds: dict[Path, str], fs: float | None, unit: str | None) -> Examples:
+def cut_examples(kinds: dict[Path, str], reading: Reading) -> Examples:
     """Read one example from each file, and bring all to the median rate."""
     signals, notes = zip(
-        *(accelerometers(read(p, fs=fs, unit=unit), unit) for p in kinds), strict=True
+        *(accelerometers(reading.of([p]), reading.unit) for p in kinds), strict=True
     )
     for path, signal in zip(kinds, signals, strict=True):
         if signal.duration_s > DURATIONS_S[1]:
@@ -58,11 +57,14 @@ def cut_examples(kinds: dict[Path, str], fs: float | None, unit: str | None) -> 
     return Examples([sample for _, sample in named], list(kinds.values()), rate_hz)
 
 
-def marked_examples(files: list[Path], table: Path, fs: float | None, unit: str | None) -> Examples:
-    accel, notes = accelerometers(read(files, fs=fs, unit=unit), unit)
+def marked_examples(files: list[Path], table: Path, reading: Reading) -> Examples:
+    recording = reading.of(files)
+    accel, notes = accelerometers(recording, reading.unit)
     for each in notes:
         note(f"note: {each}")
-    labels = read_labels(table, PILL, accel.start_s + accel.duration_s)
+    labels = read_labels(
+        table, PILL, accel.start_s + accel.duration_s, recording.start, reading.date_order
+    )
     samples = [
         mended(f"the example at {label.start_s:g} s", accel._between(label.start_s, label.end_s))
         for label in labels

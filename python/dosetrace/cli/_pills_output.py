@@ -1,15 +1,16 @@
-"""Pills, or adherence to a schedule, as a table, CSV or JSON."""
+"""Pills, or adherence to a schedule, in every form."""
 
 from dataclasses import asdict
 from datetime import datetime
+from functools import partial
 from typing import Any, NamedTuple
 
-from dosetrace.cli._options import Format
-from dosetrace.cli._output import as_csv, as_json, as_table, elapsed, to_the_minute, wall_clock
+from dosetrace._tables import Columns, Moments, event_columns, wall_clock
+from dosetrace.cli._delivery import Forms
+from dosetrace.cli._output import as_table, elapsed, to_the_minute
 from dosetrace.pills import Adherence, Result
 
-PILL_FIELDS = ("kind", "start_s", "end_s", "start", "score")
-INTAKE_FIELDS = ("status", "due_s", "taken_s", "observed", "due", "taken")
+INTAKE_FIELDS = ("status", "due_s", "taken_s", "observed")
 
 
 class Report(NamedTuple):
@@ -74,15 +75,19 @@ def table(report: Report) -> str:
     return (as_table(headings, rows) + "\n" if rows else "") + summary(report) + "\n"
 
 
-def csv(report: Report) -> str:
-    fields = INTAKE_FIELDS if report.adherence else PILL_FIELDS
-    rows = report.intakes() if report.adherence else report.pills()
-    return as_csv(fields, ([row[field] for field in fields] for row in rows))
+def forms(report: Report) -> Forms:
+    result, start = report.result, report.start
 
+    def columns() -> Columns:
+        if not report.adherence:
+            return event_columns(result.events, start, ())
+        cells = {field: [row[field] for row in report.intakes()] for field in INTAKE_FIELDS}
+        return {**cells, **{key: Moments(start, cells[f"{key}_s"]) for key in ("due", "taken")}}
 
-def json(report: Report) -> str:
-    content = {"start": wall_clock(report.start), **asdict(report.result), "events": report.pills()}
-    return as_json("pills", {**content, "intakes": report.adherence and report.intakes()})
+    def document() -> dict[str, object]:
+        return {"events": report.pills(), "intakes": report.adherence and report.intakes()}
 
-
-RENDERERS = {Format.table: table, Format.csv: csv, Format.json: json}
+    about = {"start": wall_clock(start), **asdict(result)}
+    del about["events"]
+    text = partial(table, report)
+    return Forms("pills", about, text, columns, document, summary(report), result.events, start)

@@ -1,5 +1,6 @@
 """``dosetrace smoking`` and ``dosetrace smoking train``."""
 
+from datetime import UTC
 from enum import StrEnum
 from functools import reduce
 from pathlib import Path
@@ -11,22 +12,21 @@ import typer
 import dosetrace as dt
 from dosetrace._checks import Floats
 from dosetrace.cli._clock import Start, Timezone, local_start
-from dosetrace.cli._load import stretches_s
+from dosetrace.cli._delivery import OF_EVENTS, Formats, deliver, format_for
+from dosetrace.cli._load import Reading, stretches_s
 from dosetrace.cli._options import (
-    Format,
-    Formats,
+    DateOrder,
     Fs,
     ModelOutput,
     Output,
     Unit,
     check_outputs,
-    format_for,
     labelled_groups,
 )
 from dosetrace.cli._output import emit, note
-from dosetrace.cli._smoking_output import RENDERERS, Report, scores_table, summary
+from dosetrace.cli._smoking_output import Report, forms, scores_table
 from dosetrace.errors import InputError
-from dosetrace.io import Recording, Signal, read
+from dosetrace.io import Recording, Signal
 from dosetrace.io._labels import read_labels
 from dosetrace.io._wrists import accelerometers, beside, gyroscopes
 from dosetrace.smoking._detect import run
@@ -88,22 +88,21 @@ def detect(
     start: Start = None,
     fs: Fs = None,
     unit: Unit = None,
+    date_order: DateOrder = None,
     format_: Formats = None,
     output: Output = None,
 ) -> None:
     """List the cigarettes in a recording, and count them by the day. See also 'smoking train'."""
     check_outputs([output], [*files, model])
+    format_ = format_for(format_, output, "table", OF_EVENTS)
     learned = dt.smoking.Model.load(model) if model else None
-    sensors = _read(files, fs, unit, forearm)
+    sensors = _read(files, Reading(fs, unit, date_order), forearm)
     began = local_start(sensors.recording.start, start, timezone)
     monitor = dt.smoking.Monitor(sensors.signal.fs, model=learned, method=method and method.value)
     result = run(monitor, (sensors.between(*each) for each in stretches_s(sensors.signal)))
 
-    report, format_ = Report(result, began, puffs), format_for(format_, output, Format.table)
-    emit(RENDERERS[format_](report), output)
-    if output or format_ is not Format.table:
-        note(summary(result))
-    in_utc = began and began.tzinfo and not (timezone or start)
+    deliver(forms(Report(result, began, puffs)), format_, output)
+    in_utc = began and began.tzinfo is UTC and not (timezone or start)
     for each in [*result.notes, *["Days are those of UTC; see --timezone."] * bool(in_utc)]:
         note(f"note: {each}")
 
@@ -123,33 +122,34 @@ def train(
     forearm: Forearm = Axis.x,
     fs: Fs = None,
     unit: Unit = None,
+    date_order: DateOrder = None,
 ) -> None:
     """Fit every method to marked puffs, and show how each does on those it has not seen."""
     check_outputs([output], [*files, *labels])
     sessions = [
-        _session(_read(group, fs, unit, forearm), table)
+        _session(_read(group, Reading(fs, unit, date_order), forearm), table, date_order)
         for group, table in labelled_groups(files, labels)
     ]
     dt.smoking.train(sessions).save(output)
     note(f"Wrote {output}, from {sum(len(each.puffs_s) for each in sessions)} puffs.")
     try:
-        emit(scores_table(dt.smoking.cross_validate(sessions)), None)
+        emit(scores_table(dt.smoking.cross_validate(sessions)))
     except InputError as error:
         note(f"note: it could not be tested on puffs that it has not seen: {error}")
 
 
-def _read(files: list[Path], fs: float | None, unit: str | None, forearm: Axis) -> Sensors:
-    recording = read(files, fs=fs, unit=unit)
+def _read(files: list[Path], reading: Reading, forearm: Axis) -> Sensors:
+    recording, unit = reading.of(files), reading.unit
     accel, notes = accelerometers(recording, unit)
     for each in dict.fromkeys([*recording.notes, *notes]):
         note(f"note: {each}")
-    signal = reduce(beside, gyroscopes(recording), accel)
+    signal = reduce(beside, gyroscopes(recording, unit), accel)
     return Sensors(recording, signal, accel._section(0, 1).shape[1], forearm)
 
 
-def _session(sensors: Sensors, table: Path) -> "dt.smoking.Session":
+def _session(sensors: Sensors, table: Path, date_order: str | None) -> "dt.smoking.Session":
     end_s = sensors.signal.start_s + sensors.signal.duration_s
-    marked = read_labels(table, "puff", end_s)
+    marked = read_labels(table, "puff", end_s, sensors.recording.start, date_order)
     puffs_s = [(each.start_s, each.end_s) for each in marked if each.kind in PUFF_KINDS]
     if others := sorted({each.kind for each in marked} - set(PUFF_KINDS)):
         note(f"note: in {table}, these kinds count as no puff: {', '.join(others)}")

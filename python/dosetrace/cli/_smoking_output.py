@@ -1,17 +1,18 @@
-"""Cigarettes and daily counts as a table, CSV or JSON."""
+"""Cigarettes and daily counts in every form."""
 
 from collections.abc import Mapping
 from dataclasses import asdict
 from datetime import datetime
+from functools import partial
 from typing import Any, NamedTuple
 
-from dosetrace.cli._options import Format
-from dosetrace.cli._output import as_csv, as_json, as_table, elapsed, to_the_minute, wall_clock
+from dosetrace._tables import event_columns, wall_clock
+from dosetrace.cli._delivery import Forms
+from dosetrace.cli._output import as_table, elapsed, to_the_minute
 from dosetrace.evaluate import Score
 from dosetrace.events import Event
 from dosetrace.smoking import Result, daily
 
-FIELDS = ("kind", "start_s", "end_s", "start", "score")
 DETAILS = ("puffs", "mean_puff_s", "mean_gap_s", "gap_s")
 
 
@@ -23,8 +24,8 @@ class Report(NamedTuple):
     def rows(self, events: list[Event]) -> list[dict[str, Any]]:
         return [{**asdict(each), "start": wall_clock(self.start, each.start_s)} for each in events]
 
-    def listed(self) -> list[dict[str, Any]]:
-        return self.rows(self.result.events if self.with_puffs else self.result.cigarettes)
+    def listed(self) -> list[Event]:
+        return self.result.events if self.with_puffs else self.result.cigarettes
 
 
 def summary(result: Result) -> str:
@@ -42,7 +43,7 @@ def summary(result: Result) -> str:
 def table(report: Report) -> str:
     headings = ["kind", "start", "end", "puffs", "puff, s", "gap, s", "clock"]
     width = len(headings) - (report.start is None)
-    events = [_cells(row)[:width] for row in report.listed()]
+    events = [_cells(row)[:width] for row in report.rows(report.listed())]
     days = [
         [
             str(day.date or number),
@@ -59,22 +60,17 @@ def table(report: Report) -> str:
     )
 
 
-def csv(report: Report) -> str:
-    rows = (row | row["details"] for row in report.listed())
-    fields = (*FIELDS, *DETAILS)
-    return as_csv(fields, ([row.get(field) for field in fields] for row in rows))
+def forms(report: Report) -> Forms:
+    result, start, listed = report.result, report.start, report.listed()
 
+    def document() -> dict[str, object]:
+        days = [{**asdict(day), "date": day.date and str(day.date)} for day in daily(result, start)]
+        return {"events": report.rows(result.events), "days": days}
 
-def json(report: Report) -> str:
-    days = [
-        {**asdict(day), "date": day.date and str(day.date)}
-        for day in daily(report.result, report.start)
-    ]
-    content = {"start": wall_clock(report.start), **asdict(report.result)}
-    return as_json("smoking", content | {"events": report.rows(report.result.events), "days": days})
-
-
-RENDERERS = {Format.table: table, Format.csv: csv, Format.json: json}
+    about = {"start": wall_clock(start), **asdict(result)}
+    del about["events"]
+    text, columns = partial(table, report), partial(event_columns, listed, start, DETAILS)
+    return Forms("smoking", about, text, columns, document, summary(result), listed, start)
 
 
 def scores_table(scores: Mapping[str, Score]) -> str:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from dosetrace._checks import Flags
+from dosetrace._tables import HasEvents
 from dosetrace.cocaine._coverage import Coverage
 from dosetrace.cocaine._profile import Profile
 from dosetrace.cocaine._shape import ShapeResult
@@ -15,7 +16,7 @@ from dosetrace.events import Event
 
 
 @dataclass(frozen=True, eq=False)
-class Result:
+class Result(HasEvents):
     """The result of `detect`.
 
     No events means no dose only for the time in `judged_s`. Read `notes` before relying on it.

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
+from datetime import datetime
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from dosetrace._checks import Flags, Floats, Reals, blocks, choice, number, real_array
 from dosetrace._streams import Gate
+from dosetrace._tables import Columns, Moments, as_arrow
 from dosetrace.ecg._beat_shapes import by_five_peaks, by_search
 from dosetrace.kernels._periods import FAULTS, STEPS_PER_WINDOW, Averages, PeriodAverager
 
@@ -91,6 +93,27 @@ class Morphology:
         start_s, end_s = number("start_s", start_s), number("end_s", end_s)
         reach_s = np.minimum(self.window_s / 2, self.time_s) - 1e-6
         return self._where((self.time_s - reach_s >= start_s) & (self.time_s + reach_s <= end_s))
+
+    def to_pandas(self, start: datetime | None = None) -> Any:
+        """Give a DataFrame with a row for each window, and with `start` its wall-clock ``time``."""
+        return as_arrow(self._columns(start, waveform=False)).to_pandas()
+
+    def _columns(self, start: datetime | None, waveform: bool) -> Columns:
+        names: tuple[str, ...] = (
+            "time_s",
+            "rr_s",
+            "pr_peak_s",
+            "qs_peak_s",
+            "rt_peak_s",
+            "qt_peak_s",
+            "qtc_peak_s",
+        )
+        names += ("t_height", "t_over_r", "periods", "status")
+        return {
+            **{name: getattr(self, name) for name in names},
+            **({"time": Moments(start, self.time_s)} if start else {}),
+            **{f"w{point}": each for point, each in enumerate(self.waveform.T) if waveform},
+        }
 
     def _where(self, chosen: Flags) -> "Morphology":
         return replace(self, **{name: getattr(self, name)[chosen] for name in _COLUMNS})

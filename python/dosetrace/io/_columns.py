@@ -1,89 +1,112 @@
-"""What each column of a table is: time, a counter, RR intervals or a signal."""
+"""What a table's columns are called, and which of them count rows or hold signals."""
 
+import re
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 
-from dosetrace._checks import Floats, Indices
-from dosetrace.errors import InputError
+from dosetrace._checks import Floats
 from dosetrace.io import _names as names
-from dosetrace.io._table import Table
+from dosetrace.io._axes import axis_of, sensor_in
+from dosetrace.io._devices import UNIX_S
+from dosetrace.io._table import Table, numbers
 
 Headings = list[tuple[str, str | None]]  # names and units
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class Column:
+    index: int
     name: str
     unit: str | None
-    values: Floats
 
 
-def time_column(table: Table, headings: Headings) -> int | None:
-    if len(table.columns) == 1:
-        return None
-    if named := [i for i, (name, _) in enumerate(headings) if names.is_time(name)]:
-        return named[0]
-    if not table.layout.is_number[0]:
-        return None if headings else 0
-    if headings and (names.is_counter(headings[0][0]) or names.is_known(headings[0][0])):
-        return None
-    first = table.numbers(0)
-    return 0 if _only_climbs(first) and not _counts_rows(first) else None
-
-
-def value_columns(path: Path, table: Table, headings: Headings, time: int | None) -> list[Column]:
-    found = {
-        i: table.numbers(i)
-        for i, is_number in enumerate(table.layout.is_number)
-        if is_number and i != time and table.columns[i].null_count < len(table.columns[i])
-    }
+def value_columns(table: Table, headings: Headings, timing: list[int]) -> list[Column]:
+    offset = utc_offset_column(table, headings)
+    found = [
+        i
+        for i in range(table.head.num_columns)
+        if table.is_number(i) and i not in (*timing, offset) and not _is_padding(table, headings, i)
+    ]
+    if len(found) > 1:
+        found = [i for i in found if not is_counter(table, headings, i)] or found
     if headings:
-        named = [Column(*headings[i], values) for i, values in found.items()]
-        counters = [c for c in named if names.is_counter(c.name) and _only_climbs(c.values)]
-        columns = [c for c in named if c not in counters and not names.is_time(c.name)]
+        own = {i: headings[i] for i in found if not names.is_personal(headings[i][0])}
     else:
-        if len(found) > 1 and 0 in found and _counts_rows(found[0]):
-            del found[0]
-        stem, unit = names.split_unit(path.name.split(".")[0])
-        labels = [stem] if len(found) == 1 else [f"column {i + 1}" for i in found]
-        columns = [Column(label, unit, x) for label, x in zip(labels, found.values(), strict=True)]
-    if not columns:
-        raise InputError(f"{path} holds no samples besides its times")
-    return columns
+        made = named_after(table.facts.label or table.stem, len(found))
+        own = dict(zip(found, map(names.split_unit, made), strict=True))
+    columns = [Column(i, name or f"column {i + 1}", unit) for i, (name, unit) in own.items()]
+    return [_completed(table, column, len(columns)) for column in columns]
 
 
-def row_indices(table: Table, headings: Headings) -> Indices:
-    """Give each row's index, from a sample counter if there is one that skips lost samples."""
-    if (
-        headings
-        and len(headings) > 1
-        and headings[0][0]
-        and names.is_counter(headings[0][0])
-        and table.layout.is_number[0]
-    ):
-        counter = table.numbers(0)
-        steps = np.diff(counter)
-        if len(steps) and np.median(steps) == 1 and ((steps >= 1) & (steps < 1e9)).all():
-            return np.asarray(np.rint(counter - counter[0]), np.int64)
-    return np.arange(len(table.columns[0]))
+def is_counter(table: Table, headings: Headings, column: int) -> bool:
+    """Recognise one that numbers the rows, and may skip or wrap around."""
+    values = numbers(table.head.column(column))
+    steps = np.diff(values[np.isfinite(values)])
+    if headings:
+        return names.is_counter(headings[column][0]) and only_climbs(values)
+    return bool(column == 0 and values[0] in (0, 1) and (steps == 1).all())
 
 
-def interval_unit_s(column: Column) -> float:
+def counting_column(table: Table, headings: Headings) -> int | None:
+    """Find the counter whose skips are lost samples; that of a data frame has no name."""
+    for i, (name, _) in enumerate(headings if len(headings) > 1 else ()):
+        if name and table.is_number(i) and is_counter(table, headings, i):
+            return i if np.median(np.diff(numbers(table.head.column(i)))) == 1 else None
+    return None
+
+
+def utc_offset_column(table: Table, headings: Headings) -> int | None:
+    """Recognise the milliseconds that some phones write between a Unix time and the values."""
+    if headings or table.head.num_columns < 3 or not (table.is_number(0) and table.is_number(1)):
+        return None
+    stamps, offsets = (numbers(table.head.column(i)) for i in (0, 1))
+    is_offset = np.ptp(offsets) == 0 and offsets[0] % 900_000 == 0 and abs(offsets[0]) < 5.1e7
+    plausible = offsets[0] != 0 or table.head.num_columns != 4 or not table.is_number(2)
+    return 1 if is_offset and plausible and stamps[0] > UNIX_S[0] else None
+
+
+def interval_unit_s(table: Table, column: Column) -> float:
     """Give the unit of a column of RR intervals; 0 for any other, such as a respiration rate."""
-    if not names.is_rr(column.name) or not np.isfinite(column.values).any():
+    values = np.abs(numbers(table.head.column(column.index)))
+    if not names.is_rr(column.name) or not (values > 0).any():
         return 0.0
-    usual = float(np.nanmedian(column.values))
+    usual = float(np.median(values[values > 0]))
     unit_s = names.SECONDS_IN.get((column.unit or "").lower(), 1e-3 if usual > 20 else 1.0)
     return unit_s if 0.15 < usual * unit_s < 3 else 0.0
 
 
-def _only_climbs(values: Floats) -> bool:
+def only_climbs(values: Floats) -> bool:
     """Tell a clock or a counter, which may jitter or start again, from a signal."""
     steps = np.diff(values[np.isfinite(values)])
     return bool((steps > 0).sum() > 5 * (steps < 0).sum())
 
 
-def _counts_rows(values: Floats) -> bool:
-    return bool(values[0] in (0, 1) and (np.diff(values[np.isfinite(values)]) == 1).all())
+def _is_padding(table: Table, headings: Headings, column: int) -> bool:
+    named = headings and headings[column][0]
+    return not named and table.head.column(column).null_count == len(table.head)
+
+
+def named_after(stem: str, count: int) -> list[str]:
+    """Make headings from the name of a file or an array; empty ones if it says nothing."""
+    name, unit = names.split_unit(stem)
+    if count == 3 and sensor_in(name) in ("accel", "gyro", "gravity"):
+        labels = list("xyz")
+    elif count == 1 or names.is_ecg(name):
+        labels = [name] if count == 1 else [f"{name} {number + 1}" for number in range(count)]
+    else:
+        return [""] * count
+    return [f"{label} ({unit})" if unit else label for label in labels]
+
+
+def _completed(table: Table, column: Column, count: int) -> Column:
+    """Add what the header and the file's name say: x in Gyroscope.csv is no acceleration."""
+    name, unit = column.name, column.unit
+    is_axis = axis_of(name, unit) is not None
+    if re.fullmatch(r"[xyz]([ _-]?axis)?", name, re.IGNORECASE):
+        sensor = sensor_in(table.stem)
+        if sensor in ("gravity", "other") or (sensor == "gyro" and not unit):
+            name = f"{table.stem if sensor == 'other' else sensor} {name}"
+    if not unit and (count == 1 or is_axis or names.is_ecg(name)):
+        unit = table.facts.unit
+    return Column(column.index, name, unit)

@@ -10,38 +10,75 @@ import numpy as np
 from dosetrace._checks import Floats, Indices
 
 HORIZON_S = 2.0
+LEAST_GAIN = 2e-3  # more than any crystal drifts
+WINDOW_ROWS = 1 << 19  # as many are looked at together
 PIECE_SAMPLES = 1024  # how often the grid is checked against the clock where nothing is lost
 
 
 def estimate_rate(times_s: Floats) -> float:
     """Find the rate at which samples were taken, as if none had been lost."""
-    if unbroken := _unbroken_rate(times_s):
+    if unbroken := unbroken_rate(times_s):
         fs, error = unbroken
     else:
         fs = _rough_rate(times_s)
         for _ in range(6):
             fs, error = _slope_between_losses(times_s, fs) or (fs, 0.0)
-    # Clocks are built for round rates, so the roundest one within the error is the likeliest.
-    rounded = (round(fs, digits) for digits in range(7))
+        fs, error = _fastest_rate(times_s, fs) or (fs, error)
+        # A program that stamps each packet spaces the samples within it by the nominal step.
+        steps_s = np.diff(times_s)
+        usual_s = float(np.median(steps_s))
+        if np.mean(np.abs(steps_s - usual_s) < 1e-3 * usual_s) > 0.9 and (
+            abs(1 / usual_s - fs) < 4 * error
+        ):
+            fs, error = 1 / usual_s, 1e-4 / usual_s
+    return roundest(fs, error)
+
+
+def roundest(fs: float, error: float) -> float:
+    """Clocks are built for round rates, so the roundest one within the error is the likeliest."""
+    rounded = (round(fs * parts) / parts for parts in (1, 2, 3, 5, *(10**n for n in range(1, 7))))
     return float(next((each for each in rounded if each and abs(each - fs) <= error), fs))
 
 
-def place(times_s: Floats, fs: float) -> Indices:
-    """Give each sample its index. Where the clock runs ahead of the grid, an index can repeat."""
-    if _unbroken_rate(times_s):
-        return np.arange(len(times_s))
-    floor, jitter = _least_lateness(times_s, fs)
-    starts = np.union1d(_after_losses(floor, jitter), np.arange(0, len(floor), PIECE_SAMPLES))
-    shifts, shift, tolerance = [], 0, _least_loss(floor, jitter) + 0.1
-    for level in (floor[starts] - floor[0]).tolist():
-        if abs(level - shift) > tolerance:
-            shift = round(level)
-        shifts.append(shift)
-    lost: Indices = np.repeat(shifts, np.diff(starts, append=len(floor)))
-    return np.arange(len(floor)) + lost
+def in_order(times_s: Floats) -> tuple[Indices, Floats]:
+    """Sort rows, and drop repeats, if the stamps are so exact that a step back cannot be jitter."""
+    steps_s = np.diff(times_s)
+    if (steps_s < 0).any() and (steps_s == 0).mean() < 0.01:
+        sorted_s, rows = np.unique(times_s, return_index=True)
+        steps = np.diff(sorted_s) / np.median(np.diff(sorted_s))
+        if steps.min() > 0.6 and (np.abs(steps - 1) < 0.4).mean() > 0.9:
+            return rows, sorted_s
+    return np.arange(len(times_s)), times_s
 
 
-def _unbroken_rate(times_s: Floats) -> tuple[float, float] | None:
+class Placer:
+    """Gives each sample its index. Where the clock runs ahead of the grid, an index can repeat."""
+
+    def __init__(self, fs: float) -> None:
+        self._fs = fs
+        self._count = self._shift = 0
+        self._origin: float | None = None
+        self.horizon = _horizon(fs)
+
+    def place(self, times_s: Floats, ahead_s: Floats) -> Indices:
+        """Take the next stamps, with those of the horizon after them."""
+        floor, least_loss = _least_lateness(np.r_[times_s, ahead_s], self._fs)
+        floor = floor[: len(times_s)] + (times_s[0] * self._fs - self._count)
+        if (own := unbroken_rate(times_s)) and abs(own[0] - self._fs) <= own[1]:
+            floor[:] = np.median(floor)
+        self._origin = float(floor[0]) if self._origin is None else self._origin
+        steps = np.flatnonzero(np.abs(np.diff(floor)) > least_loss) + 1
+        starts, shifts = np.union1d(steps, np.arange(0, len(floor), PIECE_SAMPLES)), []
+        for level in (floor[starts] - self._origin).tolist():
+            if abs(level - self._shift) > least_loss + 0.1:
+                self._shift = round(level)
+            shifts.append(self._shift)
+        lost: Indices = np.repeat(shifts, np.diff(starts, append=len(floor)))
+        self._count += len(floor)
+        return np.arange(self._count - len(floor), self._count) + lost
+
+
+def unbroken_rate(times_s: Floats) -> tuple[float, float] | None:
     """Recognise a straight line under coarse rounding, which would pass for regular losses."""
     steps_s, index = np.diff(times_s), np.arange(len(times_s)) - (len(times_s) - 1) / 2
     if len(steps_s) < 100 or not (steps_s > 0).any():
@@ -65,33 +102,54 @@ def _rough_rate(times_s: Floats) -> float:
     return float(np.median(np.diff(advances, prepend=-1) / steps_s[advances]))
 
 
+def _horizon(fs: float) -> int:
+    return max(3, min(round(HORIZON_S * fs), WINDOW_ROWS))
+
+
 def _least_lateness(times_s: Floats, fs: float) -> tuple[Floats, float]:
-    """Return it in samples, and how far above it stamps usually stray."""
+    """Return it in samples, and the least step in it that is a loss."""
     from scipy.ndimage import minimum_filter1d
 
     lateness = (times_s - times_s[0]) * fs - np.arange(len(times_s))
-    horizon = max(3, min(round(HORIZON_S * fs), len(times_s)))
-    # At the end there is no future to look at, so the last stamps are taken as they are.
+    horizon = max(3, min(_horizon(fs), len(times_s)))
     floor = minimum_filter1d(lateness, horizon, mode="nearest", origin=-(horizon // 2))
-    return floor, float(np.percentile(lateness - floor, 90))
+    above = (lateness - floor)[:: 1 + len(floor) // 50_000 * 2]
+    jitter, widest = np.percentile(above, [90, 99])
 
-
-def _least_loss(floor: Floats, jitter: float) -> float:
-    """One lost sample shows only if the clock itself rarely steps by a part of one."""
+    # Before a pause there is no future to look at, so there a rise has to exceed the jitter.
     steps = np.diff(floor)
+    packet = max(np.diff(np.flatnonzero(np.diff(times_s[:50_000]) != 0), prepend=-1), default=1)
+    if widest - packet > 2.5:
+        for end in [*np.flatnonzero(steps > 2 * horizon + widest) + 1, len(floor)]:
+            last = floor[max(end - horizon, 0) : end]
+            last[last - last[0] < 1.5 * widest] = last[0]
+        steps = np.diff(floor)
+
+    # One lost sample shows only if the clock itself rarely steps by a part of one.
     partial, single = (np.abs(steps - 0.5) < 0.1).sum(), (np.abs(steps - 1) < 0.25).sum()
-    return 0.5 if jitter < 0.6 and partial <= 0.3 * single else 2.5
+    if jitter < 0.6 and partial <= 0.3 * single:
+        return floor, 0.5
+    # No loss makes it fall, so its falls show how far it wanders either way.
+    falls = floor[:-horizon] - floor[horizon:]
+    usual = len(falls) and (falls > 0).mean() > 0.1
+    return floor, max(2.5, 2 * float(np.percentile(falls[falls > 0], 75)) if usual else 0)
 
 
-def _after_losses(floor: Floats, jitter: float) -> Indices:
-    return np.flatnonzero(np.diff(floor) > _least_loss(floor, jitter)) + 1
+def _fastest_rate(times_s: Floats, fs: float) -> tuple[float, float] | None:
+    """Losses that hide in the jitter slow the mean rate, but not that of the best stretches."""
+    floor, least_loss = _least_lateness(times_s, fs)
+    lag = 5 * _horizon(fs)
+    if len(floor) < 4 * lag or (np.maximum.accumulate(floor) - floor).max() < least_loss:
+        return None
+    gain = float(np.percentile(floor[:-lag] - floor[lag:], 95)) / lag
+    return (fs / (1 - gain), fs / lag * 2) if LEAST_GAIN < gain < 0.2 else None
 
 
 def _slope_between_losses(times_s: Floats, fs: float) -> tuple[float, float] | None:
     """Fit one rate to all the unbroken runs. Returns it with a bound on its error."""
-    floor, jitter = _least_lateness(times_s, fs)
+    floor, least_loss = _least_lateness(times_s, fs)
     run = np.zeros(len(times_s), np.int64)
-    run[_after_losses(floor, jitter)] = 1
+    run[1:] = np.abs(np.diff(floor)) > least_loss
     run = np.cumsum(run)
 
     def centred(values: Floats) -> Floats:

@@ -7,98 +7,162 @@ from dataclasses import dataclass
 
 from dosetrace.errors import InputError
 from dosetrace.io import _names as names
+from dosetrace.io._axes import is_known
+from dosetrace.io._dates import is_stamp
+from dosetrace.io._header import is_entry
 
-HEAD_BYTES = 1 << 18
-LONGEST_LINE = 100_000
-MISSING = ("", "NaN", "nan", "NAN", "NA", "N/A", "n/a", "#N/A", "null", "NULL", "None")
+HEADER_BYTES, HEADER_LINES = 1 << 20, 20_000
+MOST_COLUMNS = 2000
+MISSING = ("", "NaN", "nan", "NAN", "NA", "N/A", "n/a", "#N/A", "null", "NULL", "None", "-", "--")
 SEPARATORS = ("\t", ";", ",", "|", " ")
-_NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?|[-+]?[iI]nf", re.ASCII)
+NUMBER = re.compile(r"[-+−]?(\d+([.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?|[-+]?[iI]nf", re.ASCII)  # noqa: RUF001
+COMMENT_MARKS = ("#", "%", "//")
 
 
 @dataclass(frozen=True)
 class Layout:
     separator: str
     decimal_mark: str
+    header: list[str]  # the lines above the headings
     headings: list[str] | None
     first_line: int  # of the data, counted from 0
     is_number: list[bool]
-    blank_is_missing: bool  # in a single column, an empty line is how a missing sample is written
+
+    def holds(self, line: str) -> bool:
+        """Tell a row of data from anything else."""
+        return _is_data(line, self.separator, self.is_number)
 
 
 def fields(line: str, separator: str) -> list[str]:
-    if separator == " ":
+    if separator == " " and '"' not in line:
         return line.split()
-    cells = next(csv.reader([line[:LONGEST_LINE]], delimiter=separator), [])
+    line = line.strip() if separator == " " else line
+    cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
     return [cell.strip() for cell in cells]
 
 
-def find_layout(name: str, text: bytes) -> Layout:
-    head = text[:HEAD_BYTES].splitlines()[: None if len(text) <= HEAD_BYTES else -1]
-    lines = [line.decode() for line in head]
-    filled = [line for line in lines if line.strip(" \t,;") and not line.startswith("#")]
+def is_comment(line: str) -> bool:
+    return line.startswith(COMMENT_MARKS) and not line.startswith(("#N/A", "#REF", "#DIV", "#VAL"))
+
+
+def find_layout(name: str, lines: list[str], whole: bool) -> Layout:
+    """Judge the file's first `lines`, which are all it has if `whole`."""
+    filled = [line for line in lines if line.strip(' \t,;"') and not is_comment(line)]
     sample = filled[len(filled) // 2 :][-200:]
-    separator = _separator(sample, filled[:1])
+    separator = _separator(sample, filled[: len(filled) // 2][:200])
     rows = [fields(line, separator) for line in sample]
-    widths = [len(row) for row in rows]
+    widths = [len(row) for row in rows[-25:]]
     width = max(widths, key=widths.count, default=0)
-    columns = [[row[i] for row in rows if len(row) == width] for i in range(width)]
-    is_number = [_mostly_numbers(column) for column in columns]
-
-    def is_data(line: str) -> bool:
-        row = fields(line, separator)
-        cells = [cell for cell, number in zip(row, is_number, strict=False) if number]
-        valid = all(cell in MISSING or _NUMBER.fullmatch(cell) for cell in cells)
-        return len(row) == width and any(cells) and valid and not line.startswith("#")
-
-    first = next((i for i, line in enumerate(lines) if is_data(line)), None)
+    if width > MOST_COLUMNS:
+        raise InputError(
+            f"{name} has {width:,} columns, and the limit is {MOST_COLUMNS:,}; a table needs a "
+            "line for each sample"
+        )
+    rows = [row for row in rows if len(row) == width]
+    is_number = [_mostly_numbers(column) for column in zip(*rows, strict=True)]
+    first = next((i for i, x in enumerate(lines) if _is_data(x, separator, is_number)), None)
     if first is None:
-        problem = "holds no column of numbers" if text.strip() else "is empty"
-        raise InputError(f"{name} {problem}; dosetrace reads WFDB records and CSV files")
-    headings, first = _headings(lines[:first], separator, width) or (None, first)
-    comma = any("," in cell and _NUMBER.fullmatch(cell) for row in rows for cell in row)
-    double_spaced = not any(lines[first:][1::2]) or not any(lines[first:][::2])
-    return Layout(
-        separator,
-        "," if comma else ".",
-        headings,
-        first,
-        is_number,
-        width == 1 and not double_spaced,
-    )
+        limit = "" if whole else f" in its first {HEADER_LINES:,} lines or 1 MB, a header's limits"
+        problem = f"holds no column of numbers{limit}" if filled or not whole else "is empty"
+        raise InputError(f"{name} {problem}; expected a table with a row for each sample")
+    at, headings, first = _headings(lines[:first], separator, width) or (first, None, first)
+    comma = any("," in cell and NUMBER.fullmatch(cell) for row in rows for cell in row)
+    return Layout(separator, "," if comma else ".", lines[:at], headings, first, is_number)
+
+
+def _is_data(line: str, separator: str, is_number: Sequence[bool]) -> bool:
+    if is_comment(line) or len(row := fields(line, separator)) != len(is_number):
+        return False
+    cells = [cell for cell, number in zip(row, is_number, strict=True) if number]
+    if not any(is_number):  # as in a table of events
+        return any(map(is_stamp, row)) and not is_entry(line)
+    valid = all(cell in MISSING or NUMBER.fullmatch(cell) for cell in cells)
+    return valid and any(cells) and not (row[0][:1].isalpha() and is_entry(line))
 
 
 def _separator(sample: Sequence[str], top: Sequence[str]) -> str:
+    tried = sample[-25:]
     for separator in SEPARATORS:
-        if all(len(fields(line, separator)) > 1 for line in sample[:3]):
-            # Under a single heading, "1,25" is one number.
-            lone = all(_NUMBER.fullmatch(line.strip()) for line in sample)
-            return ";" if lone and not any("," in line for line in top) else separator
-    return ";" if any("," in line and _NUMBER.fullmatch(line.strip()) for line in sample) else ","
+        if 2 * sum(len(fields(line, separator)) > 1 for line in tried) > len(tried):
+            return ";" if separator == "," and _has_decimal_commas(sample, top) else separator
+    return ";" if any("," in line and NUMBER.fullmatch(line.strip()) for line in sample) else ","
+
+
+def _has_decimal_commas(sample: Sequence[str], top: Sequence[str]) -> bool:
+    """Tell whether "1,25" is one number or two."""
+    rows = [line.strip() for line in sample[:-1] or sample]
+    if not all(map(NUMBER.fullmatch, rows)):
+        return False
+    above = [line for line in top if not NUMBER.fullmatch(line.strip())]
+    if above and not is_entry(above[-1]):
+        return "," not in above[-1] or _only_decimal(rows)
+    return _only_decimal(rows)
+
+
+def _only_decimal(rows: Sequence[str]) -> bool:
+    """Look for what no pair of whole numbers shows: 1,05 or -0,5, or one of every digit."""
+    fractions = {row.partition(",")[2] for row in rows}
+    if any(re.match(r"-0,|[^,]*(,0\d|$)", row) for row in rows):
+        return True
+    return len(fractions) > 3 and max(map(len, fractions)) == 1
 
 
 def _mostly_numbers(cells: Sequence[str]) -> bool:
     present = [cell for cell in cells if cell not in MISSING]
-    return 2 * sum(bool(_NUMBER.fullmatch(cell)) for cell in present) >= len(present)
+    return 2 * sum(bool(NUMBER.fullmatch(cell)) for cell in present) >= len(present)
 
 
-def _headings(above: Sequence[str], separator: str, width: int) -> tuple[list[str], int] | None:
-    """Pick the headings from the lines above the first whole row, and say where the data begin.
+def _headings(
+    above: Sequence[str], separator: str, width: int
+) -> tuple[int, list[str], int] | None:
+    """Pick the headings from the lines above the first whole row: their line, and the data's.
 
-    They begin right below, so that a faulty first row is reported instead of passed over.
+    The data begin right below, so that a faulty first row is reported instead of passed over.
     """
-    rows = {i: fields(line.lstrip("# "), separator) for i, line in enumerate(above) if line.strip()}
-    worded = {
-        i: row
-        for i, row in rows.items()
-        if len(row) == width and any(row) and not any(map(_NUMBER.fullmatch, row))
+    rows = {
+        i: _fitted(fields(line.lstrip("#%/ "), separator), width)
+        for i, line in enumerate(above)
+        if line.strip(' \t,;"') and not _is_setting(line, width)
     }
-    known = [i for i, row in worded.items() if any(map(names.is_known, row))]
-    if not worded or (not known and max(worded) != max(rows)):
+    # Headings lie below the last key and value.
+    below = max((i for i, line in enumerate(above) if _is_setting(line, width)), default=-1)
+    rows = {i: row for i, row in rows.items() if i > below or is_comment(above[below])}
+    worded = {i: row for i, row in rows.items() if len(row) == width and _is_worded(row)}
+    known = [i for i, row in worded.items() if any(map(is_known, row))]
+    if not worded or (not known and (max(worded) != max(rows) or _is_title(worded[max(worded)]))):
         return None
-    at = max(known or worded)
-    headings, units = worded[at], worded.get(at + 1)
-    if units and any(names.is_unit(unit) for unit in units):
-        pairs = zip(headings, units, strict=True)
-        headings, at = [f"{each} ({unit.strip('[]()')})" for each, unit in pairs], at + 1
-    comments = [i for i in rows if i > at and above[i].startswith("# ")]
-    return headings, max(comments, default=at) + 1
+    at = last = max(known or worded)
+    if not known and at - 1 in worded and _is_units(worded[at]):
+        at -= 1
+    headings = worded[at]
+    for i in sorted(i for i in rows if i > at)[:3]:
+        if i in worded and _is_units(worded[i]):
+            pairs = zip(headings, (unit.strip("[]()") for unit in worded[i]), strict=True)
+            headings, last = [f"{a} ({b})" if b.strip("-") else a for a, b in pairs], i
+            break
+    comments = [i for i, line in enumerate(above) if i > last and is_comment(line)]
+    return at, headings, max(comments, default=last) + 1
+
+
+def _is_setting(line: str, width: int) -> bool:
+    return is_entry(line) or (width == 1 and bool(re.search(r"\w ?[:=]\s*\S", line)))
+
+
+def _fitted(row: list[str], width: int) -> list[str]:
+    """Allow for a separator that ends only the headings, or only the rows."""
+    if len(row) == width + 1 and not row[-1]:
+        return row[:-1]
+    return [*row, ""] if len(row) == width - 1 and any(map(is_known, row)) and width > 2 else row
+
+
+def _is_worded(row: Sequence[str]) -> bool:
+    return any(row) and not any(NUMBER.fullmatch(cell) or is_stamp(cell) for cell in row)
+
+
+def _is_title(row: Sequence[str]) -> bool:
+    """Recognise one that a spreadsheet has padded to the table's width."""
+    return len(row) > 1 and not any(row[1:])
+
+
+def _is_units(row: Sequence[str]) -> bool:
+    return any(names.is_unit(cell) for cell in row)

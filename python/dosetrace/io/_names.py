@@ -1,4 +1,4 @@
-"""What a channel holds, going by its name and unit."""
+"""What a channel holds, going by its name, and what units mean."""
 
 import math
 import re
@@ -6,75 +6,74 @@ import re
 _ECG = re.compile(
     r"e[ck]g.*|.* e[ck]g\b.*|electrocardiogram|(lead ?|ml)?(i|ii|iii)|lead ?\d|av[rlf]|(v|mcl)\d?"
 )
-_AXIS = re.compile(
-    r"(?:a|acc|accel|acceleration|accelerometer)? ?([xyz])"
-    r"|([xyz]) (?:axis|acc|accel|acceleration)"
-)
-_ROTATION_AXIS = re.compile(
-    r"(?:g|w|gyr|gyro|gyroscope|rotation(?: ?rate)?|angular velocity) ?([xyz])"
-    r"|([xyz]) (?:gyr|gyro|gyroscope)"
-)
-_SIDE = re.compile(r"left|right|\b[lr]\b|\b[lr](?=[xyz]$)|[12]")
-_RR = re.compile(r"(rr|rri|r r|ibi|nn)( ?(intervals?|data))?")
+_RR = re.compile(r"(rr|rri|r r|ibi|nn|ppi?|r ?to ?r)( ?(intervals?|data))?")
 _MOVEMENT = re.compile(r"movement|activity counts?|counts|vector magnitude|vm")
 _BREATHING = re.compile(
     r"(resp|respiration|respiratory|breath|breathing|rip|rsp|belt|thorax|thor|chest|abdomen|abdo?)"
     r"( ?(\d|belt|chest|effort|res|signal|thorax|volume|wave|waveform))?"
 )
 _TIME = re.compile(
-    r"ts?|ms|s|sec(ond)?s?|(date ?)?time.*|.* time|.*time ?stamp.*|(elapsed|epoch|unix).*"
+    r"ts?|ms|s|sec(ond)?s?|millis|(date ?)?time.*|.* time|.*time ?stamp.*|(elapsed|epoch|unix).*"
+    r"|.* elapsed|loggingtime"
 )
 _ABOUT_A_SIGNAL = re.compile(
-    r".*\b(quality|sqi|status|flags?|valid|off|contact|gain|peaks?|label)\b.*"
+    r".*(\b(quality|sqi|status\d?|flags?|valid|off|contact|gain|peaks?|label)\b|noise|amplitude).*"
 )
-_COUNTER = re.compile(r"|index|idx|i|n|no|samples?( (index|number|no))?")
+_COUNTER = re.compile(r"|index|idx|i|n|no|n?seq( ?no)?|counter|samples?( (index|number|no))?")
+_PERSONAL = re.compile(r".*(birth|\bdob\b|\bborn\b|geburt|naissance).*")
 
 SECONDS_IN = {
     **dict.fromkeys(("s", "sec", "secs", "seconds"), 1.0),
     **dict.fromkeys(("ms", "msec", "millis", "milliseconds"), 1e-3),
-    **dict.fromkeys(("us", "µs", "μs", "microseconds"), 1e-6),
-    **dict.fromkeys(("ns", "nanoseconds"), 1e-9),
+    **dict.fromkeys(("us", "µs", "μs", "micros", "microseconds"), 1e-6),
+    **dict.fromkeys(("ns", "nanos", "nanoseconds"), 1e-9),
     **dict.fromkeys(("min", "minutes"), 60.0),
+    **dict.fromkeys(("h", "hours"), 3600.0),
 }
-PER_G = {"g": 1.0, "mg": 1000.0, **dict.fromkeys(("m/s2", "m/s^2", "m/s²", "m/s/s"), 9.80665)}
-IN_DEG_PER_S = {
-    **dict.fromkeys(("deg/s", "deg/sec", "dps", "°/s"), 1.0),
-    **dict.fromkeys(("rad/s", "rad/sec"), math.degrees(1)),
-}
+STANDARD_GRAVITY = 9.80665
 VOLTAGES = ("v", "mv", "uv", "µv", "μv")
+RAW_UNITS = ("raw", "counts", "adu", "lsb", "adc", "no_units", "a.u.")
 
 
 def split_unit(heading: str) -> tuple[str, str | None]:
     """Split ``"ECG (mV)"``, ``"ECG [mV]"`` or ``"ecg_mv"`` into a name and a unit."""
-    if found := re.fullmatch(r"(.+?)\s*[(\[]([^()\[\]]*)[)\]]", heading):
-        return found[1], found[2].strip() or None
-    found = re.fullmatch(r"(.+)[_ ](\w+)", heading)
-    if found and is_unit(found[2]):
-        return found[1], found[2]
+    heading = heading[:300]
+    if found := re.fullmatch(r"([^(\[]+?)\s*[(\[](.*)[)\]]", heading):
+        return found[1], found[2].rsplit(") (", 1)[-1].strip() or None
+    found = re.fullmatch(r"(.+?)[_ ]([^_ ]+(?:_s2?)?)", heading)
+    for each in (found, re.fullmatch(r"(.+)[_ ]([^_ ]+)", heading)):
+        if each and is_unit(each[2]):
+            return each[1], each[2]
     return heading, None
+
+
+def per_g(unit: str | None) -> float | None:
+    """Give how many of a unit of acceleration make 1 g."""
+    text = _squeezed(unit)
+    if found := re.fullmatch(r"1/([1-9]\d{0,5})g|g/([1-9]\d{0,5})", text):
+        return float(found[1] or found[2])
+    if re.fullmatch(r"m/?(s|sec)(2|/s|s|-2)|mps2", text):
+        return STANDARD_GRAVITY
+    return {"g": 1.0, "mg": 1000.0, "millig": 1000.0}.get(text)
+
+
+def in_deg_per_s(unit: str | None) -> float | None:
+    text = _squeezed(unit)
+    if re.fullmatch(r"(deg|degrees?|°|º)/s(ec)?|dps", text):
+        return 1.0
+    if re.fullmatch(r"rad(ians?)?/s(ec)?", text):
+        return math.degrees(1)
+    return 1e-3 if text == "mdps" else None
+
+
+def tick_s(name: str, unit: str | None) -> float | None:
+    """Give the unit of a time column, which may be a word of its name."""
+    words = [(unit or "").lower(), *_plain(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)).split()]
+    return next((SECONDS_IN[word] for word in words if word in SECONDS_IN), None)
 
 
 def is_ecg(name: str) -> bool:
     return bool(_ECG.fullmatch(_plain(name))) and not _ABOUT_A_SIGNAL.fullmatch(_plain(name))
-
-
-def axis_of(name: str) -> str | None:
-    found = _AXIS.fullmatch(_plain(name))
-    return found and (found[1] or found[2])
-
-
-def rotation_axis_of(name: str, unit: str | None) -> str | None:
-    if found := _ROTATION_AXIS.fullmatch(_plain(name)):
-        return None if (unit or "").lower() in PER_G else found[1] or found[2]
-    return axis_of(split_side(name)[1]) if (unit or "").lower() in IN_DEG_PER_S else None
-
-
-def split_side(name: str) -> tuple[str, str]:
-    """Split ``"left_x"``, ``"acc_x_r"`` or ``"x2"`` into a wrist and an axis' name."""
-    found = _SIDE.search(plain := _plain(name))
-    rest = _plain(_SIDE.sub(" ", plain, 1).replace("wrist", ""))
-    is_axis = axis_of(rest) or _ROTATION_AXIS.fullmatch(rest)
-    return (found[0][0], rest) if found and is_axis else ("", name)
 
 
 def is_rr(name: str) -> bool:
@@ -94,18 +93,21 @@ def is_time(name: str) -> bool:
 
 
 def is_counter(name: str) -> bool:
-    return bool(_COUNTER.fullmatch(_plain(name)))
+    return bool(_COUNTER.fullmatch(_plain(name))) or name == "Unnamed: 0"
+
+
+def is_personal(name: str) -> bool:
+    return bool(_PERSONAL.fullmatch(_plain(name)))
 
 
 def is_unit(text: str) -> bool:
-    return text.strip("[]()").lower() in (*SECONDS_IN, *PER_G, *IN_DEG_PER_S, *VOLTAGES)
+    text = text.strip("[]").removeprefix("(").removesuffix(")") if text[:1] in "([" else text
+    return text.lower() in (*SECONDS_IN, *VOLTAGES) or bool(per_g(text) or in_deg_per_s(text))
 
 
-def is_known(heading: str) -> bool:
-    name = split_side(split_unit(heading)[0])[1]
-    tests = (is_ecg, axis_of, is_rr, is_movement, is_time, _ROTATION_AXIS.fullmatch)
-    return not is_unit(name) and any(test(name) for test in tests)
+def _squeezed(unit: str | None) -> str:
+    return re.sub(r"[\s()^*·.]", "", (unit or "").lower()).replace("²", "2").replace("_", "/")
 
 
 def _plain(name: str) -> str:
-    return re.sub(r"[\W_]+", " ", name.lower()).strip()
+    return re.sub(r"[\W_]+", " ", name[:300].lower()).strip()

@@ -10,18 +10,16 @@ from dosetrace._checks import choice, positive
 from dosetrace._files import PathLike, as_path
 from dosetrace.errors import InputError
 from dosetrace.io import _names as names
-from dosetrace.io._audio import is_sound_file, read_sound
-from dosetrace.io._recording import RR, Recording, Source
-from dosetrace.io._roles import (
-    acceleration,
-    find_axes,
-    find_main_signals,
-    find_rotation_axes,
-    rotation,
-)
+from dosetrace.io._alignment import on_one_clock
+from dosetrace.io._dates import ORDERS
+from dosetrace.io._devices import with_companions
+from dosetrace.io._formats import read_sources
+from dosetrace.io._recording import Recording, Source
+from dosetrace.io._roles import find_main_signals
+from dosetrace.io._rows import Hints
+from dosetrace.io._sensors import acceleration, rotation, triples, unnamed_acceleration
 from dosetrace.io._signal import Signal
-from dosetrace.io._text import Rate, read_text
-from dosetrace.io._wfdb import header_of, read_wfdb
+from dosetrace.io._units import Units, parse_units
 
 Paths = PathLike | Iterable[PathLike]
 
@@ -32,20 +30,27 @@ def read(
     fs: float | None = None,
     channel: str | None = None,
     unit: str | None = None,
+    date_order: str | None = None,
 ) -> Recording:
-    """Read a WFDB record, a CSV, WAV or FLAC file, or several that were recorded together.
+    """Read a file as its device wrote it, or several that were recorded together.
+
+    It may be WFDB, EDF, BDF, WAV, FLAC, Parquet, npy, npz, MATLAB, xlsx or delimited text.
 
     Parameters
     ----------
     path_or_paths : path or iterable of paths
         Files with a wall clock are aligned by it; files without one start together.
     fs : float, optional
-        The sampling rate of the first file, and of any other without a time column.
+        The sampling rate of the first file, and of any other that does not give its own.
     channel : str, optional
         The name of the ECG's channel. By default, the first whose name is an ECG lead's. Naming
         one of several audio or breathing channels chooses that instead.
-    unit : {"g", "mg", "m/s2"}, optional
-        The unit of acceleration. By default the file's, or else it is scaled from gravity.
+    unit : str, optional
+        Of acceleration (``"g"``, ``"mg"``, ``"m/s2"``, ``"1/64 g"``), of rotation (``"deg/s"``,
+        ``"rad/s"``) or of the ECG (``"mV"``, ``"uV"``); or several, with commas between. By default
+        the file's, and acceleration without one is scaled from gravity.
+    date_order : {"dmy", "mdy", "ymd"}, optional
+        For dates such as 01/02/2024, if the file does not settle it.
 
     Examples
     --------
@@ -55,7 +60,8 @@ def read(
     >>> ecg.fs, ecg.unit, ecg.values
     (100.0, 'mV', array([0.1, 0.9, 0.2, nan, 0.1]))
     """
-    return read_together(_as_paths(path_or_paths), [], fs=fs, channel=channel, unit=unit)
+    paths = _as_paths(path_or_paths)
+    return read_together(paths, [], fs=fs, channel=channel, unit=unit, date_order=date_order)
 
 
 def read_together(
@@ -66,43 +72,65 @@ def read_together(
     accel_fs: float | None = None,
     channel: str | None = None,
     unit: str | None = None,
+    date_order: str | None = None,
 ) -> Recording:
     """As `read`, with further files that hold acceleration or movement whatever their names."""
-    fs = None if fs is None else positive("fs", fs)
+    hints = hints_of(fs, date_order)
     accel_fs = None if accel_fs is None else positive("accel_fs", accel_fs)
-    unit = None if unit is None else choice("unit", unit, names.PER_G)
-    sources = _read_each(paths, fs, "--fs (fs= in Python)") + _read_each(
-        accel_paths, accel_fs, "--accel-fs"
+    units, every = parse_units(unit), [*paths, *accel_paths]
+    main = _read_each(with_companions(paths, every), hints)
+    further = _read_each(
+        with_companions(accel_paths, every), replace(hints, fs=accel_fs, flag="--accel-fs")
     )
-    start, sources = _on_one_clock(sources)
-    signals = [signal for source in sources for signal in source.signals]
-    channels = _by_name(signals)
-    notes = [note for source in sources for note in source.notes]
+    start, sources = on_one_clock(main + further)
+    given = [signal for source in sources[len(main) :] for signal in source.signals]
+    return assemble(start, sources, channel, units, given if accel_paths else None)
 
-    given = [signal for source in sources[len(paths) :] for signal in source.signals]
-    axes = find_axes(given or signals) or (given if len(given) == 3 else [])
-    movement = next((s for s in given or signals if names.is_movement(s.name)), None)
-    if accel_paths and not axes and not movement:
-        listed = ", ".join(repr(signal.name) for signal in given) or "none"
+
+def hints_of(fs: float | None, date_order: str | None) -> Hints:
+    order = None if date_order is None else choice("date_order", date_order, ORDERS)
+    return Hints(None if fs is None else positive("fs", fs), date_order=order)
+
+
+def assemble(
+    start: datetime | None,
+    sources: Sequence[Source],
+    channel: str | None,
+    units: Units,
+    moving: list[Signal] | None = None,
+) -> Recording:
+    """Give the channels their parts. Movement is among those in `moving`, if that is given."""
+    signals = [signal for source in sources for signal in source.signals]
+    notes = [note for source in sources for note in source.notes]
+    among = signals if moving is None else moving
+    axes = next(iter(triples(among, "accel")), among if len(moving or ()) == 3 else [])
+    if not axes and (axes := unnamed_acceleration(among)):
+        notes.append("the columns have no headings, and are taken as acceleration in x, y and z")
+    movement = next((signal for signal in among if names.is_movement(signal.name)), None)
+    if moving is not None and not axes and not movement:
+        listed = ", ".join(repr(signal.name) for signal in moving) or "none"
         raise InputError(f"--accel needs three axes, or a column named counts; received {listed}")
-    accel = None
-    if axes:
-        accel, inferred = acceleration(axes, unit)
-        notes += inferred
-    turning = find_rotation_axes(signals)
-    taken = [*axes, *turning, *given, *([movement] if movement else [])]
+    gravity, turning = (next(iter(triples(signals, each)), []) for each in ("gravity", "gyro"))
+    accel, about_accel = acceleration(axes, units, gravity) if axes else (None, [])
+    gyro, about_gyro = rotation(turning, units) if turning else (None, [])
+
+    channels = _by_name(signals)
+    taken = [*axes, *gravity, *turning, *(moving or ()), *([movement] if movement else [])]
     ecg, audio, breathing = find_main_signals(channels, channel, taken)
+    if ecg and units.voltage:
+        own, ecg = ecg, replace(ecg, unit=units.voltage)
+        channels = {name: ecg if each is own else each for name, each in channels.items()}
     return Recording(
         start=start,
         channels=channels,
         ecg=ecg,
         accel=accel,
-        gyro=rotation(turning) if turning else None,
+        gyro=gyro,
         movement=movement,
         audio=audio,
         breathing=breathing,
         rr=next((source.rr for source in sources if source.rr), None),
-        notes=tuple(notes),
+        notes=(*notes, *about_accel, *about_gyro),
     )
 
 
@@ -116,64 +144,12 @@ def _as_paths(paths: Paths) -> list[Path]:
     return listed
 
 
-def _read_each(paths: Sequence[Path], fs: float | None, flag: str) -> list[Source]:
+def _read_each(paths: Sequence[Path], hints: Hints) -> list[Source]:
     sources: list[Source] = []
     for path in paths:
-        if header := header_of(path):
-            sources.append(read_wfdb(header, None if sources else fs))
-        elif path.is_dir():
-            raise InputError(f"{path} is a folder; name a recording in it")
-        elif is_sound_file(path):
-            sources.append(read_sound(path, None if sources else fs))
-        else:
-            known = [signal.fs for source in sources for signal in source.signals]
-            sources.append(read_text(path, Rate(fs, flag, not sources, known)))
+        known = tuple(signal.fs for source in sources for signal in source.signals)
+        sources += read_sources(path, replace(hints, binding=not sources, siblings=known))
     return sources
-
-
-def _on_one_clock(sources: list[Source]) -> tuple[datetime | None, list[Source]]:
-    """Shift the sources so that the earliest starts at 0."""
-    starts = [source.start for source in sources if source.start]
-    if starts and (len(starts) < len(sources) or len({start.tzinfo for start in starts}) > 1):
-        listed = "; ".join(f"{s.name} starts at {s.start or 'no stated time'}" for s in sources)
-        raise InputError(f"cannot align files whose clocks differ in kind: {listed}")
-    origin = min(starts, default=None)
-    if origin:
-        shifts_s = [(start - origin).total_seconds() for start in starts]
-    else:
-        firsts_s = [signal.start_s for source in sources for signal in source.signals]
-        firsts_s += [s.rr.times_s[0] - _first_interval_s(s.rr) for s in sources if s.rr]
-        shifts_s = [-float(min(firsts_s))] * len(sources)
-    shifted = [_shifted(source, by_s) for source, by_s in zip(sources, shifts_s, strict=True)]
-    _require_overlap(shifted)
-    return origin, shifted
-
-
-def _first_interval_s(rr: RR) -> float:
-    return min(float(rr.times_s[0]), 2.0) if rr.times_s[0] > 0 else 0.0
-
-
-def _shifted(source: Source, by_s: float) -> Source:
-    signals = [replace(signal, start_s=signal.start_s + by_s) for signal in source.signals]
-    rr = source.rr and RR(source.rr.times_s + by_s, source.rr.rr_s)
-    return replace(source, signals=signals, rr=rr)
-
-
-def _require_overlap(sources: list[Source]) -> None:
-    def extent_s(source: Source) -> tuple[float, float]:
-        if source.rr:
-            return source.rr.times_s[0], source.rr.times_s[-1]
-        first = source.signals[0]
-        return first.start_s, first.start_s + first.duration_s
-
-    start_s, end_s = extent_s(sources[0])
-    for other in sources[1:]:
-        other_start_s, other_end_s = extent_s(other)
-        if (apart_s := max(other_start_s - end_s, start_s - other_end_s)) >= 0:
-            raise InputError(
-                f"{sources[0].name} and {other.name} were not recorded together: one begins "
-                f"{apart_s:g} s after the other ends. Read them one at a time"
-            )
 
 
 def _by_name(signals: Iterable[Signal]) -> dict[str, Signal]:

@@ -23,14 +23,15 @@ class Recording:
     Attributes
     ----------
     start : datetime or None
-        The wall clock at time 0, if the files give it; in UTC if they give a zone.
+        The wall clock at time 0, if the files give it. It has their offset from UTC if they state
+        one, and is in UTC for a Unix time.
     channels : mapping of str to Signal
         Every channel by name, as it is in the file.
     ecg : Signal or None
     accel : Signal or None
         Three axes, in g.
     gyro : Signal or None
-        Three axes, in deg/s if the file gives their unit.
+        Three axes, in deg/s unless their unit is unknown.
     movement : Signal or None
         An intensity, such as activity counts.
     audio : Signal or None
@@ -63,3 +64,4 @@ class Source:
     signals: list[Signal]
     rr: RR | None = None
     notes: tuple[str, ...] = ()
+    time_of_day: bool = False  # whether, with no start, its times count from a midnight

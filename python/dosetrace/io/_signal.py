@@ -78,6 +78,16 @@ class Signal:
         return self._section(min(round(start_s * self.fs) - offset, stop), stop)
 
 
+def nearest(signal: Signal, to: Signal, start: int, stop: int) -> Floats:
+    """Give the samples nearest to those of another, as two sensors never share a rate exactly."""
+    times_s = to.start_s + np.arange(start, stop + 1) / to.fs
+    index = np.rint((times_s - signal.start_s) * signal.fs).astype(np.int64)
+    index[index == -1] = 0
+    index[index == signal.samples] = signal.samples - 1
+    rows = signal._section(int(index[0]), int(index[-1]) + 1)
+    return np.asarray(rows[index[:-1] - index[0]])
+
+
 def side_by_side(name: str, axes: Sequence[Signal]) -> Signal:
     """Join channels of one rate into the columns of one signal."""
     fs, start_s = axes[0].fs, min(axis.start_s for axis in axes)
@@ -85,7 +95,12 @@ def side_by_side(name: str, axes: Sequence[Signal]) -> Signal:
     placed = list(zip(axes, offsets, strict=True))
 
     def read(start: int, stop: int) -> Floats:
-        return np.column_stack([axis._section(start - by, stop - by) for axis, by in placed])
+        rows = np.empty((stop - start, len(axes)))
+        for first in range(start, stop, CHUNK_SAMPLES):
+            last = min(first + CHUNK_SAMPLES, stop)
+            for column, (axis, by) in enumerate(placed):
+                rows[first - start : last - start, column] = axis._section(first - by, last - by)
+        return rows
 
     spans: list[Span] = []
     for first, last in sorted((a + by, b + by) for axis, by in placed for a, b in axis._spans):

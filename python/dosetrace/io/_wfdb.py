@@ -1,7 +1,8 @@
 """WFDB records, through the wfdb package."""
 
-import contextlib
-from collections.abc import Iterator
+import warnings
+from collections import Counter
+from fractions import Fraction
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -9,12 +10,19 @@ from typing import Any
 import numpy as np
 
 from dosetrace._checks import Floats
-from dosetrace.errors import InputError
+from dosetrace.errors import DosetraceWarning, InputError
+from dosetrace.io._faults import reading
 from dosetrace.io._recording import Source
-from dosetrace.io._signal import Signal
+from dosetrace.io._signal import Signal, Span
 
 # wfdb cannot start in the middle of first differences, or of a record of unstated length.
 DIFFERENCE_FORMAT = "8"
+BYTES_PER_SAMPLE: dict[str, Any] = {
+    **{"8": 1, "80": 1, "16": 2, "61": 2, "160": 2, "24": 3, "32": 4},
+    **{"212": Fraction(3, 2), "310": Fraction(4, 3), "311": Fraction(4, 3)},
+}
+MOST_HEADER_BYTES = 1 << 24
+KIND = "a WFDB record"
 
 
 def header_of(path: Path) -> Path | None:
@@ -32,22 +40,25 @@ def read_wfdb(header_path: Path, fs: float | None) -> Source:
 
     # An absolute path is never taken for the address of a remote record.
     record_name = str(header_path.absolute().with_suffix(""))
-    with _reading(header_path):
+    with reading(header_path, KIND):
+        if header_path.stat().st_size > MOST_HEADER_BYTES:
+            raise InputError(f"{header_path} is over {MOST_HEADER_BYTES >> 20} MB, the limit")
         header = wfdb.rdheader(record_name)
         if not header.n_sig or header.sig_len == 0:
             raise InputError(f"{header_path} describes no samples")
         seekable = header.sig_len and DIFFERENCE_FORMAT not in (getattr(header, "fmt", None) or ())
+        frames = header.sig_len and _whole_frames(header, header_path)
         head = wfdb.rdrecord(
-            record_name, sampto=min(header.sig_len, 64) if seekable else None, smooth_frames=False
+            record_name, sampto=min(frames, 64) if seekable else frames, smooth_frames=False
         )
-    frames = header.sig_len or head.sig_len
+    frames = frames or head.sig_len
 
     def read(channel: int, start: int, stop: int) -> Floats:
         if not seekable or start == stop:
             return np.array(head.e_p_signal[channel][start:stop], np.float64)
         per_frame = head.samps_per_frame[channel]
         first, last = start // per_frame, -(-stop // per_frame)
-        with _reading(header_path):
+        with reading(header_path, KIND):
             part = wfdb.rdrecord(record_name, first, last, [channel], smooth_frames=False)
         return np.asarray(
             part.e_p_signal[0][start - first * per_frame :][: stop - start], np.float64
@@ -61,7 +72,7 @@ def read_wfdb(header_path: Path, fs: float | None) -> Source:
             0.0,
             frames * per_frame,
             partial(read, channel),
-            [(0, frames * per_frame)],
+            [(a * per_frame, b * per_frame) for a, b in _spans(header, frames)],
         )
         for channel, (name, per_frame) in enumerate(
             zip(head.sig_name, head.samps_per_frame, strict=True)
@@ -74,18 +85,33 @@ def _unit(record: Any, channel: int) -> str | None:
     return record.units[channel] if record.units else None
 
 
-@contextlib.contextmanager
-def _reading(header_path: Path) -> Iterator[None]:
-    try:
-        yield
-    except InputError:
-        raise
-    except OSError as error:
-        raise InputError(
-            f"cannot read {error.filename or header_path}: {error.strerror}"
-        ) from error
-    except Exception as error:  # wfdb raises plain Exception among others
-        raise InputError(
-            f"cannot read the WFDB record {header_path}; its header is malformed or its signal "
-            f"file is cut short ({error})"
-        ) from error
+def _whole_frames(header: Any, header_path: Path) -> int:
+    """Count those that the signal files really hold, where their sizes tell."""
+    frames, sizes = int(header.sig_len), Counter[tuple[str, int]]()
+    if not all(each in BYTES_PER_SAMPLE for each in getattr(header, "fmt", None) or [""]):
+        return frames
+    for i, name in enumerate(header.file_name):
+        offset = header.byte_offset[header.file_name.index(name)] or 0
+        sizes[name, offset] += BYTES_PER_SAMPLE[header.fmt[i]] * header.samps_per_frame[i]
+    held = min(
+        ((header_path.parent / name).stat().st_size - offset) // size
+        for (name, offset), size in sizes.items()
+    )
+    if held >= frames:
+        return frames
+    # The packed formats are read in groups, and a skewed signal further on.
+    packed = any(size % 1 for size in map(BYTES_PER_SAMPLE.__getitem__, header.fmt))
+    if (held := held - 2 * packed - max(skew or 0 for skew in header.skew)) <= 0:
+        raise InputError(f"{header_path}: its signal file holds no samples")
+    message = f"{header_path}: its signal file is cut short; reading {held:,} of {frames:,} frames"
+    warnings.warn(message, DosetraceWarning, stacklevel=2)
+    return int(held)
+
+
+def _spans(header: Any, frames: int) -> list[Span]:
+    """Leave out the segments that stand for a pause."""
+    if not hasattr(header, "seg_name"):
+        return [(0, frames)]
+    ends = np.cumsum(header.seg_len).tolist()
+    segments = zip(header.seg_name, header.seg_len, ends, strict=True)
+    return [(end - length, end) for name, length, end in segments if name != "~" and length]

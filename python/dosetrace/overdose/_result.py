@@ -7,6 +7,7 @@ import numpy as np
 
 from dosetrace._checks import Floats
 from dosetrace._chirp import Chirp
+from dosetrace._tables import HasEvents
 from dosetrace.events import Event
 from dosetrace.overdose._monitor import BaseMonitor, Monitor, Progress, joined
 
@@ -26,7 +27,7 @@ ROOM_M = 3.0
 
 
 @dataclass(frozen=True, eq=False)
-class Result:
+class Result(HasEvents):
     """The result of `detect` and `detect_from_breathing`.
 
     No events means sound breathing only for the time in `usable_s`.

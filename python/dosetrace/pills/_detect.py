@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from numpy.typing import ArrayLike
 
 from dosetrace._checks import Reals, Span
+from dosetrace._tables import HasEvents
 from dosetrace.events import Event
 from dosetrace.motion._wear import coverage_notes
 from dosetrace.pills._classifier import PillClassifier
@@ -14,7 +15,7 @@ from dosetrace.pills._params import Params
 
 
 @dataclass(frozen=True)
-class Result:
+class Result(HasEvents):
     """The result of `detect`. No events means no pill only for the time in `usable_s`.
 
     Attributes
