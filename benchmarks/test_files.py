@@ -1,5 +1,6 @@
 """Reading a clean CSV file of 500 MB."""
 
+import os
 import subprocess
 import sys
 
@@ -54,8 +55,9 @@ READERS = {"dosetrace": whole, "pyarrow.csv": csv.read_csv}
 @pytest.mark.parametrize("by", READERS)
 def test_read(benchmark, table, by):
     kind, path, rows = table
+    pa.set_cpu_count(os.cpu_count())
     benchmark.group = f"500 MB of CSV, {kind}"
-    assert benchmark.pedantic(lambda: len(READERS[by](path)), rounds=5, warmup_rounds=1) == rows
+    assert benchmark.pedantic(lambda: len(READERS[by](path)), rounds=3) == rows
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")

@@ -5,7 +5,6 @@ and parsed again, so that only untidy files pay for their faults.
 """
 
 import contextlib
-import os
 import re
 import warnings
 from collections import Counter, deque
@@ -101,7 +100,9 @@ class _Text:
         self.parser = Parser(layout)
 
     def blocks(self) -> Iterator[Block]:
-        threads = min(os.cpu_count() or 1, MOST_THREADS)
+        import pyarrow as pa
+
+        threads = min(pa.cpu_count(), MOST_THREADS)
         waiting: deque[Future[tuple[Block, Counter[str]]]] = deque()
         remarks: Counter[str] = Counter()
 

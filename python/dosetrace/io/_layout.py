@@ -95,7 +95,8 @@ def _has_decimal_commas(sample: Sequence[str], top: Sequence[str]) -> bool:
         return False
     above = [line for line in top if not NUMBER.fullmatch(line.strip())]
     if above and not is_entry(above[-1]):
-        return "," not in above[-1] or _only_decimal(rows)
+        cells = above[-1].split(",")
+        return len(cells) == 1 or (_only_decimal(rows) and not any(map(is_known, cells)))
     return _only_decimal(rows)
 
 
