@@ -52,5 +52,6 @@ void bind_dtw(py::module_& core);
 void bind_periods(py::module_& core);
 void bind_windows(py::module_& core);
 void bind_visits(py::module_& core);
+void bind_series(py::module_& core);
 
 }  // namespace dosetrace::bindings

@@ -15,4 +15,5 @@ PYBIND11_MODULE(_core, core) {
     bind_periods(core);
     bind_windows(core);
     bind_visits(core);
+    bind_series(core);
 }

@@ -63,6 +63,14 @@ class Scorer {
         return -rhythm_cost_ * std::max(0.0, excess(length, interval_));
     }
 
+    // Whether any sequence is better without this peak as its first beat. The interval after it
+    // then grows by `length`, which can cost no more than is added here.
+    bool never_pays(const Peak& last_beat, const Peak& peak) const {
+        const double length = samples_between(last_beat, peak);
+        if (length + refractory_ < t_wave_window_) return false;
+        return beat(peak) + interval(last_beat, peak) + (rhythm_cost_ * length / interval_) < 0;
+    }
+
   private:
     static double slope(const Peak& peak) { return peak.height * peak.pitch_hz; }
 
@@ -95,6 +103,8 @@ Call judge(std::span<const Peak> ahead, const Levels& levels, double fs) {
     if (!eligible(oldest)) return Call::noise;
 
     const Scorer scorer(levels, threshold, fs);
+    if (scorer.never_pays(last_beat, oldest)) return Call::noise;
+
     const auto closed = [&](const Sequence& sequence) {
         const double open = samples_between(*sequence.end, oldest) + (look_ahead_s * fs);
         return sequence.score + scorer.open_interval(open);

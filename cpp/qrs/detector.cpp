@@ -11,10 +11,10 @@ namespace {
 
 constexpr double nan = std::numeric_limits<double>::quiet_NaN();
 
-// Long enough that carrying the past over is cheap, short enough for the second-level cache.
+// Long enough that carrying the past over is cheap, short enough for the first-level cache.
 std::int64_t block_length(double fs) {
     if (!(fs >= 50 && fs <= 4000)) throw std::invalid_argument("fs must be from 50 to 4000 Hz");
-    return std::max<std::int64_t>(2048, std::lround(8 * fs));
+    return 512 * std::max<std::int64_t>(1, static_cast<std::int64_t>(fs / 110));
 }
 
 }  // namespace

@@ -93,10 +93,7 @@ void square(const double* in, std::int64_t count, double* out) {
 template <class Pick>
 Doubles fold(const double* in, std::int64_t count, double start, Pick pick) {
     Doubles result = broadcast(start);
-    if (count < lanes) {
-        for (std::int64_t i = 0; i < count; ++i) result = pick(broadcast(in[i]), result);
-        return result;
-    }
+    if (count < lanes) return pick(simd::first_lanes(count) ? load(in) : result, result);
     for (std::int64_t i = 0; i < count - lanes; i += lanes) result = pick(load(in + i), result);
     return pick(load(in + count - lanes), result);
 }
@@ -109,10 +106,33 @@ Doubles highest(const double* in, std::int64_t count) {
     return fold(in, count, -infinity, [](Doubles a, Doubles b) { return simd::max(a, b); });
 }
 
-double minimum(const double* in, std::int64_t count) { return simd::least(lowest(in, count)); }
+// Folds a vector's lanes as a tree, which is quicker than one after the other.
+template <class Join>
+double across(Doubles values, Join join) {
+#if defined(DOSETRACE_TARGET_AVX512)
+    values = join(values, __builtin_shufflevector(values, values, 4, 5, 6, 7, 0, 1, 2, 3));
+    values = join(values, __builtin_shufflevector(values, values, 2, 3, 0, 1, 6, 7, 4, 5));
+    return join(values, __builtin_shufflevector(values, values, 1, 0, 3, 2, 5, 4, 7, 6))[0];
+#elif defined(DOSETRACE_TARGET_AVX2)
+    values = join(values, __builtin_shufflevector(values, values, 2, 3, 0, 1));
+    return join(values, __builtin_shufflevector(values, values, 1, 0, 3, 2))[0];
+#else
+    return join(values, __builtin_shufflevector(values, values, 1, 0))[0];
+#endif
+}
+
+double least(Doubles values) {
+    return across(values, [](Doubles a, Doubles b) { return simd::min(a, b); });
+}
+
+double sum(Doubles values) {
+    return across(values, [](Doubles a, Doubles b) { return a + b; });
+}
+
+double minimum(const double* in, std::int64_t count) { return least(lowest(in, count)); }
 
 Range range(const double* in, std::int64_t count) {
-    return {.low = minimum(in, count), .high = -simd::least(-highest(in, count))};
+    return {.low = minimum(in, count), .high = -least(-highest(in, count))};
 }
 
 // Tests against the two neighbours first, 64 samples to a word, then looks closer at what is left.
@@ -153,10 +173,10 @@ ShapeSums shape_sums(const double* band, const double* slope, std::int64_t count
         net += step;
         total += simd::abs(step);
     }
-    return {.band_energy = simd::sum(energy),
-            .band_change_energy = simd::sum(change_energy),
-            .net_change = simd::sum(net),
-            .total_change = simd::sum(total)};
+    return {.band_energy = sum(energy),
+            .band_change_energy = sum(change_energy),
+            .net_change = sum(net),
+            .total_change = sum(total)};
 }
 
 }  // namespace

@@ -10,6 +10,7 @@ from dosetrace.events import Alert, Event
 
 if TYPE_CHECKING:
     from dosetrace import (
+        archive,
         cocaine,
         ecg,
         evaluate,
@@ -32,6 +33,7 @@ __all__ = [
     "DosetraceWarning",
     "Event",
     "InputError",
+    "archive",
     "cocaine",
     "ecg",
     "evaluate",

@@ -20,8 +20,11 @@ def as_path(path: PathLike) -> Path:
 
 
 @contextlib.contextmanager
-def replacing(path: PathLike) -> Iterator[BinaryIO]:
-    """Open a file that takes the place of `path` once the block ends without an error."""
+def replacing(path: PathLike, *, durable: bool = True) -> Iterator[BinaryIO]:
+    """Open a file that takes the place of `path` once the block ends without an error.
+
+    Unless it is `durable`, a power cut may still empty it.
+    """
     path = as_path(path)
     try:
         if path.exists() and not path.is_file():
@@ -35,7 +38,8 @@ def replacing(path: PathLike) -> Iterator[BinaryIO]:
             with draft.open("xb") as file:
                 yield file
                 file.flush()
-                os.fsync(file.fileno())
+                if durable:
+                    os.fsync(file.fileno())
             draft.replace(target)
         finally:
             draft.unlink(missing_ok=True)

@@ -17,14 +17,6 @@ def row_means(rows: Floats, least_share: float = 0.0) -> Floats:
     return np.where(count >= max(1, least_share * rows.shape[1]), means, np.nan)
 
 
-def row_quantiles(rows: Floats, share: float, least_share: float = 0.0) -> Floats:
-    """Take each row's value at rank `share` among those present; NaN as in `row_means`."""
-    count = np.isfinite(rows).sum(axis=1)
-    rank = np.rint(share * np.maximum(count - 1, 0)).astype(np.int64)
-    values = np.sort(rows, axis=1)[np.arange(len(rows)), rank]
-    return np.where(count >= max(1, least_share * rows.shape[1]), values, np.nan)
-
-
 def rows_at(rows: Floats, positions: Floats) -> Floats:
     """Interpolate each row at its own positions, which keep to its ends."""
     inside = positions.clip(0, rows.shape[1] - 1)

@@ -12,7 +12,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.io import savemat
 
 import dosetrace as dt
-from dosetrace.io import _edf
+from dosetrace.io import _edf, _frames
 
 ECG = np.round(np.sin(np.arange(2000) / 3), 3)
 ACCEL = np.tile([0.6, 0.0, 0.8], (200, 1)) + 0.01 * np.sin(np.arange(600)).reshape(-1, 3)
@@ -37,6 +37,7 @@ def edf(path, **options):
 @pytest.mark.parametrize("suffix", [".edf", ".bdf"])
 def test_edf_equals_edfio_in_any_chunks(tmp_path, monkeypatch, suffix):
     monkeypatch.setattr(_edf, "READ_BYTES", 2000)
+    monkeypatch.setattr(_frames, "MOST_READ_BYTES", 2000)
     recording = dt.read(path := edf(tmp_path / f"a{suffix}"))
     expected = (edfio.read_bdf if suffix == ".bdf" else edfio.read_edf)(path).signals[0].data
     assert (recording.start, recording.ecg.fs, recording.ecg.unit) == (START, 200, "mV")
@@ -78,6 +79,14 @@ def test_parquet_with_a_time_index(tmp_path, zone):
     recording = dt.read(tmp_path / "a.parquet")
     assert (recording.start, recording.ecg.fs, recording.ecg.unit) == (index[0], 200, "mv")
     assert_array_equal(recording.ecg.values, np.r_[ECG[:500], [np.nan] * 10, ECG[510:]])
+
+
+def test_date_and_time_in_two_typed_columns(tmp_path):
+    index = pd.date_range(START, periods=2000, freq="5ms")
+    frame = pd.DataFrame({"date": index.normalize(), "time": index.time, "ecg": ECG})
+    frame.to_parquet(tmp_path / "a.parquet")
+    frame[:300].to_excel(tmp_path / "a.xlsx", index=False)
+    assert [dt.read(path).start for path in tmp_path.iterdir()] == [START, START]
 
 
 def test_parquet_with_its_rate_in_attrs(tmp_path):

@@ -143,3 +143,71 @@ def test_rows_of_several_sensors_are_kept_apart(save):
     recording = dt.read(save(text("type,timestamp,value", kinds, ms, WAVE)))
     assert (recording.ecg.fs, recording.breathing.fs) == (200, 50)
     assert_array_equal(recording.breathing.values, WAVE[::5])
+
+
+ROWS = np.arange(600)
+
+
+@pytest.mark.parametrize(
+    ("top", "columns", "fs"),
+    [
+        ("Sampling rate: 250 Hz\ntime,ecg", [ROWS], 250),
+        ("// Update Rate: 100.0Hz\nPacketCounter,SampleTimeFine,ecg", [ROWS, 100 * ROWS], 100),
+        ("Time (mins),ecg", [ROWS / 250 / 60], 250),
+        ("time,ecg", [0.6 + ROWS / 250 / 86_400], 250),
+        (",ecg", [ROWS / 250], 250),
+        ("Sampling rate: 1,024 Hz", [], 1024),
+        ("Sampling rate: 1 000 Hz", [], 1000),
+        ("Sample Rate (kHz),2", [], 2000),
+        ("Sampling rate: 4 ms", [], 250),
+        (
+            "'Elapsed time','MLII'\n'hh:mm:ss.mmm','mV'",
+            [[f"'0:{i / 250:06.3f}'" for i in ROWS]],
+            250,
+        ),
+    ],
+)
+def test_rate_however_it_is_given(save, top, columns, fs):
+    ecg = dt.read(save(text(top, *columns, WAVE / 8))).ecg
+    assert ecg.fs == fs
+    assert_array_equal(ecg.values, WAVE / 8)
+
+
+@pytest.mark.parametrize(
+    ("top", "columns", "message"),
+    [
+        ("time_s,ecg", [-ROWS / 100], "sort the rows"),
+        ("Time (weeks),ecg", [ROWS / 100], "'weeks'"),
+        ("timestamp,x", [1_234_567_890_123_456 + 20_000_000 * ROWS], "unstated unit"),
+        ("Time (ms),ecg", [[f'"{4 * i:,}"' for i in ROWS]], "group thousands"),
+        ("time_s,ecg,marker", [ROWS / 100, ["0.1 mV"] * 600], "expected a number"),
+        ("time_s,subject,ecg", [ROWS // 2 / 100, ROWS % 2], "several people"),
+        ("# HP 0.5 Hz", [], "--fs"),
+    ],
+)
+def test_what_would_be_misread_is_refused(save, top, columns, message):
+    with pytest.raises(dt.InputError, match=message):
+        dt.read(save(text(top, *columns, WAVE)))
+
+
+def test_leftover_column_is_not_the_ecg(save):
+    assert dt.read(save(text("x,y,z,phase", *TILT.T, WAVE), "Maggie.csv"), fs=100).accel
+    assert dt.read(save(text("x,y,z,phase", *TILT.T, WAVE)), fs=100).ecg is None
+    assert dt.read(save(text("time_s,value", ROWS / 100, WAVE), "ppg.csv")).ecg is None
+
+
+def test_wrists_that_take_turns(save):
+    sides = np.where(ROWS % 2, "right", "left")
+    recording = dt.read(save(text("time_s,device,x,y,z", ROWS // 2 / 50, sides, *TILT.T)))
+    assert (recording.accel.fs, list(recording.channels)[3]) == (50, "right x")
+
+
+def test_cells_that_only_beats_have(save):
+    rows = [f"{i / 130},{x}" + ",60,1000" * (i % 130 == 9) for i, x in enumerate(WAVE)]
+    assert_array_equal(dt.read(save(text("time_s,ecg,hr,rr", rows))).ecg.values, WAVE)
+
+
+@pytest.mark.parametrize(("line", "width"), [("Participant,Jane Doe", 2), ("Jane Doe", 1)])
+def test_name_in_the_header_names_no_channel(save, line, width):
+    recording = dt.read(save(text(f"Sample Rate,250\n{line}", *[WAVE / 8] * width)))
+    assert "Jane" not in repr(recording)

@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 import dosetrace
+from dosetrace.cli._archive import archive
 from dosetrace.cli._beats import beats
 from dosetrace.cli._chirp import chirp
 from dosetrace.cli._cocaine import cocaine
@@ -17,15 +18,17 @@ from dosetrace.cli._morphology import morphology
 from dosetrace.cli._output import note
 from dosetrace.cli._overdose import overdose
 from dosetrace.cli._pills import pills
+from dosetrace.cli._simulate import simulate
 from dosetrace.cli._smoking import smoking
 from dosetrace.errors import DosetraceError, DosetraceWarning
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for command in (demo, info, beats, morphology, overdose, chirp):
+for command in (demo, info, beats, morphology, overdose, chirp, archive):
     app.command()(command)
 app.add_typer(cocaine, name="cocaine")
 app.add_typer(smoking, name="smoking")
 app.add_typer(pills, name="pills")
+app.add_typer(simulate, name="simulate")
 
 
 def _show_version(wanted: bool) -> None:

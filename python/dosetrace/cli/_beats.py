@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from dosetrace._feed import require_ecg
 from dosetrace._tables import as_lists, wall_clock
 from dosetrace.cli._delivery import OF_BEATS, Formats, Forms, deliver, format_for
-from dosetrace.cli._load import require_ecg
 from dosetrace.cli._options import Channel, DateOrder, Files, Fs, Output, check_outputs
 from dosetrace.cli._output import columns_as_table, elapsed, note
 from dosetrace.io import read

@@ -7,10 +7,10 @@ from typing import Annotated
 import typer
 
 import dosetrace as dt
+from dosetrace._feed import cocaine_timeline, morphology_of, require_ecg
 from dosetrace.cli._cocaine_output import forms
 from dosetrace.cli._cocaine_training import train
 from dosetrace.cli._delivery import OF_EVENTS, Formats, deliver, format_for
-from dosetrace.cli._load import cocaine_timeline, morphology_of, require_ecg
 from dosetrace.cli._options import (
     Channel,
     DateOrder,

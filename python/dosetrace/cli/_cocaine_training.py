@@ -9,7 +9,7 @@ import typer
 
 import dosetrace as dt
 from dosetrace._checks import Flags
-from dosetrace.cli._load import morphology_of, require_ecg
+from dosetrace._feed import morphology_of, require_ecg
 from dosetrace.cli._options import (
     Channel,
     DateOrder,

@@ -6,9 +6,9 @@ from typing import Annotated
 import numpy as np
 import typer
 
+from dosetrace._feed import morphology_of, require_ecg
 from dosetrace._tables import as_lists, wall_clock
 from dosetrace.cli._delivery import OF_TABLES, Formats, Forms, deliver, format_for
-from dosetrace.cli._load import morphology_of, require_ecg
 from dosetrace.cli._options import Channel, DateOrder, Files, Fs, Output, check_outputs
 from dosetrace.cli._output import columns_as_table, note
 from dosetrace.ecg import Morphology, MorphologyStream

@@ -14,19 +14,16 @@ from typing import cast
 
 from dosetrace._checks import Reals, positive
 from dosetrace._chirp import Chirp
+from dosetrace._feed import breathing_monitor, breathing_signal, stretches_s
 from dosetrace.cli._chirp import playable_period
-from dosetrace.cli._load import stretches_s
 from dosetrace.cli._output import note
 from dosetrace.cli._overdose_output import announce, announce_notice
 from dosetrace.errors import InputError
-from dosetrace.io import Recording, Signal, read
-from dosetrace.io._audio import LEAST_AUDIO_HZ
-from dosetrace.io._axes import is_known
+from dosetrace.io import read
 from dosetrace.io._device import Device
 from dosetrace.io._pcm import read_pcm
-from dosetrace.io._roles import find_channel
 from dosetrace.overdose import Alarm, BreathingMonitor, Monitor, Notice, Params, Result
-from dosetrace.overdose._monitor import BaseMonitor, Progress
+from dosetrace.overdose._monitor import Progress
 from dosetrace.overdose._result import summarise
 
 LIVE_HZ = 48_000
@@ -58,12 +55,11 @@ def from_file(
     settings: Settings, path: Path, date_order: str | None
 ) -> tuple[Result, datetime | None]:
     recording = read(path, fs=settings.fs, date_order=date_order)
-    chosen = _signal_of(recording, settings.channel)
-    monitor: BaseMonitor
-    if chosen.fs >= LEAST_AUDIO_HZ or settings.chirp:
-        monitor = settings.monitor(chosen.fs, settings.chirp)
-    else:
-        monitor = BreathingMonitor(chosen.fs, method=settings.method, params=settings.params)
+    chosen = breathing_signal(recording, settings.channel)
+    if recording.audio and settings.channel is None and (count := len(recording.channels)) > 1:
+        note(f"note: the first of {count} channels is used; --channel takes another.")
+    monitor = breathing_monitor(chosen.fs, settings.chirp, settings.method, settings.params)
+    if isinstance(monitor, BreathingMonitor):
         note(f"note: {chosen.name!r} is taken as a breathing trace, with inspiration up.")
     chunks = settings.limit((chosen._between(*span) for span in stretches_s(chosen)), chosen.fs)
 
@@ -139,20 +135,3 @@ def _uninterrupted() -> Iterator[None]:
         signal.signal(signal.SIGINT, before)
     if pressed:
         raise KeyboardInterrupt
-
-
-def _signal_of(recording: Recording, channel: str | None) -> Signal:
-    channels = list(recording.channels.values())
-    if channel is not None:
-        numbered = channel.isdecimal() and channel not in recording.channels
-        if numbered and 1 <= int(channel) <= len(channels):
-            return channels[int(channel) - 1]
-        return find_channel(recording.channels, channel)
-    if recording.audio and len(channels) > 1:
-        note(f"note: the first of {len(channels)} channels is used; --channel takes another.")
-    if chosen := recording.audio or recording.breathing:
-        return chosen
-    if len(channels) == 1 and not is_known(channels[0].name):
-        return channels[0]
-    found = ", ".join(map(repr, recording.channels)) or "RR intervals"
-    raise InputError(f"cannot tell which channel holds breathing among {found}; give --channel")

@@ -9,9 +9,9 @@ import typer
 
 import dosetrace as dt
 from dosetrace._checks import Floats, number
+from dosetrace._feed import Reading, pills_of
 from dosetrace.cli._clock import Start, Timezone, local_start
 from dosetrace.cli._delivery import OF_EVENTS, Formats, deliver, format_for
-from dosetrace.cli._load import Reading, stretches_s
 from dosetrace.cli._options import (
     DateOrder,
     Fs,
@@ -113,7 +113,6 @@ def detect(
 ) -> None:
     """Find a model's pills in a recording, and hold them against a schedule."""
     from dosetrace.cli._pills_output import Report, forms
-    from dosetrace.pills._detect import run
 
     check_outputs([output], [*files, model])
     format_ = format_for(format_, output, "table", OF_EVENTS)
@@ -129,9 +128,7 @@ def detect(
         if began.tzinfo is UTC and not (timezone or start):
             raise InputError("the recording is in UTC, so --schedule needs --timezone, such as UTC")
         due_s = _due_s(schedule, began, accel.start_s + accel.duration_s)
-    monitor = dt.pills.Monitor(accel.fs, model=learned, method=method.value, params=params)
-    chunks = (monitor._rows_of("the recording", accel._between(*s)) for s in stretches_s(accel))
-    result, kept = run(monitor, learned, chunks), None
+    result, kept = pills_of(accel, learned, method=method.value, params=params), None
     if due_s is not None:
         kept = dt.pills.adherence(result, due_s, on_time_s=on_time_s, late_s=late_s)
         within = [

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dosetrace._checks import Floats
-from dosetrace.cli._load import Reading
+from dosetrace._feed import Reading
 from dosetrace.cli._output import note
 from dosetrace.errors import InputError
 from dosetrace.io._formats import SUFFIXES

@@ -2,18 +2,15 @@
 
 from datetime import UTC
 from enum import StrEnum
-from functools import reduce
 from pathlib import Path
-from typing import Annotated, NamedTuple
+from typing import Annotated
 
-import numpy as np
 import typer
 
 import dosetrace as dt
-from dosetrace._checks import Floats
+from dosetrace._feed import Reading, Sensors, smoking_of, wrist_sensors
 from dosetrace.cli._clock import Start, Timezone, local_start
 from dosetrace.cli._delivery import OF_EVENTS, Formats, deliver, format_for
-from dosetrace.cli._load import Reading, stretches_s
 from dosetrace.cli._options import (
     DateOrder,
     Fs,
@@ -26,10 +23,8 @@ from dosetrace.cli._options import (
 from dosetrace.cli._output import emit, note
 from dosetrace.cli._smoking_output import Report, forms, scores_table
 from dosetrace.errors import InputError
-from dosetrace.io import Recording, Signal
+from dosetrace.io import Recording
 from dosetrace.io._labels import read_labels
-from dosetrace.io._wrists import accelerometers, beside, gyroscopes
-from dosetrace.smoking._detect import run
 
 PUFF_KINDS = ("puff", "smoking", "smoke")
 
@@ -57,22 +52,6 @@ Files = Annotated[
 Forearm = Annotated[Axis, typer.Option(help="The axis that runs along the forearm.")]
 
 
-class Sensors(NamedTuple):
-    """All of a recording's, on the clock of its first accelerometer."""
-
-    recording: Recording
-    signal: Signal
-    accel_columns: int
-    forearm: Axis
-
-    def between(self, start_s: float, stop_s: float) -> tuple[Floats, Floats | None]:
-        rows = self.signal._between(start_s, stop_s)
-        if self.forearm is Axis.y:
-            rows = rows.reshape(len(rows), -1, 3)[:, :, [1, 0, 2]].reshape(rows.shape)
-        accel, gyro = np.hsplit(rows, [self.accel_columns])
-        return accel, gyro if gyro.shape[1] else None
-
-
 @smoking.command()
 def detect(
     files: Files,
@@ -96,10 +75,10 @@ def detect(
     check_outputs([output], [*files, model])
     format_ = format_for(format_, output, "table", OF_EVENTS)
     learned = dt.smoking.Model.load(model) if model else None
-    sensors = _read(files, Reading(fs, unit, date_order), forearm)
-    began = local_start(sensors.recording.start, start, timezone)
-    monitor = dt.smoking.Monitor(sensors.signal.fs, model=learned, method=method and method.value)
-    result = run(monitor, (sensors.between(*each) for each in stretches_s(sensors.signal)))
+    recording = Reading(fs, unit, date_order).of(files)
+    began = local_start(recording.start, start, timezone)
+    sensors = _sensors(recording, unit, forearm)
+    result = smoking_of(sensors, model=learned, method=method and method.value)
 
     deliver(forms(Report(result, began, puffs)), format_, output)
     in_utc = began and began.tzinfo is UTC and not (timezone or start)
@@ -127,7 +106,7 @@ def train(
     """Fit every method to marked puffs, and show how each does on those it has not seen."""
     check_outputs([output], [*files, *labels])
     sessions = [
-        _session(_read(group, Reading(fs, unit, date_order), forearm), table, date_order)
+        _session(group, table, Reading(fs, unit, date_order), forearm)
         for group, table in labelled_groups(files, labels)
     ]
     dt.smoking.train(sessions).save(output)
@@ -138,18 +117,19 @@ def train(
         note(f"note: it could not be tested on puffs that it has not seen: {error}")
 
 
-def _read(files: list[Path], reading: Reading, forearm: Axis) -> Sensors:
-    recording, unit = reading.of(files), reading.unit
-    accel, notes = accelerometers(recording, unit)
-    for each in dict.fromkeys([*recording.notes, *notes]):
+def _sensors(recording: Recording, unit: str | None, forearm: Axis) -> Sensors:
+    sensors, notes = wrist_sensors(recording, unit, forearm.value)
+    for each in notes:
         note(f"note: {each}")
-    signal = reduce(beside, gyroscopes(recording, unit), accel)
-    return Sensors(recording, signal, accel._section(0, 1).shape[1], forearm)
+    return sensors
 
 
-def _session(sensors: Sensors, table: Path, date_order: str | None) -> "dt.smoking.Session":
+def _session(
+    files: list[Path], table: Path, reading: Reading, forearm: Axis
+) -> "dt.smoking.Session":
+    sensors = _sensors(recording := reading.of(files), reading.unit, forearm)
     end_s = sensors.signal.start_s + sensors.signal.duration_s
-    marked = read_labels(table, "puff", end_s, sensors.recording.start, date_order)
+    marked = read_labels(table, "puff", end_s, recording.start, reading.date_order)
     puffs_s = [(each.start_s, each.end_s) for each in marked if each.kind in PUFF_KINDS]
     if others := sorted({each.kind for each in marked} - set(PUFF_KINDS)):
         note(f"note: in {table}, these kinds count as no puff: {', '.join(others)}")

@@ -3,9 +3,10 @@
 import numpy as np
 
 from dosetrace._checks import Flags
-from dosetrace._series import Recent, neighbourhoods
+from dosetrace._series import Recent
 from dosetrace.cocaine._epochs import WINDOWS_PER_EPOCH, Epochs, seconds_in
 from dosetrace.cocaine._rises import AHEAD, BEFORE, could_judge
+from dosetrace.kernels._passes import moving_quantiles
 
 
 class Coverage:
@@ -22,7 +23,7 @@ class Coverage:
         usable = np.isfinite(epochs.heart_rate_bpm)
         self.usable_s += seconds_in(usable, self._heart_rate.end, duration_s)
         self._heart_rate.append(epochs.heart_rate_bpm)
-        movement = epochs.movement.reshape(-1, WINDOWS_PER_EPOCH)
+        movement = np.asfortranarray(epochs.movement.reshape(-1, WINDOWS_PER_EPOCH))
         self._most_movement.append(np.fmax.reduce(movement, axis=1))
         self._least_movement.append(np.fmin.reduce(movement, axis=1))
         return self._settle(self._heart_rate.end - AHEAD, duration_s)
@@ -38,9 +39,8 @@ class Coverage:
         heart_rate = self._heart_rate.section(*span)
         most, least = self._most_movement.section(*span), self._least_movement.section(*span)
         # Counts that never change may be a sleeper's, or those of a sensor left on a table.
-        changes = np.fmax.reduce(neighbourhoods(most, BEFORE[0], AHEAD), axis=1) > np.fmin.reduce(
-            neighbourhoods(least, BEFORE[0], AHEAD), axis=1
-        )
+        around = (BEFORE[0], AHEAD)
+        changes = moving_quantiles(most, around, 1, 0) > moving_quantiles(least, around, 0, 0)
         unscreened = np.isfinite(heart_rate) & ~(np.isfinite(most) & changes & self._can_screen)
         judged = could_judge(heart_rate)[new]
         self.judged_s += seconds_in(judged, start, duration_s)

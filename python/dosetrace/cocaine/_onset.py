@@ -1,6 +1,7 @@
 """When a rise began, how high it went and how it ends."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -37,15 +38,8 @@ class RiseFit:
 
 def fit_rise(excess_bpm: Floats, earliest: int, latest: int) -> RiseFit:
     """Find by least squares the best curve that starts between two epochs."""
-    t = (np.arange(len(excess_bpm)) + 0.5) * EPOCH_S
-    onsets_s = np.arange(earliest, latest + 1.0) * EPOCH_S
-    since_s = t - onsets_s[:, np.newaxis, np.newaxis, np.newaxis]
-    rise_s, half_s = RISES_S[:, np.newaxis, np.newaxis], HALVES_S[:, np.newaxis]
-    fades = np.clip(since_s / rise_s, 0, 1) * np.exp2(-np.maximum(since_s - rise_s, 0) / half_s)
+    t, onsets_s, fades, plateaus = _curves(len(excess_bpm), earliest, latest)
     (onset, rise, half), fitted_bpm, loss = _best_of(fades, excess_bpm, RISE_PRIOR[:, np.newaxis])
-
-    released = np.exp(-np.maximum(since_s - PLATEAUS_S[:, np.newaxis], 0) / RELEASE_S)
-    plateaus = -np.expm1(-np.maximum(since_s, 0) / RELEASE_S) * released
     plateau_loss = _best_of(plateaus, excess_bpm)[2]
 
     # The curve has a cusp where a dose has a crest, so the data give the better height.
@@ -62,17 +56,28 @@ def fit_rise(excess_bpm: Floats, earliest: int, latest: int) -> RiseFit:
     )
 
 
+@lru_cache(maxsize=3)  # one for each shape
+def _curves(count: int, earliest: int, latest: int) -> tuple[Floats, Floats, Floats, Floats]:
+    t = (np.arange(count) + 0.5) * EPOCH_S
+    onsets_s = np.arange(earliest, latest + 1.0) * EPOCH_S
+    since_s = t - onsets_s[:, np.newaxis, np.newaxis, np.newaxis]
+    rise_s, half_s = RISES_S[:, np.newaxis, np.newaxis], HALVES_S[:, np.newaxis]
+    fades = np.clip(since_s / rise_s, 0, 1) * np.exp2(-np.maximum(since_s - rise_s, 0) / half_s)
+    released = np.exp(-np.maximum(since_s - PLATEAUS_S[:, np.newaxis], 0) / RELEASE_S)
+    return t, onsets_s, fades, -np.expm1(-np.maximum(since_s, 0) / RELEASE_S) * released
+
+
 def _best_of(
     curves: Floats, values: Floats, prior: Floats | float = 1.0
 ) -> tuple[tuple[int, ...], Floats, float]:
     """Scale and shift each curve to the values. Returns the best's index, fit and squared error."""
     seen = np.isfinite(values)
-    x, y = curves[..., seen], values[seen]
-    centred = x - x.mean(axis=-1, keepdims=True)
-    covariance = (centred * y).sum(axis=-1)
+    x, y = curves if seen.all() else curves.compress(seen, axis=-1), values[seen]
+    total, covariance = (np.einsum("...i,i", x, each) for each in (np.ones(len(y)), y - y.mean()))
+    spread = np.einsum("...i,...i", x, x) - total**2 / len(y)
     # A curve whose peak falls in a gap could be given any height.
-    usable = (x.max(axis=-1) > 0.5) & (covariance > 0)
-    heights = np.where(usable, covariance / ((centred**2).sum(axis=-1) + 1e-9), 0)
+    usable = (x > 0.5).any(axis=-1) & (covariance > 0)
+    heights = np.where(usable, covariance / (spread + 1e-9), 0)
     losses = ((y - y.mean()) ** 2).sum() - heights * covariance
     best = tuple(map(int, np.unravel_index(np.argmin(losses * prior), losses.shape)))
     fitted = y.mean() + heights[best] * (curves[best] - x[best].mean())

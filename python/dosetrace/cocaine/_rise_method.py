@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dosetrace._checks import Floats
-from dosetrace._series import Recent, neighbourhoods, row_quantiles
+from dosetrace._series import Recent, neighbourhoods
 from dosetrace.cocaine._context import Context
 from dosetrace.cocaine._epochs import EPOCH_S, Epochs
 from dosetrace.cocaine._onset import RiseFit, fit_rise
@@ -15,6 +15,7 @@ from dosetrace.cocaine._profile import Profile
 from dosetrace.cocaine._rises import AHEAD, BEFORE, MINUTE, SHAPES, ExcessStream, Shape, weigh
 from dosetrace.cocaine._window import Curve, Window
 from dosetrace.events import Detail
+from dosetrace.kernels._passes import moving_quantiles
 
 # A candidate outranks its neighbours this far back and this far on.
 RIVALS_BEFORE = 20 * MINUTE
@@ -87,7 +88,7 @@ class RiseMethod:
 
         # Real contenders come first, then rises that movement explains, then those gaps hide.
         level_bpm = np.where(np.isnan(screened_bpm), raw_bpm, screened_bpm)
-        high = row_quantiles(neighbourhoods(level_bpm, 0, 5 * MINUTE), 0.15, 0.5)
+        high = moving_quantiles(level_bpm, (0, 5 * MINUTE), 0.15, 0.5)
         rank = np.select(
             [
                 score >= LEAST_SCORE,

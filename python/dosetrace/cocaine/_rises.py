@@ -19,16 +19,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from dosetrace._checks import Flags, Floats, Indices
-from dosetrace._series import neighbourhoods, row_means, row_quantiles
+from dosetrace._series import row_means
 from dosetrace.cocaine._demand import Demand, TermStream
 from dosetrace.cocaine._epochs import EPOCH_S, WINDOWS_PER_EPOCH, Epochs
 from dosetrace.cocaine._params import Params
+from dosetrace.kernels._passes import moving_means, moving_quantiles
 
 MINUTE = 60 // EPOCH_S
 BEFORE = (-20 * MINUTE, 0)
 SHORTLY_BEFORE = (-5 * MINUTE, 0)
 JUST_BEFORE = (-2 * MINUTE, 0)
 LEAST_PRESENT = 0.25
+LEAST_FOR_FLOOR = 0.4
 FLOOR_RANK = 0.15
 JUMP, HOLD, RISE, FLOOR = 0.25, 0.2, 0.25, 0.3
 FRESH_SHARE = 0.8  # without the floor as a witness, the step has to be larger
@@ -111,10 +113,10 @@ def weigh(excess_bpm: Floats, active: Floats | None, params: Params) -> Evidence
     """Score every epoch. Without `active`, no shape that needs stillness is considered."""
 
     def mean(values: Floats, span: tuple[int, int]) -> Floats:
-        return row_means(neighbourhoods(values, *span), LEAST_PRESENT)
+        return moving_means(values, span, LEAST_PRESENT)
 
     def floor_of(span: tuple[int, int]) -> Floats:
-        return row_quantiles(neighbourhoods(excess_bpm, *span), FLOOR_RANK, 0.4)
+        return moving_quantiles(excess_bpm, span, FLOOR_RANK, LEAST_FOR_FLOOR)
 
     def where_known(values: Floats, otherwise: Floats) -> Floats:
         return np.where(np.isnan(values), otherwise, values)
@@ -142,7 +144,14 @@ def weigh(excess_bpm: Floats, active: Floats | None, params: Params) -> Evidence
 
 def could_judge(heart_rate_bpm: Floats) -> Flags:
     """Say for each epoch whether enough is known around it to judge a dose that starts there."""
-    return np.isfinite(heart_rate_bpm) & np.isfinite(weigh(heart_rate_bpm, None, Params()).score)
+
+    def is_known(span: tuple[int, int], least_share: float) -> Flags:
+        return np.isfinite(moving_means(heart_rate_bpm, span, least_share))
+
+    # Whatever else `weigh` lacks, it stands in for.
+    floors = [is_known(each.throughout, LEAST_FOR_FLOOR) for each in SHAPES if each.name != "brief"]
+    known = np.isfinite(heart_rate_bpm) & is_known(BEFORE, LEAST_PRESENT)
+    return np.asarray(known & np.any(floors, axis=0))
 
 
 def without_rises(epochs: Epochs, demand: Demand | None, median_bpm: float) -> Floats:
@@ -150,7 +159,7 @@ def without_rises(epochs: Epochs, demand: Demand | None, median_bpm: float) -> F
     excess = ExcessStream(demand, median_bpm).push(epochs)
     excess_bpm, active = (excess.screened_bpm, excess.active) if demand else (excess.raw_bpm, None)
     score = weigh(excess_bpm, active, Params()).score
-    after_rise = (neighbourhoods(score, -45 * MINUTE, 1) > 0.85).any(axis=1)
+    after_rise = moving_means((score > 0.85).astype(float), (-45 * MINUTE, 1), 0) > 0
     calm = np.where(after_rise, np.nan, epochs.heart_rate_bpm)
     enough = np.isfinite(calm).sum() >= 0.25 * np.isfinite(epochs.heart_rate_bpm).sum()
     return calm if enough else epochs.heart_rate_bpm

@@ -8,7 +8,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dosetrace._checks import (
-    SAMPLE_TYPES,
     Flags,
     Floats,
     Indices,
@@ -21,6 +20,8 @@ from dosetrace.ecg._quality import WINDOW_S, Quality, Status, Statuses, judge_be
 from dosetrace.errors import InputError
 from dosetrace.kernels._qrs import LATENCY_S, RatedBeats
 from dosetrace.kernels._rr import IntervalCleaner
+
+WINDOWS_PER_BLOCK = 1024
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,12 +120,15 @@ class EcgStream:
 
     def push(self, ecg: Reals) -> tuple[Intervals, Statuses]:
         self._add_beats(*self._beats.push(ecg))
+        # The window that was left open is closed by itself, so that the rest need not be copied.
+        lacking = -len(self._rest) % self._width
         statuses = [self._statuses]
-        for block in blocks(ecg, SAMPLE_TYPES):
-            samples = np.concatenate([self._rest, block])
+        for samples in (np.r_[self._rest, ecg[:lacking]], ecg[lacking:])[
+            : 1 + (len(ecg) >= lacking)
+        ]:
             whole = len(samples) // self._width * self._width
-            if whole:
-                statuses.append(judge_samples(samples[:whole].reshape(-1, self._width)))
+            for block in blocks(samples[:whole], size=self._width * WINDOWS_PER_BLOCK):
+                statuses.append(judge_samples(block.reshape(-1, self._width)))
             self._rest = samples[whole:].copy()
         self._statuses = np.concatenate(statuses)
         self._samples += len(ecg)

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dosetrace._checks import Floats, Indices, Reals
+from dosetrace.kernels._passes import extremes
 
 WINDOW_S = 2.0
 MOST_MISSING = 0.5
@@ -49,19 +50,14 @@ class Quality:
 
 def judge_samples(windows: Reals) -> Statuses:
     """Judge each row by its samples alone."""
-    # Reducing across windows is several times faster than along each short one.
-    samples = np.ascontiguousarray(windows.T)
-    present = np.isfinite(samples).sum(axis=0, dtype=np.int16)
-    low, high = np.fmin.reduce(samples), np.fmax.reduce(samples)
-    at_low = (samples == low).sum(axis=0, dtype=np.int16)
-    at_high = (samples == high).sum(axis=0, dtype=np.int16)
+    present, at_low, at_high, flat = extremes(windows)
     clipped = (at_low + at_high > MOST_ON_RAILS * present) | (
         np.minimum(at_low, at_high) > MOST_ON_EACH_RAIL * present
     )
     statuses = np.zeros(len(windows), np.uint8)
     statuses[clipped] = Status.CLIPPED
-    statuses[low == high] = Status.FLAT
-    statuses[present < (1 - MOST_MISSING) * len(samples)] = Status.MISSING
+    statuses[flat > 0] = Status.FLAT
+    statuses[present < (1 - MOST_MISSING) * windows.shape[1]] = Status.MISSING
     return statuses
 
 

@@ -4,7 +4,6 @@ import contextlib
 import math
 import re
 import shutil
-import warnings
 import zipfile
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
@@ -14,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from dosetrace._checks import Reals
-from dosetrace.errors import DosetraceWarning, InputError
+from dosetrace.errors import InputError, _warn
 from dosetrace.io import _names as names
 from dosetrace.io._columns import named_after
 from dosetrace.io._faults import reading
@@ -129,7 +128,7 @@ def _mapped(path: Path, name: str) -> Variable:
         if by_column or not shape or shape[0] != max(shape) or held < math.prod(shape[1:]):
             raise InputError(f"{name} is cut short")
         shape = (held // math.prod(shape[1:]), *shape[1:])
-        warnings.warn(f"{name} is cut short; reading {shape[0]:,} rows", DosetraceWarning, 2)
+        _warn(f"{name} is cut short; reading {shape[0]:,} rows")
     if by_column:
         return Variable(shape, dtype, lambda: np.memmap(path, dtype, "r", offset, shape, "F"))
     return Variable(shape, dtype, lambda: np.memmap(path, dtype, "r", offset, shape or (1,)))
@@ -139,7 +138,7 @@ def _tables(name: str, variables: Mapping[str, Variable]) -> list[Table]:
     scalars = {
         key.lower(): np.ravel(each.array()[...])[0]
         for key, each in variables.items()
-        if math.prod(each.shape) == 1 and each.dtype.kind in "iufU"
+        if math.prod(each.shape) == 1 and each.dtype.kind in "iufUM"
     }
     series = {key: each for key, each in variables.items() if _holds_samples(each)}
     clocks = {k: v for k, v in series.items() if _is_clock(k, v) and len(series) > 1}
@@ -155,6 +154,9 @@ def _tables(name: str, variables: Mapping[str, Variable]) -> list[Table]:
         tables.append(
             _table(label, key, series[key], (clock, clocks[clock]) if clock else None, facts)
         )
+    rates = {table.facts.fs for table in tables}
+    if len(rates) == 1 and not clocks and len({series[key].rows for key in signals}) > 1:
+        _warn(f"{name}: its arrays differ in length, but share a rate; store one such as accel_fs")
     return tables
 
 
@@ -173,6 +175,7 @@ def _is_clock(key: str, variable: Variable) -> bool:
 def _facts(key: str, scalars: Mapping[str, Any]) -> Facts:
     """Prefer ``ecg_fs`` to ``fs``."""
     own = re.escape(names.split_unit(key)[0].lower())
+    own = "acc[a-z]*?" if own.startswith("acc") and own[-1] not in "xyz" else own
     struct = re.escape(key.lower().rpartition(".")[0])
 
     def scalar(pattern: str) -> Any:

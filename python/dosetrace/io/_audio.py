@@ -1,7 +1,6 @@
 """WAV and FLAC files, through soundfile."""
 
 import io
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -11,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from dosetrace._checks import Floats
-from dosetrace.errors import DosetraceWarning, InputError
+from dosetrace.errors import InputError, _warn
 from dosetrace.io._recording import Source
 from dosetrace.io._signal import MOST_VALUES, Signal
 
@@ -56,7 +55,7 @@ def read_sound(path: Path, fs: float | None) -> Source:
         raise InputError(f"{path} holds no samples, or does not say how many; save it again")
     if any(line.startswith("data") and "should be" in line for line in log.splitlines()):
         message = f"{path} was cut short or never closed; reading the {frames / rate_hz:.1f} s"
-        warnings.warn(f"{message} that it holds", DosetraceWarning, stacklevel=2)
+        _warn(f"{message} that it holds")
 
     stem = "audio" if rate_hz >= LEAST_AUDIO_HZ else "signal"
     names = [stem] if count == 1 else [f"{stem} {channel + 1}" for channel in range(count)]
@@ -116,7 +115,7 @@ class _Reader:
         if not self._warned:
             self._warned = True
             message = f"{self._path} is damaged or cut short; what cannot be read counts as missing"
-            warnings.warn(message, DosetraceWarning, stacklevel=2)
+            _warn(message)
         for first in range(0, len(values), SALVAGE_SAMPLES):
             part = values[first : first + SALVAGE_SAMPLES]
             if not self._fill(part, channel, start + first):

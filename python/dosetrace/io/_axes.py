@@ -8,14 +8,20 @@ from dosetrace.io import _names as names
 # In the order in which they are tried.
 _SENSORS = {
     "other": r"mag|compass|orient|quat|euler|angle|position|heading|attitude|bias|rotationvector",
-    "accel": r"acc|^a$",
+    "accel": r"acc|^a$|^gf$",
     "gyro": r"gyr|rotation|angular|^[gw]$",
     "gravity": r"grav",
+}
+_IN_FILE_NAMES = {
+    "other": r"\bmag\b|magnet|compass|orientation|quaternion",
+    "accel": r"acc\b|accel",
+    "gyro": r"gyr\b|gyro|rotation rate",
+    "gravity": r"\bgrav",
 }
 _BODY_AXES = {"vertical": "x", "lateral": "y", "sagittal": "z"}
 _SIDES = ("left", "right", "l", "r", "1", "2")
 _GLUED = re.compile(
-    r"([agwlr]|(?:\w*(?:acc|gyr|grav|rotation|mag)\w*))([xyz])|([xyz])(axis|acc\w*|gyr\w*)"
+    r"([agwlr]|gf|(?:\w*(?:acc|gyr|grav|rotation|mag)\w*))([xyz])|([xyz])(axis|acc\w*|gyr\w*)"
 )
 
 
@@ -47,9 +53,8 @@ def axis_of(name: str, unit: str | None = None) -> Axis | None:
 
 def sensor_in(stem: str) -> str | None:
     """Give the sensor that a file is named for, if it is named for only one."""
-    words = [word for word in _words(stem) if len(word) > 2]
-    found = {s for s, sign in _SENSORS.items() for word in words if re.match(sign, word)}
-    found |= {"accel"} if "acceleration" in stem.lower() else set()
+    text = " ".join(_words(stem))
+    found = {sensor for sensor, sign in _IN_FILE_NAMES.items() if re.search(sign, text)}
     return found.pop() if len(found) == 1 else None
 
 
@@ -61,7 +66,7 @@ def is_known(heading: str) -> bool:
 
 def _words(name: str) -> list[str]:
     words: list[str] = []
-    for word in re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+", name[:200]):
+    for word in re.findall(r"gF|[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+", name[:200]):
         glued = _GLUED.fullmatch(word := _BODY_AXES.get(word.lower(), word.lower()))
         words += filter(None, glued.groups()) if glued and not word.endswith("ity") else [word]
     return words

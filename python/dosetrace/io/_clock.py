@@ -12,7 +12,7 @@ from dosetrace._checks import Floats
 from dosetrace.errors import InputError
 from dosetrace.io import _dates as dates
 from dosetrace.io import _names as names
-from dosetrace.io._axes import is_known
+from dosetrace.io._axes import axis_of, is_known
 from dosetrace.io._columns import Headings, is_counter, only_climbs, utc_offset_column
 from dosetrace.io._devices import UNIX_S
 from dosetrace.io._table import Block, Cells, RowError, Table, numbers
@@ -58,8 +58,7 @@ def find_clock(
     `step_s` is the usual step if known, which can settle the unit.
     """
     filled = [i for i in columns if table.head.column(i).null_count < len(table.head)]
-    days = [i for i in filled if dates.is_date(_first(table.head.column(i)))]
-    days = [i for i in days if not table.is_number(i)]
+    days = [i for i in filled if not table.is_number(i) and _holds_days(table.head.column(i))]
     clocks, refusals = [], []
     for column in (i for i in filled if i not in days):
         try:
@@ -70,10 +69,10 @@ def find_clock(
         if refusals or (columns and not filled):
             raise (refusals or [InputError(f"{table.name}: its time column is empty")])[0]
         return None
-    wall = next((clock for clock in clocks if clock.start), None)
+    steps = {clock: len(np.unique(clock.seconds(table.head))) for clock in clocks}
+    wall = max((clock for clock in clocks if clock.start), key=lambda c: steps[c] > 1, default=None)
     if not wall and (ambiguous := [each for each in refusals if DATE_FLAG in str(each)]):
         raise ambiguous[0]
-    steps = {clock: len(np.unique(clock.seconds(table.head))) for clock in clocks}
     finest = max(clocks, key=lambda clock: (steps[clock], clock is wall))
     if steps[finest] == 1 < len(table.head) and step_s:
         return None
@@ -94,21 +93,30 @@ def clock_of(
     """Read one column. If `plain_s`, numbers without a unit are seconds."""
     if not table.is_number(column):
         try:
-            return _spelled_clock(table, column, day_columns, order)
+            clock = _spelled_clock(table, column, day_columns, order)
         except RowError as error:
             raise table.error(error.row, error.problem) from None
+        in_utc = headings and re.search(r"(?i)utc|gmt", (table.headings or [])[column])
+        if in_utc and clock.start and not clock.start.tzinfo:
+            return replace(clock, start=clock.start.replace(tzinfo=UTC))
+        return clock
     name, unit = headings[column] if headings else ("", None)
     ticks = numbers(table.head.column(column))
     if not len(ticks := ticks[np.isfinite(ticks)]):
         raise table.error(0, "time is not finite")
     first, stated_s = float(ticks[0]), names.tick_s(name, unit)
-    start = None
-    if tick_s := _unix_tick_s(first, stated_s):
+    start, tick_s = None, _unix_tick_s(first, stated_s)
+    # A device's count since it was switched on, or since 2000, can look like a Unix time.
+    fast = any(names.is_ecg(each) or axis_of(each) for each, _ in headings)
+    slow = tick_s and tick_s < 1 and not stated_s and _usual_step(ticks) * tick_s > 2
+    if tick_s and not (fast and slow) and not name.lower().startswith("sensor"):
         start = datetime.fromtimestamp(first * tick_s, _zone(table, headings) or UTC)
     elif plain_s:
         tick_s = stated_s or 1.0
-    elif not stated_s and (start := _counted_in_days(ticks)):
+    elif stated_s in (None, dates.DAY_S) and (start := _counted_in_days(ticks)):
         tick_s = dates.DAY_S
+    elif unit and not stated_s and not step_s:
+        raise InputError(f"{table.name}: its time is in {unit!r}; give the rate with --fs")
     else:
         tick_s = stated_s or _unstated_tick_s(table, ticks, step_s)
 
@@ -156,6 +164,13 @@ def _first(cells: Cells) -> str:
     return str(present[:1].cast("string")[0].as_py()) if len(present) else ""
 
 
+def _holds_days(cells: Cells) -> bool:
+    """Recognise dates without a time, which spreadsheets and data frames give as midnights."""
+    texts = cells.drop_null()[:50].cast("string").to_pylist()
+    at_midnight = all(re.fullmatch(r"\d{4}-\d\d-\d\d.00:00:00[.0]*", text) for text in texts)
+    return dates.is_date(texts[0]) or (at_midnight and len(set(texts)) < 3 < len(texts))
+
+
 def _spells_time(cells: Cells) -> bool:
     import pyarrow as pa
 
@@ -185,9 +200,11 @@ def _usual_step(ticks: Floats) -> float:
 
 
 def _counted_in_days(ticks: Floats) -> datetime | None:
+    step_s = _usual_step(ticks) * dates.DAY_S
+    is_epoch = any(abs(step_s / each - 1) < 0.005 for each in (2, 5, 10, 15, 30, 60))
     for in_1970 in DAY_COUNTS:
         seconds = (ticks[0] - in_1970) * dates.DAY_S
-        if _unix_tick_s(seconds, 1.0) and 0 < _usual_step(ticks) < 2e-5:
+        if _unix_tick_s(seconds, 1.0) and (0 < step_s < 1.5 or is_epoch):
             return dates.moment(round(seconds * 1000) * 10**6, None)
     return None
 
@@ -195,7 +212,13 @@ def _counted_in_days(ticks: Floats) -> datetime | None:
 def _unstated_tick_s(table: Table, ticks: Floats, step_s: float | None) -> float:
     step = _usual_step(ticks)
     if step_s and step > 0:
-        return min(TICKS_S, key=lambda tick_s: abs(math.log(step * tick_s / step_s)))
+        tick_s = min(TICKS_S, key=lambda tick_s: abs(math.log(step * tick_s / step_s)))
+        if abs(math.log(step * tick_s / step_s)) < (1 if step_s > 0.25 else 0.25):
+            return tick_s
+        if step >= 1:  # it counts samples, or the ticks of some clock
+            return step_s / float(np.median(np.diff(ticks)) or step)
+    if 0 < step < 2e-6 and ticks[0] < 1:  # a spreadsheet's time of day
+        return dates.DAY_S
     if step < 0.2:  # in any smaller unit, that would be a rate above 5 kHz
         return 1.0
     raise InputError(
@@ -212,11 +235,13 @@ def _spelled_clock(table: Table, column: int, day_columns: list[int], order: str
     if (spelling := dates.spelling_of(text)) is None or spelling.date:
         day_columns = []
 
+    length = 10 if any(":" in _first(table.head.column(i)) for i in day_columns) else 80
+
     def stamps(block: Block) -> Cells:
         if not day_columns:
             return block.column(column)
-        parts = (block.column(i).cast(pa.string()) for i in (*day_columns, column))
-        return pc.binary_join_element_wise(*parts, " ")
+        day, time = (block.column(i).cast(pa.string()) for i in (*day_columns, column))
+        return pc.binary_join_element_wise(pc.utf8_slice_codeunits(day, 0, length), time, " ")
 
     def every_hour() -> Iterator[tuple[str, int]]:
         for block in table.blocks():

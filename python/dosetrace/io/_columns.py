@@ -44,7 +44,8 @@ def is_counter(table: Table, headings: Headings, column: int) -> bool:
     values = numbers(table.head.column(column))
     steps = np.diff(values[np.isfinite(values)])
     if headings:
-        return names.is_counter(headings[column][0]) and only_climbs(values)
+        whole = bool((steps == np.rint(steps)).all())
+        return names.is_counter(headings[column][0]) and only_climbs(values) and whole
     return bool(column == 0 and values[0] in (0, 1) and (steps == 1).all())
 
 
@@ -92,6 +93,8 @@ def named_after(stem: str, count: int) -> list[str]:
     name, unit = names.split_unit(stem)
     if count == 3 and sensor_in(name) in ("accel", "gyro", "gravity"):
         labels = list("xyz")
+    elif count == 1 and re.search(r"(?i)(?<![a-z])(rri?|ibi)(?![a-z])", name):
+        labels = ["rr"]
     elif count == 1 or names.is_ecg(name):
         labels = [name] if count == 1 else [f"{name} {number + 1}" for number in range(count)]
     else:
@@ -105,8 +108,10 @@ def _completed(table: Table, column: Column, count: int) -> Column:
     is_axis = axis_of(name, unit) is not None
     if re.fullmatch(r"[xyz]([ _-]?axis)?", name, re.IGNORECASE):
         sensor = sensor_in(table.stem)
-        if sensor in ("gravity", "other") or (sensor == "gyro" and not unit):
+        if sensor == "gravity" or (sensor in ("gyro", "other") and not unit):
             name = f"{table.stem if sensor == 'other' else sensor} {name}"
+    if count == 1 and names.is_nameless(name) and names.is_other_signal(table.stem):
+        name = table.stem
     if not unit and (count == 1 or is_axis or names.is_ecg(name)):
         unit = table.facts.unit
     return Column(column.index, name, unit)

@@ -21,9 +21,9 @@ WANTED = "expected a time such as 2024-03-01T09:30:00.250, 01.03.2024 09:30:00 o
 
 # Both Python and pyarrow read this pattern.
 _PATTERN = (
-    r"^\s*(?:(?P<date>[^:]*?[0-9A-Za-z.])[Tt\s_,-]+)?(?P<h>\d{1,3}):(?P<m>\d{1,2})(?::(?P<s>\d{1,2}))?"
+    r"^[\s']*(?:(?P<date>[^:]*?[0-9A-Za-z.])[Tt\s_,-]+)?(?P<h>\d{1,3}):(?P<m>\d{1,2})(?::(?P<s>\d{1,2}))?"
     r"(?:(?P<mark>[.,:])(?P<fraction>\d{1,18}))?\s*(?P<half>[AaPp])?(?:\.?[Mm]\.?)?\s*"
-    r"(?P<zone>(?:[Zz]|UTC|GMT|utc|gmt)?\s*(?:[+-]\d{1,2}(?::?\d\d)?)?)\s*$"
+    r"(?P<zone>(?:[Zz]|UTC|GMT|utc|gmt)?\s*(?:[+-]\d{1,2}(?::?\d\d)?)?)[\s']*$"
 )
 _STAMP = re.compile(_PATTERN, re.ASCII)
 _NUMERIC_DATE = re.compile(r"(\d{1,4})([-/._ ]) ?(\d{1,2})\2 ?(\d{1,4})\.?|(\d{4})(\d\d)(\d\d)")

@@ -6,14 +6,13 @@ and parsed again, so that only untidy files pay for their faults.
 
 import contextlib
 import re
-import warnings
 from collections import Counter, deque
 from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 
-from dosetrace.errors import DosetraceWarning, InputError
+from dosetrace.errors import InputError, _warn
 from dosetrace.io._devices import described, with_bare_facts
 from dosetrace.io._header import find_facts, listed_headings
 from dosetrace.io._layout import HEADER_BYTES, HEADER_LINES, Layout, fields, find_layout, is_comment
@@ -163,7 +162,7 @@ class _Text:
     def _warn(self, message: str) -> None:
         if message not in self._warned:
             self._warned.add(message)
-            warnings.warn(f"{self._name}: {message}", DosetraceWarning, stacklevel=2)
+            _warn(f"{self._name}: {message}")
 
 
 def _ends_early(lines: list[str], layout: Layout) -> bool:

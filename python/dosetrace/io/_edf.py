@@ -1,4 +1,4 @@
-"""EDF, EDF+ and BDF. edfio decodes a few records at a time, since it would map or load them all."""
+"""EDF, EDF+ and BDF. edfio gets a few records at a time, since it would map or load them all."""
 
 import re
 import warnings
@@ -10,9 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from dosetrace._checks import Floats
-from dosetrace.errors import DosetraceWarning, InputError
-from dosetrace.io._faults import reading
+from dosetrace._checks import Floats, Reals
+from dosetrace.errors import InputError, _warn
+from dosetrace.io._faults import NotARecordingError, reading
+from dosetrace.io._frames import Frames
 from dosetrace.io._layout import MOST_COLUMNS
 from dosetrace.io._recording import Source
 from dosetrace.io._runs import Runs
@@ -40,6 +41,12 @@ class _File:
     def step(self) -> int:
         return max(READ_BYTES // self.edges[-1], 1)
 
+    @property
+    def annotations(self) -> list[int]:
+        """Where in a record the signals that hold them begin."""
+        labels = (self.header[256 + 16 * i :][1:16] for i in range(len(self.edges) - 1))
+        return [at for at, x in zip(self.edges, labels, strict=False) if x == b"DF Annotations "]
+
     def raw(self, first: int, last: int) -> bytes:
         with reading(self.name, "EDF"), self.path.open("rb") as file:
             file.seek(len(self.header) + first * self.edges[-1])
@@ -61,16 +68,20 @@ def read_edf(path: Path, name: str, fs: float | None) -> Source:
         first = file.decoded(0, 1)
         record_s = float(first.data_record_duration)
         if not first.signals or not 0 < record_s < LONGEST_S:
-            raise InputError(f"{name} holds only annotations, and no samples")
+            raise NotARecordingError(f"{name} holds only annotations, and no samples")
         broken = file.header[_KIND] in (b"EDF+D", b"BDF+D")
         onsets_s = _onsets_s(file, records) if broken else None
         # A rate that is given is that of the fastest channel, and the others follow.
         speed = fs / max(each.sampling_frequency for each in first.signals) if fs else 1.0
-        signals = []
+        frames, signals = Frames(path, len(file.header), file.edges[-1] // 2, records), []
+        places = [edge for edge in file.edges[:-1] if edge not in file.annotations]
         for number, each in enumerate(first.signals):
             count = each.samples_per_data_record
             runs = _runs(onsets_s, record_s, count, records)
-            read = partial(_read, file, number, count)
+            if file.header.startswith(SIGNATURES[0]):
+                read = frames.reader(places[number] // 2, count, partial(_physical, each))
+            else:
+                read = partial(_read, file, number, count)
             label, unit = each.label or f"signal {number}", each.physical_dimension or None
             signals.append(runs.signal(label, speed * count / record_s, unit, 0.0, read))
         return Source(name, _start(first), signals)
@@ -91,7 +102,7 @@ def _opened(path: Path, name: str) -> tuple[_File, int]:
         raise InputError(f"{name} holds no whole record")
     if rest or held != int(header[_RECORDS]) >= 0:
         message = f"{name} is cut short or was never closed; reading its {held:,} whole records"
-        warnings.warn(message, DosetraceWarning, stacklevel=2)
+        _warn(message)
     return _File(path, name, header, [0, *np.cumsum(lengths).tolist()]), held
 
 
@@ -105,8 +116,7 @@ def _start(edf: Any) -> datetime | None:
 
 def _onsets_s(file: _File, records: int) -> Floats:
     """Each record of a discontinuous file begins its first annotation with its own time."""
-    labels = [file.header[256 + 16 * i :][:16] for i in range(len(file.edges) - 1)]
-    at = file.edges[[label[1:15] for label in labels].index(b"DF Annotations")]
+    at = file.annotations[0]
     onsets_s = np.empty(records)
     for first in range(0, records, file.step):
         raw = file.raw(first, min(first + file.step, records))
@@ -132,15 +142,15 @@ def _read(file: _File, number: int, count: int, start: int, stop: int) -> Floats
         with reading(file.name, "EDF"):
             signal = file.decoded(first, min(first + file.step, end)).signals[number]
             digital = signal.digital[max(start - first * count, 0) : stop - first * count]
-            _calibrate(signal, digital, out[max(first * count - start, 0) :][: len(digital)])
+            out[max(first * count - start, 0) :][: len(digital)] = _physical(signal, digital)
     return out
 
 
-def _calibrate(signal: Any, digital: Any, out: Floats) -> None:
+def _physical(signal: Any, digital: Reals) -> Floats:
     """Take a value outside the stated range as the recorder's mark of a missing sample."""
     (low, high), (least, most) = signal.physical_range, signal.digital_range
-    gain = (high - low) / (most - least) if high != low and most != least else 1.0
-    np.add(digital, high / gain - most if high != low and most != least else 0.0, out=out)
-    out *= gain
-    if len(out) and least < most and (digital.min() < least or digital.max() > most):
-        out[(digital < least) | (digital > most)] = np.nan
+    if high == low or most == least:
+        return digital.astype(float)
+    gain = (high - low) / (most - least)
+    stated = (digital >= min(least, most)) & (digital <= max(least, most))
+    return np.where(stated, (digital + (high / gain - most)) * gain, np.nan)

@@ -6,6 +6,10 @@ from collections.abc import Iterator
 from dosetrace.errors import DosetraceError, DosetraceWarning, InputError
 
 
+class NotARecordingError(InputError):
+    """The file is sound, but holds something else, such as labels."""
+
+
 @contextlib.contextmanager
 def reading(name: object, kind: str) -> Iterator[None]:
     try:

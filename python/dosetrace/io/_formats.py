@@ -27,6 +27,7 @@ SUFFIXES = (
     *(".hea", ".edf", ".bdf", ".wav", ".flac", ".parquet", ".npy", ".npz", ".mat", ".xlsx"),
     *(".csv", ".tsv", ".txt", ".gz"),
 )
+LEAST_SHEET_ROWS = 50  # fewer may be notes
 OTHER_KINDS = {
     b"%PDF": "a PDF document",
     b"\x89PNG": "a picture",
@@ -125,6 +126,6 @@ def _first_sheet(path: Path, name: str, stem: str, folder: Path) -> tuple[list[T
             refusals.append(error)
     if not found:
         raise (refusals or [InputError(f"{name} is empty")])[0]
-    title, table = max(found, key=lambda each: min(len(each[1].head), 50))
+    title, table = max(found, key=lambda each: min(len(each[1].head), LEAST_SHEET_ROWS))
     several = len(found) + len(refusals) > 1
     return [table], [f"{name}: only the sheet {title!r} is read"] * several

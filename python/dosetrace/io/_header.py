@@ -7,21 +7,25 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from dosetrace.io._axes import is_known
+
 _IS = r"""\s*(?:[(\[][^)\]]{0,20}[)\]])?["'\s,;:=|]+"""
-_AMOUNT = r"(?P<amount>\d+(?:[.,]\d+)?(?:e[-+]?\d+)?)"
+_AMOUNT = r"(?P<amount>\d+(?:[ \xa0'\u2019]\d{3}(?!\d))?(?:[.,]\d+)?(?:e[-+]?\d+)?)"
 _LEAD = r"""^["'#%/\s]*"""
 _RATES = (
-    rf"(?:sampl(?:e|ing)|measurement)[ _-]?(?:rate|freq\w*)(?:[ _]hz)?{_IS}{_AMOUNT}",
+    rf"(?:sampl(?:e|ing)|measurement|update)[ _-]?(?:rate|freq\w*)(?:[ _]hz)?{_IS}{_AMOUNT}",
     rf"(?:\bfs|\bsrate|{_LEAD}(?:data )?(?:rate|frequency))(?:[ _]hz)?{_IS}{_AMOUNT}",
     # In any language, unless it is about a filter.
-    rf"^(?:(?!filt|notch|pass|mains|cut|band|line|range).)*?(?<![\d.-]){_AMOUNT}(?= ?k?h(ert)?z\b)",
+    rf"^(?:(?!filt|\b[hl]pf?\b|notch|pass|mains|cut|band|line|range).)*?(?<![\d.-]){_AMOUNT}(?= ?k?h(ert)?z\b)",
 )
 _PERIOD = rf"{_LEAD}(?:sampl(?:e|ing)[ _]?)?(?:interval|period){_IS}{_AMOUNT} ?(?P<unit>m?s)\b"
 _EPOCH = rf"{_LEAD}epoch (?:period|length){_IS}(\d+):(\d\d):(\d\d)"
 _START = r"start(?:ed)?|record(?:ed|ing)(?:[ _]start)?"
+_UNIT = "units?|einheit|unit[éà]|unidade?|eenheid|enhet"
 _WHEN = r"[ _]?(?:date|time|date[ _/]?time|timestamp|at|on)"
 _ENTRY = re.compile(
-    rf"{_LEAD}(?:sep=|(?:units?|lead|name|sex|gender|age|height|weight|(?:date of )?birth\w*|dob"
+    rf"{_LEAD}(?:sep=|(?:{_UNIT}|lead|name|participant|subject|user|person|sex|gender"
+    r"|age|height|weight|(?:date of )?birth\w*|dob"
     r"|(?:patient|first|last|full|subject)[ _]?name|patient|fs|start(?:[ _]?(?:date|time))?"
     r"|sampl(?:e|ing)[ _-]?(?:rate|freq\w*)(?: ?\(hz\))?|additional information)"
     r"""["']?\s*[,;:=\t]\s*(?:"[^"]*"|(?:\d+,)?[^,;\t]*)[,;\t\s]*$)""",
@@ -43,7 +47,9 @@ def is_entry(line: str) -> bool:
     """Recognise a key with its value, which is neither headings nor data."""
     if len(line) > 500 or not _ENTRY.match(line):
         return False
-    return not re.match(r"""\W*start\W+(end|stop)\W*$""", line, re.IGNORECASE)
+    key, value = (cell.strip("\"' #") for cell in re.split("[,;:=\t]", line)[:2])
+    heads_two = value.lower() in ("end", "stop", "value") or is_known(value)
+    return key.lower() == "lead" or not heads_two
 
 
 def find_facts(header: Sequence[str], decimal_mark: str) -> Facts:
@@ -53,7 +59,7 @@ def find_facts(header: Sequence[str], decimal_mark: str) -> Facts:
         fs=_rate(lines, decimal_mark),
         start=_start(lines),
         zone=_first(lines, rf"{_LEAD}time ?zone{_IS}(?:gmt|utc)? ?([+-]\d\d?(?::?\d\d)?)"),
-        unit=_only(lines, rf"""{_LEAD}units?{_IS}([^\s,;"]{{1,12}})[\s,;"]*$"""),
+        unit=_only(lines, rf"""{_LEAD}(?:{_UNIT}){_IS}([^\s,;"]{{1,12}})[\s,;"]*$"""),
         label=_only(lines, rf"""{_LEAD}lead{_IS}((?:lead )?\w{{1,4}})[\s,;"]*$"""),
         date_order={"d": "dmy", "m": "mdy", "y": "ymd"}.get(order.lower()),
     )
@@ -122,12 +128,20 @@ def _rate(lines: Sequence[str], decimal_mark: str) -> float | None:
 
 
 def _amount(found: re.Match[str], decimal_mark: str) -> float:
-    text, after = found["amount"], found.string[found.end("amount") :].lower()
-    if re.fullmatch(r"[1-9]\d{0,2}[.,]000", text) and decimal_mark not in text:
+    text, after = re.sub(r"[^\d.,eE+-]", "", found["amount"]), found.string[found.end() :].lower()
+    ends_cell = not re.match(r' ?k?h|"', after)
+    if (
+        re.fullmatch(r"[1-9]\d{0,2}(\.000|,\d{3})", text)
+        and decimal_mark not in text
+        and ("." in text or not ends_cell or ":" in found[0])
+    ):
         text = re.sub(r"[.,]", "", text)
-    elif decimal_mark != "," and not re.match(r' ?k?h|"', after):  # the comma ends the cell
+    elif decimal_mark != "," and ends_cell:
         text = text.split(",")[0]
-    return float(text.replace(",", ".")) * (1000 if re.match(" ?kh", after) else 1)
+    amount = float(text.replace(",", "."))
+    if not found.groupdict().get("unit") and re.match(r" ?ms\b", after):
+        return 1000 / amount if amount else 0.0
+    return amount * (1000 if re.match(r" ?k(hz|\b)", after) or "khz" in found[0].lower() else 1)
 
 
 def _start(lines: Sequence[str]) -> str | None:

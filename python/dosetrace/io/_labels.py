@@ -1,6 +1,5 @@
 """A table of marked stretches."""
 
-import warnings
 from collections.abc import Iterator
 from datetime import datetime
 from pathlib import Path
@@ -9,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dosetrace._checks import Floats
-from dosetrace.errors import DosetraceWarning, InputError
+from dosetrace.errors import InputError, _warn
 from dosetrace.io import _names as names
 from dosetrace.io._clock import clock_of
 from dosetrace.io._dates import DAY_S
@@ -140,4 +139,4 @@ def _marked(sheet: _Sheet) -> Iterator[tuple[int, Label]]:
     if unpaired := sorted([*unpaired, *(row for row, _ in begun.values())]):
         lines = ", ".join(map(sheet.table.locate, unpaired[:5]))
         message = f"{sheet.table.name}: left out {len(unpaired)} markers without a partner: {lines}"
-        warnings.warn(message, DosetraceWarning, stacklevel=2)
+        _warn(message)

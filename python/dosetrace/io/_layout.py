@@ -16,6 +16,7 @@ MOST_COLUMNS = 2000
 MISSING = ("", "NaN", "nan", "NAN", "NA", "N/A", "n/a", "#N/A", "null", "NULL", "None", "-", "--")
 SEPARATORS = ("\t", ";", ",", "|", " ")
 NUMBER = re.compile(r"[-+−]?(\d+([.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?|[-+]?[iI]nf", re.ASCII)  # noqa: RUF001
+SPREADSHEET_ERRORS = ("#N/A", "#REF", "#DIV", "#VAL", "#NUM")
 COMMENT_MARKS = ("#", "%", "//")
 
 
@@ -27,10 +28,12 @@ class Layout:
     headings: list[str] | None
     first_line: int  # of the data, counted from 0
     is_number: list[bool]
+    least_fields: int  # in a row
 
     def holds(self, line: str) -> bool:
         """Tell a row of data from anything else."""
-        return _is_data(line, self.separator, self.is_number)
+        widths = range(self.least_fields, len(self.is_number) + 1)
+        return any(_is_data(line, self.separator, self.is_number[:width]) for width in widths)
 
 
 def fields(line: str, separator: str) -> list[str]:
@@ -38,11 +41,11 @@ def fields(line: str, separator: str) -> list[str]:
         return line.split()
     line = line.strip() if separator == " " else line
     cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
-    return [cell.strip() for cell in cells]
+    return [cell.strip().strip("'") for cell in cells]
 
 
 def is_comment(line: str) -> bool:
-    return line.startswith(COMMENT_MARKS) and not line.startswith(("#N/A", "#REF", "#DIV", "#VAL"))
+    return line.startswith(COMMENT_MARKS) and not line.startswith(SPREADSHEET_ERRORS)
 
 
 def find_layout(name: str, lines: list[str], whole: bool) -> Layout:
@@ -65,9 +68,26 @@ def find_layout(name: str, lines: list[str], whole: bool) -> Layout:
         limit = "" if whole else f" in its first {HEADER_LINES:,} lines or 1 MB, a header's limits"
         problem = f"holds no column of numbers{limit}" if filled or not whole else "is empty"
         raise InputError(f"{name} {problem}; expected a table with a row for each sample")
+    while first and len(row := fields(lines[first - 1], separator)) == width:
+        if not any(cell.startswith(SPREADSHEET_ERRORS) for cell in row):
+            break
+        first -= 1
     at, headings, first = _headings(lines[:first], separator, width) or (first, None, first)
+    if not headings and (wider := _wider_headings(lines, first, separator, width)):
+        at, headings, is_number = first - 1, wider, is_number + [True] * (len(wider) - width)
+    # A signal's column must hold numbers, so that one that does not is reported.
+    for i, heading in enumerate(headings or ()):
+        name = names.split_unit(heading)[0]
+        is_number[i] |= is_known(heading) and not names.is_time(name) and not names.is_counter(name)
     comma = any("," in cell and NUMBER.fullmatch(cell) for row in rows for cell in row)
-    return Layout(separator, "," if comma else ".", lines[:at], headings, first, is_number)
+    return Layout(separator, "," if comma else ".", lines[:at], headings, first, is_number, width)
+
+
+def _wider_headings(lines: list[str], first: int, separator: str, width: int) -> list[str] | None:
+    """Find headings for further cells that only some rows have, such as those with a beat."""
+    row = fields(lines[first - 1], separator) if first and width > 1 else []
+    filled = any(len(fields(line, separator)) == len(row) for line in lines[first:][:2000])
+    return row if len(row) > width and filled and any(map(is_known, row)) else None
 
 
 def _is_data(line: str, separator: str, is_number: Sequence[bool]) -> bool:
@@ -161,8 +181,10 @@ def _is_worded(row: Sequence[str]) -> bool:
 
 
 def _is_title(row: Sequence[str]) -> bool:
-    """Recognise one that a spreadsheet has padded to the table's width."""
-    return len(row) > 1 and not any(row[1:])
+    """Recognise one above a single column, or that a spreadsheet has padded with empty cells."""
+    if len(row) == 1:  # or someone's name
+        return bool(re.search(r"\w[ ,]+[^\W\d]", names.split_unit(row[0])[0]))
+    return not any(row[1:])
 
 
 def _is_units(row: Sequence[str]) -> bool:

@@ -17,9 +17,19 @@ _TIME = re.compile(
     r"|.* elapsed|loggingtime"
 )
 _ABOUT_A_SIGNAL = re.compile(
-    r".*(\b(quality|sqi|status\d?|flags?|valid|off|contact|gain|peaks?|label)\b|noise|amplitude).*"
+    r".*(\b(quality|sqi|status\d?|flags?|valid|off|contact|gain|peaks?|label|hr|rr|rate)\b|noise|amplitude).*"
 )
-_COUNTER = re.compile(r"|index|idx|i|n|no|n?seq( ?no)?|counter|samples?( (index|number|no))?")
+_COUNTER = re.compile(
+    r"|index|idx?|i|n|no|n?seq( ?no)?|(packet ?)?counter|(samples?|frame|row)( ?(index|number|no))?"
+)
+_NAMELESS = re.compile(
+    r"(values?|val|samples?|signal|data|raw|measurement|reading|amplitude|voltage|adc|column|ch"
+    r"|channel|a|y)( ?\d+)?"
+)
+_OTHER_SIGNAL = re.compile(
+    r"resp|\brip|ppg|pleth|bvp|abp|eeg|emg|eog|eda\b|gsr|temp|gyr|\bacc|\bmag\b|magnet|light|press"
+    r"|spo2|sao2|flow|\bhr\b|label|marker|^(fp|[fcpot])[z\d] [a-z]+\d"
+)
 _PERSONAL = re.compile(r".*(birth|\bdob\b|\bborn\b|geburt|naissance).*")
 
 SECONDS_IN = {
@@ -27,8 +37,9 @@ SECONDS_IN = {
     **dict.fromkeys(("ms", "msec", "millis", "milliseconds"), 1e-3),
     **dict.fromkeys(("us", "µs", "μs", "micros", "microseconds"), 1e-6),
     **dict.fromkeys(("ns", "nanos", "nanoseconds"), 1e-9),
-    **dict.fromkeys(("min", "minutes"), 60.0),
-    **dict.fromkeys(("h", "hours"), 3600.0),
+    **dict.fromkeys(("min", "mins", "minutes"), 60.0),
+    **dict.fromkeys(("h", "hr", "hrs", "hours"), 3600.0),
+    "days": 86_400.0,
 }
 STANDARD_GRAVITY = 9.80665
 VOLTAGES = ("v", "mv", "uv", "µv", "μv")
@@ -42,7 +53,7 @@ def split_unit(heading: str) -> tuple[str, str | None]:
         return found[1], found[2].rsplit(") (", 1)[-1].strip() or None
     found = re.fullmatch(r"(.+?)[_ ]([^_ ]+(?:_s2?)?)", heading)
     for each in (found, re.fullmatch(r"(.+)[_ ]([^_ ]+)", heading)):
-        if each and is_unit(each[2]):
+        if each and is_unit(each[2]) and (each[2].lower() != "hr" or is_time(each[1])):
             return each[1], each[2]
     return heading, None
 
@@ -94,6 +105,15 @@ def is_time(name: str) -> bool:
 
 def is_counter(name: str) -> bool:
     return bool(_COUNTER.fullmatch(_plain(name))) or name == "Unnamed: 0"
+
+
+def is_nameless(name: str) -> bool:
+    """Recognise one that does not say what the signal is."""
+    return bool(_NAMELESS.fullmatch(_plain(name)))
+
+
+def is_other_signal(name: str) -> bool:
+    return bool(_OTHER_SIGNAL.search(_plain(name)))
 
 
 def is_personal(name: str) -> bool:

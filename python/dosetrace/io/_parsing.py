@@ -100,7 +100,7 @@ class Parser:
             block = self._read(b"\n".join([*self._evened(lines), b""]), typed=False)
         columns = []
         for column, is_number in zip(block.columns, self._layout.is_number, strict=True):
-            trimmed = pc.utf8_trim(column[: len(lines)], ' \t\xa0"')
+            trimmed = pc.utf8_trim(column[: len(lines)], " \t\xa0\"'")
             cells = pc.if_else(pc.is_in(trimmed, pa.array(MISSING)), None, trimmed)
             columns.append(self._numbers(cells) if is_number else cells)
         return pa.table(columns, self._names)
@@ -111,7 +111,9 @@ class Parser:
         for row, line in enumerate(lines):
             cells = fields(line.decode()[:100_000], self._layout.separator)
             lacks_last = len(cells) == width - 1 and not (self._layout.headings or "x")[-1]
-            if (len(cells) < width and not lacks_last and any(cells)) or any(cells[width:]):
+            if (len(cells) < self._layout.least_fields and not lacks_last and any(cells)) or any(
+                cells[width:]
+            ):
                 raise RowError(row, f"expected {width} fields; received {len(cells)}")
             cells = [cell.replace('"', '""') for cell in [*cells, *[""] * width][:width]]
             evened.append(self._mark.join(f'"{cell}"'.encode() for cell in cells))
@@ -142,7 +144,9 @@ def _looks_grouped(values: Floats) -> int | None:
     """Find the first of values that count up to 999 and then go on as 1.001: thousands, misread."""
     size = np.abs(values[np.isfinite(values)])
     whole = size == np.rint(size)
-    if whole.all() or whole.mean() < 0.5 or not 500 <= size[whole].max() < 1000:
+    if whole.all() or len(np.unique(size[size > 100])) < min(4, whole.sum() - 1):
+        return None
+    if not whole.any() or not 500 <= size[whole].max() < 1000:
         return None
     grouped = size[~whole].min() > 1 and size[~whole].max() < 100
     return int(np.argmax(np.isfinite(values) & (values != np.rint(values)))) if grouped else None

@@ -1,13 +1,12 @@
 """Raw PCM from a pipe."""
 
 import io
-import warnings
 from collections.abc import Iterator
 
 import numpy as np
 
 from dosetrace._checks import Reals
-from dosetrace.errors import DosetraceWarning, InputError
+from dosetrace.errors import InputError, _warn
 from dosetrace.io._audio import SIGNATURES
 
 # By the names that FFmpeg gives them.
@@ -36,4 +35,4 @@ def read_pcm(
             break
     if held:
         message = "standard input ended within a sample; check --pcm and --channels"
-        warnings.warn(message, DosetraceWarning, stacklevel=2)
+        _warn(message)

@@ -10,7 +10,6 @@ from dosetrace.io._axes import axis_of
 from dosetrace.io._signal import Signal
 
 LEAST_ECG_HZ = 50
-OTHER_SIGNALS = r"resp|\brip|ppg|pleth|bvp|abp|eeg|emg|eog|eda\b|gsr|temp|gyr|acc|\bmag|light|press"
 
 
 def find_channel(channels: Mapping[str, Signal], chosen: str) -> Signal:
@@ -39,10 +38,15 @@ def find_main_signals(
 
 def _find_ecg(channels: Mapping[str, Signal], taken: Sequence[Signal]) -> Signal | None:
     if named := [signal for signal in channels.values() if names.is_ecg(signal.name)]:
-        return next((signal for signal in named if signal.name.lower() == "ecg"), named[0])
+        plainly = [signal for signal in named if re.match("(?i)e[ck]g", signal.name)]
+        return next((s for s in named if s.name.lower() == "ecg"), (plainly or named)[0])
     rest = [
         signal for signal in channels.values() if signal not in taken and signal.fs >= LEAST_ECG_HZ
     ]
-    if len(rest) != 1 or axis_of(rest[0].name):
+    if len(rest) != 1 or axis_of(rest[0].name) or names.is_other_signal(rest[0].name):
         return None
-    return None if re.search(OTHER_SIGNALS, rest[0].name.lower()) else rest[0]
+    # What is left over in a table of other signals may be anything.
+    only = rest[0]
+    alone = all(signal.fs != only.fs for signal in taken)
+    plausible = names.is_nameless(only.name) or (only.unit or "").lower() in names.VOLTAGES
+    return only if alone or plausible else None

@@ -1,18 +1,18 @@
 """From a table's rows to signals on a regular grid, in one pass."""
 
-import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from dosetrace._checks import Floats, Indices
-from dosetrace.errors import DosetraceWarning, InputError
+from dosetrace.errors import InputError, _warn
 from dosetrace.io import _names as names
 from dosetrace.io._axes import axis_of
 from dosetrace.io._clock import Clock, find_clock, stated_start, time_columns
 from dosetrace.io._columns import Column, counting_column, interval_unit_s, value_columns
 from dosetrace.io._dates import DAY_S
+from dosetrace.io._faults import NotARecordingError
 from dosetrace.io._recording import RR, Source
 from dosetrace.io._runs import Runs
 from dosetrace.io._signal import CHUNK_SAMPLES, Signal
@@ -42,10 +42,12 @@ class Hints:
 def source_of(table: Table, hints: Hints) -> Source:
     headings = [names.split_unit(each) for each in table.headings or ()]
     if {"start", "end"} <= {name.lower() for name, _ in headings}:
-        raise InputError(f"{table.name} lists events, not samples; commands take it as --labels")
+        raise NotARecordingError(
+            f"{table.name} lists events, not samples; commands take it as --labels"
+        )
     timing = time_columns(table, headings)
     if not (columns := value_columns(table, headings, timing)):
-        raise InputError(f"{table.name} holds no samples besides its times")
+        raise NotARecordingError(f"{table.name} holds no samples besides its times")
     rr = next((column for column in columns if interval_unit_s(table, column)), None)
     fs = hints.rate(table.facts.fs)
     step_s = 1 / fs if fs else _usual_interval_s(table, rr)
@@ -137,13 +139,16 @@ def _grid(table: Table, stamps: Stamps, hints: Hints) -> tuple[float, Runs]:
         return fs, Runs.unbroken(count)
     mean = (count - 1) / (float(stamps.times_s.read(count - 1, count)[0]) or 1.0)
     if given and all(abs(given / each - 1) > MOST_RATE_MISMATCH for each in (own, mean)):
-        _warn(table, f"using the {given:g} Hz given, though its timestamps say {own:.5g} Hz")
+        _remark(table, f"using the {given:g} Hz given, though its timestamps say {own:.5g} Hz")
         return given, stamps.runs(own)
+    stated = table.facts.fs
+    if not given and stated and abs(stated / own - 1) > MOST_RATE_MISMATCH:
+        _remark(table, f"using its timestamps' {own:.5g} Hz, though its header says {stated:g} Hz")
     alike = (other for other in hints.siblings if abs(other / own - 1) < MOST_SIBLING_MISMATCH)
     fs = given or next(alike, own)
     runs = stamps.runs(fs)
     if (lost := count - int(runs.lengths.sum())) > MOST_SILENT_LOSS * count:
-        _warn(table, f"left out {lost:,} of {count:,} rows, whose times overlap at {fs:.5g} Hz")
+        _remark(table, f"left out {lost:,} of {count:,} rows, whose times overlap at {fs:.5g} Hz")
     return fs, runs
 
 
@@ -195,5 +200,5 @@ def _with_beats(source: Source, rows: _Rows, rr: Column, columns: list[Column]) 
     return replace(source, signals=others, rr=RR(start_s + times_s, rr_s), notes=notes)
 
 
-def _warn(table: Table, message: str) -> None:
-    warnings.warn(f"{table.name}: {message}", DosetraceWarning, stacklevel=3)
+def _remark(table: Table, message: str) -> None:
+    _warn(f"{table.name}: {message}")

@@ -1,19 +1,18 @@
 """Channels as the three axes of an accelerometer in g, or of a gyroscope in deg/s."""
 
 import re
-import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from dosetrace._checks import Floats
-from dosetrace.errors import DosetraceWarning, InputError
+from dosetrace.errors import InputError, _warn
 from dosetrace.io import _names as names
 from dosetrace.io._axes import axis_of
 from dosetrace.io._signal import Signal, nearest, side_by_side
 from dosetrace.io._units import Units
-from dosetrace.motion._gravity import Scale, find_scale
+from dosetrace.motion._gravity import MOST_USUAL_G, Scale, find_scale
 
 # No gyroscope that is worn turns faster than this many radians a second.
 MOST_RAD_PER_S = 40
@@ -40,6 +39,8 @@ def triples(signals: Sequence[Signal], sensor: str) -> list[Triple]:
 def unnamed_acceleration(signals: Sequence[Signal]) -> Triple:
     """Recognise three columns without headings by the gravity in them."""
     if len(signals) != 3 or not all(signal.name.startswith("column") for signal in signals):
+        return []
+    if signals[0].fs <= 1:  # counts
         return []
     size = _usual_size(_joined("accel", signals))
     usual = (1, names.STANDARD_GRAVITY, 1000)
@@ -78,12 +79,12 @@ def acceleration(
     in_g = (
         raw if scale == Scale() else replace(raw, _read=lambda a, b: scale.apply(raw._read(a, b)))
     )
-    if _usual_size(in_g) < LEAST_GRAVITY_G:
-        warnings.warn(
+    if (size_g := _usual_size(in_g)) > MOST_USUAL_G:
+        _warn(f"acceleration is usually {size_g:.3g} g, so its stated unit is wrong; give --unit")
+    if size_g < LEAST_GRAVITY_G:
+        _warn(
             "acceleration is far below 1 g, so it lacks gravity or has another unit; give the file "
-            "with gravity as well, or --unit",
-            DosetraceWarning,
-            stacklevel=2,
+            "with gravity as well, or --unit"
         )
     return replace(in_g, unit="g"), notes
 

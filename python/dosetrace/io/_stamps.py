@@ -109,14 +109,16 @@ class Stamps:
             self._last_day = days[-1]
         start = self._clock.start
         if period_s == DAY_S or (start and not start.tzinfo):
-            repeats = (np.abs(steps_s + HOUR_S) < MOST_JITTER_S + 1) & (added_s == 0)
+            slack_s = MOST_JITTER_S + max(np.median(steps_s), 1)
+            added_s[np.abs(steps_s + DAY_S / 2) < slack_s] = DAY_S / 2  # no AM and PM
+            repeats = (np.abs(steps_s + HOUR_S) < slack_s) & (added_s == 0)
             if repeats.any():
                 added_s[repeats] = HOUR_S
                 self.notes.append("its clock goes back an hour; later times count on as before")
         times_s = times_s + np.cumsum(added_s)
         self._added_s += float(added_s.sum())
         steps_s += added_s
-        begins_again = (steps_s < -MOST_JITTER_S) & (times_s <= 0)
+        begins_again = ((steps_s < -MOST_JITTER_S) & (times_s <= 0)) | (times_s < -MOST_JITTER_S)
         _refuse(steps_s, (steps_s < -MOST_BACKWARD_S) | begins_again)
         return times_s
 

@@ -1,18 +1,20 @@
 """WFDB records, through the wfdb package."""
 
-import warnings
 from collections import Counter
 from fractions import Fraction
 from functools import partial
+from itertools import accumulate, groupby, pairwise
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from dosetrace._checks import Floats
-from dosetrace.errors import DosetraceWarning, InputError
+from dosetrace._checks import Floats, Reals
+from dosetrace.errors import InputError, _warn
 from dosetrace.io._faults import reading
+from dosetrace.io._frames import Frames
 from dosetrace.io._recording import Source
+from dosetrace.io._runs import Reader
 from dosetrace.io._signal import Signal, Span
 
 # wfdb cannot start in the middle of first differences, or of a record of unstated length.
@@ -22,6 +24,7 @@ BYTES_PER_SAMPLE: dict[str, Any] = {
     **{"212": Fraction(3, 2), "310": Fraction(4, 3), "311": Fraction(4, 3)},
 }
 MOST_HEADER_BYTES = 1 << 24
+INVALID_CODE = -32768
 KIND = "a WFDB record"
 
 
@@ -48,8 +51,13 @@ def read_wfdb(header_path: Path, fs: float | None) -> Source:
             raise InputError(f"{header_path} describes no samples")
         seekable = header.sig_len and DIFFERENCE_FORMAT not in (getattr(header, "fmt", None) or ())
         frames = header.sig_len and _whole_frames(header, header_path)
-        head = wfdb.rdrecord(
-            record_name, sampto=min(frames, 64) if seekable else frames, smooth_frames=False
+        direct = _direct_readers(header, header_path, frames) if frames else []
+        head = (
+            header
+            if direct
+            else wfdb.rdrecord(
+                record_name, sampto=min(frames, 64) if seekable else frames, smooth_frames=False
+            )
         )
     frames = frames or head.sig_len
 
@@ -71,7 +79,7 @@ def read_wfdb(header_path: Path, fs: float | None) -> Source:
             _unit(head, channel),
             0.0,
             frames * per_frame,
-            partial(read, channel),
+            direct[channel] if direct else partial(read, channel),
             [(a * per_frame, b * per_frame) for a, b in _spans(header, frames)],
         )
         for channel, (name, per_frame) in enumerate(
@@ -79,6 +87,26 @@ def read_wfdb(header_path: Path, fs: float | None) -> Source:
         )
     ]
     return Source(str(header_path), header.base_datetime, signals)
+
+
+def _direct_readers(header: Any, header_path: Path, count: int) -> list[Reader]:
+    """Give none unless all is plain 16-bit, which is several times faster to read without wfdb."""
+    if set(getattr(header, "fmt", None) or [""]) != {"16"} or any(header.skew):
+        return []
+    readers = []
+    for name, group in groupby(range(header.n_sig), header.file_name.__getitem__):
+        channels = list(group)
+        edges = [0, *accumulate(header.samps_per_frame[i] for i in channels)]
+        offset = header.byte_offset[channels[0]] or 0
+        frames = Frames(header_path.parent / name, offset, edges[-1], count)
+        for i, (first, last) in zip(channels, pairwise(edges), strict=True):
+            physical = partial(_physical, header.baseline[i], header.adc_gain[i])
+            readers.append(frames.reader(first, last - first, physical))
+    return readers
+
+
+def _physical(baseline: int, gain: float, codes: Reals) -> Floats:
+    return np.where(codes == INVALID_CODE, np.nan, (codes.astype(float) - baseline) / gain)
 
 
 def _unit(record: Any, channel: int) -> str | None:
@@ -104,7 +132,7 @@ def _whole_frames(header: Any, header_path: Path) -> int:
     if (held := held - 2 * packed - max(skew or 0 for skew in header.skew)) <= 0:
         raise InputError(f"{header_path}: its signal file holds no samples")
     message = f"{header_path}: its signal file is cut short; reading {held:,} of {frames:,} frames"
-    warnings.warn(message, DosetraceWarning, stacklevel=2)
+    _warn(message)
     return int(held)
 
 

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from dosetrace._checks import Floats, Reals, blocks, float_array, number, positive, real_array
 from dosetrace.errors import DosetraceWarning, InputError
+from dosetrace.kernels._passes import magnitudes, moments
 from dosetrace.motion._gravity import MOST_USUAL_G, three_axes
 
 WINDOW_S = 10
@@ -54,12 +55,9 @@ class MovementStream:
         self._windows += len(edges) - 1
         if len(edges) == 1:
             return np.empty(0)
-        present = np.isfinite(whole)
-        whole = np.where(present, whole, 0)
-        count = np.add.reduceat(present, edges[:-1], dtype=np.int64)
+        count, total, total_square = moments(whole, edges)
         count = np.where(count >= LEAST_PRESENT * np.diff(edges), count, np.nan)
-        mean, mean_square = (np.add.reduceat(x, edges[:-1]) / count for x in (whole, whole**2))
-        return self._summarise(mean, mean_square)
+        return self._summarise(total / count, total_square / count)
 
     def _summarise(self, mean: Floats, mean_square: Floats) -> Floats:
         return mean
@@ -88,8 +86,7 @@ class AccelStream(MovementStream):
         return three_axes("accel", chunk)
 
     def _push_block(self, block: Floats) -> Floats:
-        x, y, z = block.T
-        return self._push_values(np.sqrt(x * x + y * y + z * z))
+        return self._push_values(magnitudes(block))
 
     def _summarise(self, mean: Floats, mean_square: Floats) -> Floats:
         if not self._unit_checked and np.isfinite(mean).any():

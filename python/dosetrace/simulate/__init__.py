@@ -1,5 +1,6 @@
 """Recordings with a known truth."""
 
+from dosetrace.simulate._archive import archive
 from dosetrace.simulate._breathing import add_holds, breathing
 from dosetrace.simulate._day import Day, day
 from dosetrace.simulate._doses import Dose, add_doses
@@ -24,6 +25,7 @@ __all__ = [
     "Wrists",
     "add_doses",
     "add_holds",
+    "archive",
     "breathing",
     "day",
     "ecg",

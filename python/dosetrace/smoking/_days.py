@@ -1,12 +1,12 @@
 """Counts by the day."""
 
 from dataclasses import dataclass
-from datetime import UTC, date, datetime, time, timedelta
-from itertools import pairwise
+from datetime import date, datetime
 
-import numpy as np
-
+from dosetrace._calendar import days_of, seconds_outside
+from dosetrace._checks import Span
 from dosetrace.errors import InputError
+from dosetrace.events import Event
 from dosetrace.smoking._detect import Result
 
 
@@ -46,24 +46,18 @@ def daily(result: Result, start: datetime | None = None) -> list[Day]:
         raise InputError(f"result must come from smoking.detect; received {type(result).__name__}")
     if start is not None and not isinstance(start, datetime):
         raise InputError(f"start must be a datetime; received {start!r}")
-    origin = start or datetime(2000, 1, 1)
-    origin = origin.replace(tzinfo=origin.tzinfo or UTC)
-    dates = [origin.date() + timedelta(days) for days in range(int(result.duration_s / 86_400) + 4)]
-    midnights = [datetime.combine(each, time(), origin.tzinfo).timestamp() for each in dates]
-    edges_s = np.clip(np.subtract(midnights, origin.timestamp()), 0, result.duration_s).tolist()
-    blind_s = np.reshape(result.unobserved, (-1, 2))
-    cigarettes, puffs = (
-        np.diff(np.searchsorted([event.start_s for event in events], edges_s)).tolist()
-        for events in (result.cigarettes, result.puffs)
-    )
+
+    def starting(events: list[Event], span: Span) -> int:
+        return sum(span[0] <= event.start_s < span[1] for event in events)
+
+    cigarettes, puffs = result.cigarettes, result.puffs
     return [
         Day(
-            dates[i] if start else None,
-            first_s,
-            cigarettes[i],
-            puffs[i],
-            round(last_s - first_s - float(np.diff(blind_s.clip(first_s, last_s)).sum()), 6),
+            day,
+            span[0],
+            starting(cigarettes, span),
+            starting(puffs, span),
+            seconds_outside(result.unobserved, span),
         )
-        for i, (first_s, last_s) in enumerate(pairwise(edges_s))
-        if first_s < last_s
+        for day, span in days_of(start, result.duration_s)
     ]

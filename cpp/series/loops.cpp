@@ -1,0 +1,64 @@
+// Layout: windows of contiguous doubles, each passed over twice while it is in the first-level
+// cache. Reading the input bounds it.
+#include "series/loops.hpp"
+
+#include "simd/vector.hpp"
+
+namespace dosetrace::series {
+namespace {
+
+using simd::Doubles;
+using simd::Mask;
+
+constexpr std::int64_t lanes = simd::lanes;
+
+// The last vector of a window is filled up with NaN.
+template <class Visit>
+void each_vector(const double* in, std::int64_t width, Visit visit) {
+    std::int64_t i = 0;
+    for (; i + lanes <= width; i += lanes) visit(simd::load(in + i));
+    if (i == width) return;
+    Doubles rest = simd::broadcast(__builtin_nan(""));
+    for (std::int64_t lane = 0; i + lane < width; ++lane) rest[lane] = in[i + lane];
+    visit(rest);
+}
+
+Extremes extremes_of(const double* in, std::int64_t width) {
+    Doubles lows = simd::broadcast(__builtin_inf());
+    Doubles highs = -lows;
+    each_vector(in, width, [&](Doubles values) {
+        lows = simd::min(values, lows);
+        highs = simd::max(values, highs);
+    });
+    const double low = simd::least(lows);
+    const double high = -simd::least(-highs);
+
+    // The three counts share a word, 21 bits each.
+    constexpr std::int64_t bits = 21;
+    constexpr std::int64_t one = 1;
+    Mask counts{};
+    each_vector(in, width, [&](Doubles values) {
+        counts = simd::is_finite(values) ? counts + one : counts;
+        counts = values == low ? counts + (one << bits) : counts;
+        counts = values == high ? counts + (one << (2 * bits)) : counts;
+    });
+    std::int64_t total = 0;
+    for (std::int64_t lane = 0; lane < lanes; ++lane) total += counts[lane];
+    const auto field = [=](std::int64_t i) {
+        return static_cast<std::int32_t>((total >> (i * bits)) & ((one << bits) - 1));
+    };
+    return {.present = field(0), .at_low = field(1), .at_high = field(2), .flat = low == high};
+}
+
+void extremes(const double* in, std::int64_t windows, std::int64_t width, Extremes* out) {
+    for (std::int64_t i = 0; i < windows; ++i) out[i] = extremes_of(in + (i * width), width);
+}
+
+}  // namespace
+
+const Loops& loops_for(simd::Compiled) {
+    static constexpr Loops loops{.extremes = extremes};
+    return loops;
+}
+
+}  // namespace dosetrace::series

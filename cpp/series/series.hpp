@@ -1,0 +1,33 @@
+// Small passes over a series in which NaN marks what is missing. Each output depends on its own
+// inputs alone, so it is the same however a stream is cut.
+#pragma once
+
+#include <cstdint>
+#include <span>
+
+namespace dosetrace::series {
+
+// out[i] sums up values[i] to values[i + width - 1], and is NaN if under `least` are present.
+void moving_means(std::span<const double> values, std::size_t width, double least,
+                  std::span<double> out);
+
+// Likewise, the value at rank `share` among those present.
+void moving_quantiles(std::span<const double> values, std::size_t width, double least, double share,
+                      std::span<double> out);
+
+// The length of each row of three.
+void magnitudes(std::span<const double> rows, std::span<double> out);
+
+struct Moments {
+    double count;
+    double sum;
+    double sum_of_squares;
+};
+
+Moments moments(std::span<const double> values);
+
+// Looks up `width` codes from each of the rows, which lie `stride` apart.
+void decode(const std::uint16_t* codes, std::size_t stride, std::size_t width, const double* table,
+            std::span<double> out);
+
+}  // namespace dosetrace::series

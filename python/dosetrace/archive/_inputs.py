@@ -1,0 +1,201 @@
+"""Which files an archive holds, and whose they are."""
+
+import contextlib
+import csv
+import glob
+import io
+import os
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+
+from dosetrace._checks import positive
+from dosetrace.errors import InputError
+from dosetrace.io._formats import SUFFIXES
+from dosetrace.io._lines import as_utf8, line_blocks
+from dosetrace.io._wfdb import MOST_HEADER_BYTES, header_of
+
+ASIDE = re.compile(r"[._~]|(readme|licen[sc]e|manifest|info|participants|sha\d+sums)\b", re.I)
+COLUMNS = {
+    "participant": ("participant", "participant_id", "subject", "id"),
+    "files": ("files", "file", "path", "paths"),
+    "fs": ("fs", "rate", "fs_hz", "rate_hz"),
+    **{name: (name,) for name in ("accel", "accel_fs", "start", "channel", "unit")},
+}
+
+
+@dataclass(frozen=True)
+class Input:
+    participant: str
+    name: str  # from the archive's folder
+    path: Path
+    fingerprint: str
+    # What a manifest says of it.
+    row: int | None = None  # if that names several files
+    fs: float | None = None
+    binding: bool = False
+    start: str | None = None
+    channel: str | None = None
+    unit: str | None = None
+
+
+def find_inputs(source: Path, out: Path) -> list[Input]:
+    if not source.exists():
+        raise InputError(f"there is no folder or manifest {source}")
+    inputs = list(_in_folder(source, out) if source.is_dir() else _in_manifest(source))
+    if not inputs:
+        raise InputError(f"{source} holds no recordings")
+    return sorted(inputs, key=lambda each: (natural(each.participant), natural(each.name)))
+
+
+def natural(name: str) -> list[str]:
+    """Sort day 2 before day 10."""
+    return [
+        *(part.zfill(20) if part.isdigit() else part for part in re.split(r"(\d+)", name)),
+        name,
+    ]
+
+
+def _in_folder(root: Path, out: Path) -> Iterator[Input]:
+    """Name a participant by their folder, or by what their files' names have before a ``_``."""
+
+    def refuse(error: OSError) -> None:
+        raise InputError(f"cannot list {error.filename}: {error.strerror}")
+
+    seen = {os.path.realpath(out)}
+    for folder, folders, names in os.walk(root, onerror=refuse, followlinks=True):
+        if (real := os.path.realpath(folder)) in seen:
+            folders.clear()
+            continue
+        seen.add(real)
+        folders[:] = sorted(each for each in folders if not each.startswith((".", "_")))
+        above, within = Path(folder).absolute(), Path(folder).relative_to(root)
+        parts = {name: _parts(above / name) for name in names if _may_hold_samples(name)}
+        taken = {part for each in parts.values() for part in each}
+        for name in parts.keys() - taken:
+            participant = within.parts[0] if within.parts else re.split(r"[_.]", name)[0]
+            fingerprint = _fingerprint(above, [name, *parts[name]])
+            yield Input(
+                _text(participant), _text((within / name).as_posix()), above / name, fingerprint
+            )
+
+
+def _text(name: str) -> str:
+    return name.encode(errors="backslashreplace").decode()
+
+
+def _may_hold_samples(name: str) -> bool:
+    return name.lower().endswith((*SUFFIXES, ".dat")) and not ASIDE.match(name)
+
+
+def _parts(path: Path, is_segment: bool = False) -> list[str]:
+    """List the files beside a WFDB header that belong to it."""
+    if path.suffix != ".hea":
+        return []
+    with contextlib.suppress(OSError), path.open(errors="replace") as file:
+        lines = [line.split() for line in file.readlines(MOST_HEADER_BYTES)]
+        words = [line[0] for line in lines if line and not line[0].startswith("#")]
+        if words and "/" in words[0] and not is_segment:
+            headers = [f"{word}.hea" for word in words[1:] if word != "~" and "\0" not in word]
+            return [*headers, *(x for each in headers for x in _parts(path.parent / each, True))]
+        return sorted({*words[1:], f"{path.stem}.dat"} - {"~", path.name})
+    return []
+
+
+def _fingerprint(folder: Path, names: list[str]) -> str:
+    """Give the size and both times of change, which no write leaves as they were."""
+    marks = []
+    for name in names:
+        with contextlib.suppress(OSError, ValueError):
+            status = os.stat(os.path.join(folder, name))  # noqa: PTH116, PTH118
+            marks.append(f"{status.st_size}:{status.st_mtime_ns}:{status.st_ctime_ns}")
+    return " ".join(marks)
+
+
+def _in_manifest(manifest: Path) -> Iterator[Input]:
+    lines: dict[Path, int] = {}
+    for line, row in _rows(manifest):
+        try:
+            inputs = list(_in_row(manifest.absolute().parent, line, row))
+        except InputError as error:
+            raise InputError(f"{manifest}, line {line}: {error}") from None
+        for each in inputs:
+            if lines.setdefault(each.path, line) != line:
+                raise InputError(
+                    f"{manifest}, line {line}: line {lines[each.path]} has {each.name} too"
+                )
+        yield from {each.path: each for each in inputs}.values()
+
+
+def _rows(manifest: Path) -> Iterator[tuple[int, dict[str, str]]]:
+    text = as_utf8(b"".join(line_blocks(manifest, str(manifest)))).decode().replace("\0", "")
+    for separator in ",;\t":
+        reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator)
+        places: dict[str, int] = {}
+        try:
+            for cells in ([cell.strip() for cell in row] for row in reader):
+                if {"participant", "files"} <= places.keys():
+                    if any(cells) and not cells[0].startswith("#"):
+                        padded = cells + [""] * max(places.values())
+                        yield reader.line_num, {key: padded[at] for key, at in places.items()}
+                    continue
+                lower = [cell.lower() for cell in cells]
+                places = {
+                    k: lower.index(x)
+                    for k, all_ in COLUMNS.items()
+                    for x in all_[::-1]
+                    if x in lower
+                }
+        except csv.Error as error:
+            raise InputError(f"{manifest}, line {reader.line_num}: {error}") from error
+        if {"participant", "files"} <= places.keys():
+            return
+    raise InputError(
+        f"{manifest} is no folder, and as a manifest it lacks the columns participant and files"
+    )
+
+
+def _in_row(folder: Path, line: int, row: dict[str, str]) -> Iterator[Input]:
+    if not (row["participant"] and row["files"]):
+        raise InputError("it needs a participant and a file")
+    try:
+        start = datetime.fromisoformat(row["start"]).isoformat() if row.get("start") else None
+    except ValueError:
+        raise InputError(
+            f"start must be like 2024-05-01T07:30; received {row['start']!r}"
+        ) from None
+    named = [(key, name) for key in ("files", "accel") for name in _names(folder, row.get(key, ""))]
+    for key, name in named:
+        path = header_of(folder / name) or folder / name
+        is_accel = key == "accel" or (row.get("accel_fs") and "acc" in path.name.lower())
+        yield Input(
+            row["participant"],
+            _text(name),
+            path,
+            _fingerprint(path.parent, [path.name, *_parts(path)]),
+            row=line if len(named) > 1 else None,
+            fs=_rate(row, "accel_fs" if is_accel else "fs"),
+            binding=len(named) == 1,
+            start=start,
+            channel=row.get("channel") or None,
+            unit=row.get("unit") or None,
+        )
+
+
+def _names(folder: Path, cell: str) -> Iterator[str]:
+    """Split a cell at semicolons or bars, and expand patterns."""
+    for name in filter(None, map(str.strip, re.split("[;|]", cell))):
+        is_pattern = re.search(r"[*?]", name)
+        matches = glob.glob(name, root_dir=folder, recursive=True) if is_pattern else []  # noqa: PTH207
+        yield from sorted(filter(lambda x: _may_hold_samples(Path(x).name), matches)) or [name]
+
+
+def _rate(row: dict[str, str], key: str) -> float | None:
+    if not (text := row.get(key, "")):
+        return None
+    try:
+        return positive(key, float(text.replace(",", ".")))
+    except ValueError:
+        raise InputError(f"{key} must be a rate in Hz; received {text!r}") from None

@@ -1,0 +1,116 @@
+"""A plan's files as one recording. Each is opened when its turn comes, and let go after it."""
+
+import bisect
+import contextlib
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import lru_cache, partial
+
+import numpy as np
+
+from dosetrace._checks import Floats
+from dosetrace.archive._job import Job
+from dosetrace.archive._plan import Part, Plan, Track
+from dosetrace.archive._survey import opened
+from dosetrace.errors import InputError, _collecting
+from dosetrace.io import RR, Recording, Signal
+from dosetrace.io._alignment import on_one_clock
+from dosetrace.io._read import assemble
+from dosetrace.io._recording import Source
+from dosetrace.io._units import parse_units
+
+Remarks = list[list[str]]  # pairs of a file's name and what a reader said of it
+
+
+class BadFileError(InputError):
+    def __init__(self, part: Part, reason: object) -> None:
+        super().__init__(str(reason))
+        self.name = part.file.name
+
+
+def recording_of(job: Job, plan: Plan, remarks: Remarks) -> Recording:
+    """Add to `remarks` as it is read."""
+    start, file = plan.first.start, plan.first.file
+    if start:
+        sources = [_Joined(job, plan, track, remarks).source() for track in plan.tracks]
+    else:
+        each = [_guarded(part, job, remarks) for part in plan.parts]
+        sources = on_one_clock([source for some in each for source in some])[1]
+    channel = None if job.detector != "cocaine" else file.channel or job.reading.channel
+    units = parse_units(next((x.file.unit for x in plan.parts if x.file.unit), job.reading.unit))
+    return assemble(start, sources, channel if plan.first.has(["ecg"]) else None, units)
+
+
+@contextlib.contextmanager
+def _blaming(part: Part, remarks: Remarks) -> Iterator[None]:
+    try:
+        with _collecting() as said:
+            yield
+    except InputError as error:
+        raise BadFileError(part, error) from error
+    new = [[part.file.name, each] for each in said if each not in part.survey.remarks]
+    remarks += [each for each in new if each not in remarks]
+
+
+def _guarded(part: Part, job: Job, remarks: Remarks) -> list[Source]:
+    def read(signal: Signal, start: int, stop: int) -> Floats:
+        with _blaming(part, remarks):
+            return signal._read(start, stop)
+
+    with _blaming(part, remarks):
+        sources = opened(job, part.file)
+    return [
+        replace(each, signals=[replace(x, _read=partial(read, x)) for x in each.signals])
+        for each in sources
+    ]
+
+
+class _Joined:
+    def __init__(self, job: Job, plan: Plan, track: Track, remarks: Remarks) -> None:
+        self._track, self._duration_s = track, plan.duration_s
+        self._offsets_s = [round(part.span_s[0] - plan.first.span_s[0], 6) for part in track]
+        self._sources = lru_cache(2)(lambda i: on_one_clock(_guarded(track[i], job, remarks))[1])
+
+    def source(self) -> Source:
+        first = self._track[0]
+        signals = [self._signal(number) for number in range(len(first.survey.channels))]
+        return Source(first.file.name, None, signals, self._rr() if first.has(["rr"]) else None)
+
+    def _rr(self) -> RR:
+        found = [next(x.rr for x in self._sources(i) if x.rr) for i in range(len(self._track))]
+        times_s = np.concatenate(
+            [x.times_s + s for x, s in zip(found, self._offsets_s, strict=True)]
+        )
+        return RR(np.maximum.accumulate(times_s), np.concatenate([each.rr_s for each in found]))
+
+    def _signal(self, number: int) -> Signal:
+        name, fs, unit, *_ = self._track[0].survey.channels[number]
+        spans: list[tuple[int, int]] = []
+        for part, offset_s in zip(self._track, self._offsets_s, strict=True):
+            *_, start_s, samples = part.survey.channels[number]
+            first = round((offset_s + start_s) * fs)
+            # A start is rounded to its format's precision, which is no gap.
+            if spans and abs(first - spans[-1][1]) <= 1 + fs / 1000:
+                first = spans[-1][1]
+            spans.append((first, first + samples))
+        ends = np.maximum.accumulate([last for _, last in spans]).tolist()
+
+        def piece(at: int, start: int, stop: int) -> Floats:
+            signals = [signal for source in self._sources(at) for signal in source.signals]
+            return signals[number]._section(start - spans[at][0], stop - spans[at][0])
+
+        def read(start: int, stop: int) -> Floats:
+            at = bisect.bisect_right(ends, start)
+            if at < len(spans) and spans[at][0] <= start and stop <= spans[at][1]:
+                return piece(at, start, stop)
+            out = np.full(stop - start, np.nan)
+            while at < len(spans) and spans[at][0] < stop:
+                first = max(start, spans[at][0], ends[at - 1] if at else start)
+                if first < (last := min(stop, spans[at][1])):
+                    out[first - start : last - start] = piece(at, first, last)
+                at += 1
+            return out
+
+        count = max(min(ends[-1], round(self._duration_s * fs) + len(spans)), 1)
+        within = [(max(a, 0), min(b, count)) for a, b in spans if a < count and b > 0]
+        return Signal(name, fs, unit, 0.0, count, read, within or [(0, 1)])

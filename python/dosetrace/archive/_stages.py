@@ -1,0 +1,163 @@
+"""The course of a run: survey the files, plan the recordings, find the beats, judge."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import groupby
+from typing import Any
+
+from dosetrace._progress import bar
+from dosetrace.archive import _cache as cache
+from dosetrace.archive import _tasks as tasks
+from dosetrace.archive._findings import Findings
+from dosetrace.archive._inputs import Input
+from dosetrace.archive._job import Job
+from dosetrace.archive._plan import Part, Plan, Planner
+from dosetrace.archive._result import Failure
+from dosetrace.archive._survey import Survey
+from dosetrace.archive._workers import Workers
+
+# These have a header, so that many are surveyed in the time it takes to hand over a task.
+QUICK_SUFFIXES = (".hea", ".edf", ".bdf", ".wav", ".flac")
+QUICK_BATCH = 32
+DIED = "its worker died each time that it was tried; it may have run out of memory"
+DAMAGE = re.compile(r"cut short|damaged")
+
+
+@dataclass
+class Stages:
+    job: Job
+    inputs: Sequence[Input]
+    workers: Workers
+    progress: bool
+    hours_read: float = 0.0
+    judged: list[tuple[Plan, Findings]] = field(default_factory=list)
+    keys: set[str] = field(default_factory=set)  # of the entries in the cache that still count
+    _entries: dict[str, Any] = field(default_factory=dict)
+    _failed: dict[str, str] = field(default_factory=dict)
+    _refused: dict[str, str] = field(default_factory=dict)
+    _surveys: dict[str, Survey] = field(default_factory=dict)
+
+    def run(self) -> None:
+        self._survey()
+        # A file that fails when it is read changes the plans, and the rest go on without it.
+        while not self._judge(self._plans()):
+            pass
+
+    def failures(self) -> list[Failure]:
+        reasons, remarks = self._failed | self._refused, self._remarks()
+        found = []
+        for file in self.inputs:
+            if reason := reasons.get(file.name):
+                found.append(Failure(file.participant, file.name, self._short(reason, file)))
+            elif damage := next(filter(DAMAGE.search, remarks[file.name]), None):
+                found.append(Failure(file.participant, file.name, damage, partial=True))
+        return found
+
+    def statuses(self) -> Iterator[dict[str, Any]]:
+        used = {part.file.name for plan, _ in self.judged for part in plan.parts}
+        failed, remarks = self._failed | self._refused, self._remarks()
+        for file in self.inputs:
+            status = "failed" if file.name in failed else "used" if file.name in used else "unused"
+            idle = [f"it holds nothing for {self.job.detector}, or goes with no file that does"]
+            yield {
+                "participant": file.participant,
+                "file": file.name,
+                "fingerprint": file.fingerprint,
+                "status": status,
+                "notes": remarks[file.name] or idle * (status == "unused"),
+            }
+
+    def _remarks(self) -> dict[str, list[str]]:
+        said: dict[str, list[str]] = {file.name: [] for file in self.inputs}
+        for name, survey in self._surveys.items():
+            said[name] += survey.remarks
+        for name, remark in (each for _, findings in self.judged for each in findings.remarks):
+            said[name] += [remark] * (remark not in said[name])
+        return {x.name: [self._short(each, x) for each in said[x.name]] for x in self.inputs}
+
+    @staticmethod
+    def _short(message: str, file: Input) -> str:
+        """Leave out where the archive lies."""
+        return message.replace(str(file.path), file.name)
+
+    def _survey(self) -> None:
+        keys = {file.name: tasks.survey_key(self.job, file) for file in self.inputs}
+        new = [file for file in self.inputs if not self._has(keys[file.name])]
+        quick = [file for file in new if file.path.suffix.lower() in QUICK_SUFFIXES]
+        size = min(QUICK_BATCH, 1 + len(quick) // 16)
+        batches = [[file] for file in new if file.path.suffix.lower() not in QUICK_SUFFIXES]
+        batches += [quick[first : first + size] for first in range(0, len(quick), size)]
+        self._perform(tasks.survey_files, batches, "Opening", "files", len, list)
+        for name, key in keys.items():
+            if key in self._entries:
+                self._surveys[name] = Survey(**self._entries.pop(key))
+        self.keys |= set(keys.values())
+
+    def _plans(self) -> list[list[Plan]]:
+        """Give those that are judged together."""
+        groups, self._refused = [], {}
+        for _, files in groupby(self.inputs, lambda file: file.participant):
+            sound = [x for x in files if x.name in self._surveys and x.name not in self._failed]
+            planner = Planner(self.job.detector, self.job.reading.fs)
+            planner.add([Part(file, self._surveys[file.name]) for file in sound])
+            self._refused |= planner.refused
+            together = self.job.detector == "cocaine" and planner.plans
+            groups += [planner.plans] if together else [[plan] for plan in planner.plans]
+        return groups
+
+    def _judge(self, groups: list[list[Plan]]) -> bool:
+        job, failed = self.job, len(self._failed)
+        keys = [tasks.findings_key(job, plans) for plans in groups]
+        due = [plans for plans, key in zip(groups, keys, strict=True) if not self._has(key)]
+        unread = due
+        if job.detector == "cocaine":
+            every = (plan for plans in due for plan in plans)
+            unread = [
+                [x] for x in every if not cache.has_timeline(job.cache, tasks.timeline_key(job, x))
+            ]
+            self._perform(tasks.find_beats, unread, "Beats", "h", _hours, tasks.main_files)
+        self.hours_read += sum(map(_hours, unread))
+        if len(self._failed) == failed:
+            self._perform(tasks.judge, due, "Judging", "h", _hours, tasks.main_files)
+        if len(self._failed) > failed:
+            return False
+        for plans, key in zip(groups, keys, strict=True):
+            self.judged += zip(plans, (Findings(**x) for x in self._entries[key]), strict=True)
+            self.keys |= {key, *(tasks.timeline_key(job, plan) for plan in plans)}
+        return True
+
+    def _has(self, key: str) -> bool:
+        if key not in self._entries and (entry := cache.load(self.job.cache, key)):
+            self._entries[key] = entry
+        return key in self._entries
+
+    def _perform(
+        self,
+        task: Callable[..., None],
+        batches: Sequence[Any],
+        title: str,
+        unit: str,
+        size: Callable[[Any], float],
+        files_of: Callable[[Any], list[Input]],
+    ) -> None:
+        # The longest go first, so that the workers finish together.
+        batches = sorted(batches, key=size, reverse=True)
+        calls = [(task, self.job, batch) for batch in batches]
+        with bar(self.progress and bool(calls), title, sum(map(size, batches)), unit) as advance:
+            for number, outcome in self.workers.each(tasks.perform, calls):
+                if outcome is None:
+                    self._failed |= {file.name: DIED for file in files_of(batches[number])}
+                else:
+                    self._take(outcome)
+                advance(size(batches[number]))
+
+    def _take(self, outcome: tasks.Outcome) -> None:
+        for key, entry in outcome.entries.items():
+            cache.save(self.job.cache, key, entry)
+        self._entries |= outcome.entries
+        self._failed |= outcome.failed
+
+
+def _hours(plans: Sequence[Plan]) -> float:
+    return sum(plan.duration_s for plan in plans) / 3600

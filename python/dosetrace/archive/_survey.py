@@ -1,0 +1,80 @@
+"""What one file holds, and when: enough to pair and order it without opening it again."""
+
+import contextlib
+from dataclasses import dataclass, replace
+from datetime import datetime
+from typing import Any
+
+from dosetrace._feed import breathing_signal
+from dosetrace.archive._inputs import Input
+from dosetrace.archive._job import Job
+from dosetrace.errors import InputError, _collecting
+from dosetrace.io._alignment import extent_s, on_one_clock
+from dosetrace.io._axes import axis_of, sensor_in
+from dosetrace.io._faults import NotARecordingError
+from dosetrace.io._formats import read_sources
+from dosetrace.io._read import assemble
+from dosetrace.io._recording import Source
+from dosetrace.io._rows import Hints
+from dosetrace.io._units import parse_units
+
+
+@dataclass(frozen=True)
+class Survey:
+    start: str | None
+    duration_s: float
+    channels: list[list[Any]]  # the name, rate, unit, start and length of each
+    roles: list[str]
+    remarks: list[str]
+
+
+def opened(job: Job, file: Input) -> list[Source]:
+    """Give its sources on their own clock."""
+    reading = job.reading
+    if file.path.suffix == ".dat":
+        raise InputError(f"{file.name} has no header, {file.path.stem}.hea, beside it")
+    moves = reading.accel_fs and sensor_in(file.path.stem) in ("accel", "gyro", "gravity")
+    fs = file.fs or (reading.accel_fs if moves else reading.fs)
+    flag = "--fs or --accel-fs, or in a manifest"
+    sources = read_sources(file.path, Hints(fs, flag, file.binding, date_order=reading.date_order))
+    if not file.start:
+        return sources
+    start = datetime.fromisoformat(file.start)
+    return [replace(each, start=start, time_of_day=False) for each in on_one_clock(sources)[1]]
+
+
+def survey(job: Job, file: Input) -> Survey:
+    with _collecting() as remarks:
+        try:
+            start, sources = on_one_clock(opened(job, file))
+        except NotARecordingError as error:
+            return Survey(None, 0.0, [], [], [str(error)])
+    signals = [signal for source in sources for signal in source.signals]
+    return Survey(
+        start.isoformat() if start else None,
+        max(extent_s(source)[1] for source in sources),
+        [[each.name, each.fs, each.unit, each.start_s, each.samples] for each in signals],
+        _roles(job, file, sources),
+        remarks,
+    )
+
+
+def _roles(job: Job, file: Input, sources: list[Source]) -> list[str]:
+    signals = [signal for source in sources for signal in source.signals]
+    roles = {axis.sensor for each in signals if (axis := axis_of(each.name, each.unit))}
+    wanted = file.channel or job.reading.channel
+    channel = wanted if wanted and wanted.lower() in (x.name.lower() for x in signals) else None
+    # Axes that have names need not be read to be known.
+    others = [
+        replace(each, signals=[x for x in each.signals if not roles or not axis_of(x.name, x.unit)])
+        for each in sources
+    ]
+    with _collecting():
+        recording = assemble(None, others, channel, parse_units(file.unit or job.reading.unit))
+    roles |= {role for role in ("accel", "movement", "rr") if getattr(recording, role)}
+    if recording.ecg and channel == wanted:
+        roles.add("ecg")
+    with contextlib.suppress(InputError):
+        breathing_signal(recording, wanted)
+        roles.add("breathing")
+    return sorted(roles)

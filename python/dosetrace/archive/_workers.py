@@ -1,0 +1,117 @@
+"""Handing tasks to local processes or to dask, and carrying on when a worker dies."""
+
+import contextlib
+import os
+import signal
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
+from typing import Any
+
+from dosetrace._checks import whole_number
+from dosetrace.archive._cache import StopError
+from dosetrace.errors import InputError
+
+Call = tuple[Any, ...]
+CONNECT_S = 20
+ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+
+class Workers:
+    """None is started, and no connection made, until there is a task."""
+
+    def __init__(self, count: int | None, scheduler: str | None, client: Any) -> None:
+        if sum(each is not None for each in (count, scheduler, client)) > 1:
+            raise InputError("give only one of workers, scheduler and client")
+        if client is not None and not hasattr(client, "get_executor"):
+            raise InputError(f"client must be a dask.distributed.Client; received {client!r}")
+        self._count = None if count is None else whole_number("workers", count, 1)
+        self._scheduler, self._client = scheduler, client
+        self._executor: Any = None
+
+    def each(
+        self, function: Callable[..., Any], calls: Sequence[Call]
+    ) -> Iterator[tuple[int, Any]]:
+        """Yield each call's number and result as it comes; None if it kills its worker."""
+        waiting, suspects = deque(range(len(calls))), deque[int]()
+        running: dict[Future[Any], int] = {}
+        try:
+            while waiting or suspects or running:
+                # What was under way when a worker died is tried again alone, to find the cause.
+                alone = bool(suspects) and not running
+                while (alone and not running) or (
+                    waiting and not suspects and self._has_room(running)
+                ):
+                    number = (suspects or waiting).popleft()
+                    running[self._submit(function, calls[number])] = number
+                for future in wait(running, return_when=FIRST_COMPLETED).done:
+                    number = running.pop(future)
+                    if not _was_killed(future):
+                        yield number, future.result()
+                    elif alone or self._client:  # dask has tried it several times
+                        yield number, None
+                    else:
+                        suspects.append(number)
+        finally:
+            for future in running if self._client else ():
+                future.cancel()
+
+    def close(self) -> None:
+        if self._scheduler and self._client:
+            self._client.close()
+        elif self._executor and not self._client:
+            self._executor.shutdown(kill_workers=True)
+
+    def _has_room(self, running: dict[Future[Any], int]) -> bool:
+        # A cluster may grow, so its scheduler is given far more than it has workers for now.
+        return len(running) < (4096 if self._client else 2 * (self._count or 1))
+
+    def _submit(self, function: Callable[..., Any], call: Call) -> Future[Any]:
+        if self._executor:
+            with contextlib.suppress(BrokenExecutor):
+                return self._executor.submit(function, *call)  # type: ignore[no-any-return]
+        self._executor = self._on_dask() if self._client or self._scheduler else self._local()
+        return self._executor.submit(function, *call)  # type: ignore[no-any-return]
+
+    def _local(self) -> Any:
+        import loky
+
+        self._count = self._count or loky.cpu_count()
+        arguments = (os.getpid(),)
+        return loky.ProcessPoolExecutor(
+            self._count, initializer=_serve, initargs=arguments, env=ONE_THREAD
+        )
+
+    def _on_dask(self) -> Any:
+        if self._client is None:
+            try:
+                from distributed import Client
+
+                self._client = Client(self._scheduler, timeout=CONNECT_S, set_as_default=False)
+            except ImportError as error:
+                raise StopError("a scheduler needs dask: install the 'cluster' extra") from error
+            except (OSError, ValueError) as error:
+                raise StopError(f"cannot reach the scheduler {self._scheduler}: {error}") from error
+        return self._client.get_executor(pure=False)
+
+
+def _was_killed(future: Future[Any]) -> bool:
+    error = None if future.cancelled() else future.exception()
+    if future.cancelled() or "Cancelled" in type(error).__name__:
+        raise StopError("the scheduler has gone. What was finished is kept; run again to go on")
+    return isinstance(error, BrokenExecutor) or type(error).__name__ == "KilledWorker"
+
+
+def _serve(parent: int) -> None:
+    """Leave Ctrl-C to the parent, and do not outlive it."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.25)
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if os.name == "posix":
+        threading.Thread(target=watch, daemon=True).start()

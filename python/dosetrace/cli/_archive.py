@@ -1,0 +1,118 @@
+"""``dosetrace archive``."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import dosetrace as dt
+from dosetrace.cli._chirp import ChirpName, parse_chirp
+from dosetrace.cli._clock import Timezone
+from dosetrace.cli._options import Channel, DateOrder, Unit
+from dosetrace.cli._output import emit, note
+from dosetrace.cli._smoking import Axis, Forearm
+from dosetrace.errors import InputError
+
+MOST_LISTED = 10
+INTERRUPTED = 130
+
+
+class Detector(StrEnum):
+    cocaine = "cocaine"
+    overdose = "overdose"
+    smoking = "smoking"
+    pills = "pills"
+
+
+def archive(
+    source: Annotated[
+        Path,
+        typer.Argument(
+            metavar="FOLDER",
+            help="With a subfolder for each participant; or a manifest of participant, files, fs.",
+        ),
+    ],
+    detector: Annotated[Detector, typer.Option(help="Which to run.")],
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="OUT", help="A folder.")],
+    method: Annotated[str | None, typer.Option(help="As for the detector's command.")] = None,
+    param: Annotated[
+        list[str] | None, typer.Option(metavar="NAME=VALUE", help="One of the detector's Params.")
+    ] = None,
+    model: Annotated[
+        Path | None, typer.Option(help="MODEL.npz, or a folder with PARTICIPANT.npz for each.")
+    ] = None,
+    workers: Annotated[
+        int | None, typer.Option(metavar="N", help="Local processes; by default one a core.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on this dask scheduler's workers.")
+    ] = None,
+    fs: Annotated[
+        float | None, typer.Option("--fs", metavar="HZ", help="For files that give no rate.")
+    ] = None,
+    accel_fs: Annotated[
+        float | None, typer.Option(metavar="HZ", help="For those of them named for acceleration.")
+    ] = None,
+    channel: Channel = None,
+    unit: Unit = None,
+    date_order: DateOrder = None,
+    timezone: Timezone = None,
+    chirp: ChirpName = None,
+    forearm: Forearm = Axis.x,
+    quiet: Annotated[bool, typer.Option("--quiet", help="Draw no progress bar.")] = False,
+) -> None:
+    """Run a detector over a whole study. It resumes, and exits with 1 if a file has failed."""
+    try:
+        result = dt.archive.run(
+            source,
+            output,
+            detector=detector.value,
+            method=method,
+            params=dict(map(_parameter, param or ())),
+            model=model,
+            chirp=parse_chirp(chirp),
+            forearm=forearm.value,
+            timezone=timezone,
+            fs=fs,
+            accel_fs=accel_fs,
+            channel=channel,
+            unit=unit,
+            date_order=date_order,
+            workers=workers,
+            scheduler=scheduler,
+            progress=not quiet,
+        )
+    except KeyboardInterrupt:
+        note("Stopped. What was finished is kept; run the same command to go on.")
+        raise typer.Exit(INTERRUPTED) from None
+    _summarise(result, output)
+    if result.failures:
+        raise typer.Exit(1)
+
+
+def _parameter(text: str) -> tuple[str, float]:
+    name, _, value = text.partition("=")
+    try:
+        return name, int(value) if value.isdecimal() else float(value)
+    except ValueError:
+        raise InputError(f"--param must be like lasting_bpm=18; received {text!r}") from None
+
+
+def _summarise(result: "dt.archive.Result", output: Path) -> None:
+    def counted(count: int, noun: str) -> str:
+        return f"{count:,} {noun}{'s' * (count != 1)}"
+
+    emit(
+        f"{counted(result.events, 'event')} in {counted(result.recordings, 'recording')} of "
+        f"{counted(result.participants, 'participant')}. Of {result.hours:,.1f} h, "
+        f"{result.usable_hours:,.1f} h are usable; {result.hours_read:,.1f} h were read now.\n"
+    )
+    note(f"The tables are in {output}.")
+    if result.unused_files:
+        note(f"note: {counted(result.unused_files, 'file')} went unused; inputs.parquet says why")
+    for each in result.failures[:MOST_LISTED]:
+        named = each.reason if each.file in each.reason else f"{each.file}: {each.reason}"
+        note(f"{'used in part' if each.partial else 'failed'}: {named}")
+    if result.failures:
+        note(f"{counted(len(result.failures), 'file')} failed; failures.parquet lists them.")
