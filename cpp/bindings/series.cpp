@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstring>
 
 #include "bindings/bindings.hpp"
 #include "series/loops.hpp"
@@ -65,18 +64,20 @@ Array<double> decode(const Array<std::uint16_t>& codes, py::ssize_t first, py::s
     });
 }
 
-Array<std::int32_t> extremes(const Array<double>& windows) {
+Array<std::uint8_t> window_statuses(const Array<double>& windows, double most_missing,
+                                    double most_on_rails, double most_on_each) {
     require(windows.ndim() == 2 && windows.shape(1) < 1 << 20);
-    std::vector<series::Extremes> found(windows.shape(0));
+    Array<std::uint8_t> statuses(windows.shape(0));
+    std::uint8_t* out = statuses.mutable_data();
+    const series::Limits limits{
+        .missing = most_missing, .on_rails = most_on_rails, .on_each_rail = most_on_each};
     {
         const py::gil_scoped_release release;
         simd::dispatch([](auto tag) -> auto& {
             return series::loops_for(tag);
-        }).extremes(windows.data(), windows.shape(0), windows.shape(1), found.data());
+        }).judge_windows(windows.data(), windows.shape(0), windows.shape(1), limits, out);
     }
-    Array<std::int32_t> result({windows.shape(0), py::ssize_t{4}});
-    if (!found.empty()) std::memcpy(result.mutable_data(), found.data(), result.nbytes());
-    return result;
+    return statuses;
 }
 
 }  // namespace
@@ -88,7 +89,8 @@ void bind_series(py::module_& core) {
     core.def("moments", &moments, py::arg("values").noconvert(), py::arg("edges").noconvert());
     core.def("decode", &decode, py::arg("codes").noconvert(), py::arg("first"), py::arg("width"),
              py::arg("table").noconvert());
-    core.def("extremes", &extremes, py::arg("windows").noconvert());
+    core.def("window_statuses", &window_statuses, py::arg("windows").noconvert(),
+             py::arg("most_missing"), py::arg("most_on_rails"), py::arg("most_on_each"));
 }
 
 }  // namespace dosetrace::bindings

@@ -63,12 +63,20 @@ class Scorer {
         return -rhythm_cost_ * std::max(0.0, excess(length, interval_));
     }
 
-    // Whether any sequence is better without this peak as its first beat. The interval after it
-    // then grows by `length`, which can cost no more than is added here.
-    bool never_pays(const Peak& last_beat, const Peak& peak) const {
+    // Whether any sequence is better without `peak` as its first beat, which `gain` is the worth
+    // of. The interval after it then grows by `length`, which can cost no more than is added here.
+    bool never_pays(const Peak& last_beat, const Peak& peak, double gain) const {
         const double length = samples_between(last_beat, peak);
+        return length + refractory_ >= t_wave_window_ && gain * interval_ < -rhythm_cost_ * length;
+    }
+
+    // Whether any sequence that begins with `rival` is better with `peak`, which `gain` is the
+    // worth of, put before it or in its place.
+    bool outdoes(const Peak& peak, double gain, const Peak& rival) const {
+        const double length = samples_between(peak, rival);
+        if (gain + interval(peak, rival) > 0) return true;
         if (length + refractory_ < t_wave_window_) return false;
-        return beat(peak) + interval(last_beat, peak) + (rhythm_cost_ * length / interval_) < 0;
+        return gain - beat(rival) > rhythm_cost_ * length / interval_;
     }
 
   private:
@@ -103,7 +111,15 @@ Call judge(std::span<const Peak> ahead, const Levels& levels, double fs) {
     if (!eligible(oldest)) return Call::noise;
 
     const Scorer scorer(levels, threshold, fs);
-    if (scorer.never_pays(last_beat, oldest)) return Call::noise;
+    ahead = ahead.first(std::min(ahead.size(), most_ahead));
+
+    // In a clean ECG, bounds settle nearly every peak as the full search would.
+    const double gain = scorer.beat(oldest) + scorer.interval(last_beat, oldest);
+    if (scorer.never_pays(last_beat, oldest, gain)) return Call::noise;
+    const auto is_outdone = [&](const Peak& x) {
+        return !eligible(x) || scorer.outdoes(oldest, gain, x);
+    };
+    if (gain > 0 && std::ranges::all_of(ahead.subspan(1), is_outdone)) return Call::beat;
 
     const auto closed = [&](const Sequence& sequence) {
         const double open = samples_between(*sequence.end, oldest) + (look_ahead_s * fs);
@@ -114,7 +130,7 @@ Call judge(std::span<const Peak> ahead, const Levels& levels, double fs) {
     std::size_t count = 1;
     double best_score = closed(sequences[0]);
     bool is_beat = false;
-    for (const Peak& peak : ahead.first(std::min(ahead.size(), most_ahead))) {
+    for (const Peak& peak : ahead) {
         if (!eligible(peak)) continue;
         Sequence next{.end = &peak,
                       .score = scorer.interval(last_beat, peak),

@@ -59,9 +59,11 @@ bool could_teach(const Peak& peak, const Trace& trace) {
 
 void Levels::survey(std::span<const Peak> ahead, const Trace& trace) {
     const Peak* tallest = ahead.data();
+    double height = tallest->height;
     double troughs = 0;
     for (const Peak& peak : ahead) {
-        tallest = peak.height > tallest->height ? &peak : tallest;
+        tallest = peak.height > height ? &peak : tallest;
+        height = std::max(height, peak.height);
         troughs += peak.trough;
     }
     background_ = troughs / static_cast<double>(ahead.size());

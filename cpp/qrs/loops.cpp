@@ -50,10 +50,9 @@ void sum_cells(const double* __restrict in, std::int64_t cells, std::int64_t wid
 }
 
 void decimate(const double* in, std::int64_t cells, std::int64_t width, double* out) {
-    constexpr decltype(&sum_cells<0>) by_width[] = {sum_cells<0>, sum_cells<1>, sum_cells<2>,
+    constexpr decltype(&sum_cells<0>) by_width[] = {sum_cells<0>, sum_cells<0>, sum_cells<2>,
                                                     sum_cells<3>, sum_cells<4>};
     by_width[width <= 4 ? width : 0](in, cells, width, out);
-    if (width == 1) return;
     for (std::int64_t i = 0; i < cells; i += lanes) {
         if (simd::bits(~(simd::abs(load(out + i)) < largest)) == 0) continue;
         for (std::int64_t cell = i; cell < i + lanes && cell < cells; ++cell) {

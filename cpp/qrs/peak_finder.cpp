@@ -77,11 +77,11 @@ PeakFinder::PeakFinder(double fs, std::int64_t block, const Loops& loops)
       maxima_((block / width_) + 2) {}
 
 void PeakFinder::advance(const History& ecg, std::vector<Peak>& peaks) {
-    const std::int64_t start = level_.end();
+    const std::int64_t start = slope_.end();
     const std::int64_t count = (ecg.end() / width_) - start;
     // Extending a history can move it, so each stage extends its output before the next reads it.
-    loops_->decimate(ecg.at(start * width_), count, width_, level_.extend(count));
-    loops_->differentiate(level_.at(start), count, slope_.extend(count));
+    if (width_ > 1) loops_->decimate(ecg.at(start * width_), count, width_, level_.extend(count));
+    loops_->differentiate((width_ > 1 ? level_ : ecg).at(start), count, slope_.extend(count));
     loops_->filter(slope_.at(start), count, band_taps_.data(), std::ssize(band_taps_),
                    band_.extend(count));
     loops_->square(band_.at(start), count, power_.extend(count));

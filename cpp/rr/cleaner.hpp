@@ -14,10 +14,14 @@ class Cleaner {
     bool keep(double time_s, double rr_s);
 
   private:
-    void update_criterion();
-    double recent_median() const;
+    using Past = std::array<double, 64>;
 
-    std::array<double, 64> past_{};  // a ring of the plausible intervals since the last pause
+    static double recent_median(const Past& past, std::size_t count);
+    double criterion_s();
+
+    Past past_{};                  // a ring of the plausible intervals since the last pause
+    Past noted_{};                 // as it was at the last update
+    std::size_t noted_count_ = 0;  // 0 once the criterion is up to date
     std::size_t count_ = 0;
     double criterion_s_ = 0;
     double last_time_s_ = -std::numeric_limits<double>::infinity();

@@ -23,7 +23,7 @@ void each_vector(const double* in, std::int64_t width, Visit visit) {
     visit(rest);
 }
 
-Extremes extremes_of(const double* in, std::int64_t width) {
+Status judge_window(const double* in, std::int64_t width, Limits limits) {
     Doubles lows = simd::broadcast(__builtin_inf());
     Doubles highs = -lows;
     each_vector(in, width, [&](Doubles values) {
@@ -45,19 +45,28 @@ Extremes extremes_of(const double* in, std::int64_t width) {
     std::int64_t total = 0;
     for (std::int64_t lane = 0; lane < lanes; ++lane) total += counts[lane];
     const auto field = [=](std::int64_t i) {
-        return static_cast<std::int32_t>((total >> (i * bits)) & ((one << bits) - 1));
+        return static_cast<double>((total >> (i * bits)) & ((one << bits) - 1));
     };
-    return {.present = field(0), .at_low = field(1), .at_high = field(2), .flat = low == high};
+    const double present = field(0);
+    const double at_low = field(1);
+    const double at_high = field(2);
+    if (present < (1 - limits.missing) * static_cast<double>(width)) return missing;
+    if (low == high) return flat;
+    const bool swings =
+        at_low > limits.on_each_rail * present && at_high > limits.on_each_rail * present;
+    return swings || at_low + at_high > limits.on_rails * present ? clipped : good;
 }
 
-void extremes(const double* in, std::int64_t windows, std::int64_t width, Extremes* out) {
-    for (std::int64_t i = 0; i < windows; ++i) out[i] = extremes_of(in + (i * width), width);
+void judge_windows(const double* in, std::int64_t windows, std::int64_t width, Limits limits,
+                   std::uint8_t* out) {
+    for (std::int64_t i = 0; i < windows; ++i)
+        out[i] = judge_window(in + (i * width), width, limits);
 }
 
 }  // namespace
 
 const Loops& loops_for(simd::Compiled) {
-    static constexpr Loops loops{.extremes = extremes};
+    static constexpr Loops loops{.judge_windows = judge_windows};
     return loops;
 }
 

@@ -7,15 +7,18 @@
 
 namespace dosetrace::series {
 
-struct Extremes {
-    std::int32_t present;
-    std::int32_t at_low;
-    std::int32_t at_high;
-    std::int32_t flat;
+// The largest shares of them that pass.
+struct Limits {
+    double missing;
+    double on_rails;
+    double on_each_rail;
 };
 
+enum Status : std::uint8_t { good, missing, flat, clipped };
+
 struct Loops {
-    void (*extremes)(const double* in, std::int64_t windows, std::int64_t width, Extremes* out);
+    void (*judge_windows)(const double* in, std::int64_t windows, std::int64_t width, Limits limits,
+                          std::uint8_t* out);
 };
 
 const Loops& loops_for(simd::Baseline);

@@ -21,15 +21,13 @@ from dosetrace.io import Recording, Signal, read
 from dosetrace.io._audio import LEAST_AUDIO_HZ
 from dosetrace.io._axes import is_known
 from dosetrace.io._roles import find_channel
+from dosetrace.io._signal import CHUNK_SAMPLES
 from dosetrace.io._wrists import accelerometers, beside, gyroscopes
 from dosetrace.overdose._monitor import BaseMonitor
 from dosetrace.smoking._detect import run as run_smoking
 
 if TYPE_CHECKING:
     from dosetrace import pills
-
-# Long enough that Python's share is small, short enough to stay in the last-level cache.
-STRETCH_SAMPLES = 1 << 19
 
 
 class Reading(NamedTuple):
@@ -54,7 +52,7 @@ def require_ecg(recording: Recording) -> Signal:
 
 def stretches_s(signal: Signal) -> Iterator[tuple[float, float]]:
     """Cut the time from the recording's start to the signal's end into readable stretches."""
-    step_s = STRETCH_SAMPLES / signal.fs
+    step_s = CHUNK_SAMPLES / signal.fs
     for i in range(math.ceil((signal.start_s + signal.duration_s) / step_s)):
         yield i * step_s, (i + 1) * step_s
 

@@ -1,7 +1,7 @@
 """From ECG, or from a device's own intervals, to RR intervals that can be trusted."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -21,7 +21,7 @@ from dosetrace.errors import InputError
 from dosetrace.kernels._qrs import LATENCY_S, RatedBeats
 from dosetrace.kernels._rr import IntervalCleaner
 
-WINDOWS_PER_BLOCK = 1024
+CACHED_SAMPLES = 1 << 16  # so many are still in the cache when their quality is judged
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,20 +119,29 @@ class EcgStream:
         return self._windows * self._width / self._fs
 
     def push(self, ecg: Reals) -> tuple[Intervals, Statuses]:
-        self._add_beats(*self._beats.push(ecg))
-        # The window that was left open is closed by itself, so that the rest need not be copied.
-        lacking = -len(self._rest) % self._width
-        statuses = [self._statuses]
-        for samples in (np.r_[self._rest, ecg[:lacking]], ecg[lacking:])[
-            : 1 + (len(ecg) >= lacking)
-        ]:
-            whole = len(samples) // self._width * self._width
-            for block in blocks(samples[:whole], size=self._width * WINDOWS_PER_BLOCK):
-                statuses.append(judge_samples(block.reshape(-1, self._width)))
-            self._rest = samples[whole:].copy()
+        found, statuses = (
+            [(self._waiting, self._clarity), self._beats.push(ecg[:0])],
+            [self._statuses],
+        )
+        for block in blocks(ecg, size=CACHED_SAMPLES):
+            found.append(self._beats.push(block))
+            statuses += self._judge(block)
+            self._samples += len(block)
+        self._waiting, self._clarity = map(np.concatenate, zip(*found, strict=True))
         self._statuses = np.concatenate(statuses)
-        self._samples += len(ecg)
         return self._settle((self._samples - math.ceil(LATENCY_S * self._fs)) // self._width)
+
+    def _judge(self, block: Reals) -> Iterator[Statuses]:
+        """Close the window that was left open by itself, so that the rest need not be copied."""
+        lacking = -len(self._rest) % self._width
+        if lacking:
+            self._rest, block = np.concatenate([self._rest, block[:lacking]]), block[lacking:]
+            if len(self._rest) < self._width:
+                return
+            yield judge_samples(self._rest[np.newaxis])
+        whole = len(block) // self._width * self._width
+        self._rest = block[whole:].copy()
+        yield judge_samples(block[:whole].reshape(-1, self._width))
 
     def flush(self) -> tuple[Intervals, Statuses]:
         self._add_beats(*self._beats.flush())

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dosetrace._checks import Floats, Indices, Reals
-from dosetrace.kernels._passes import extremes
+from dosetrace.kernels._passes import window_statuses
 
 WINDOW_S = 2.0
 MOST_MISSING = 0.5
@@ -50,15 +50,7 @@ class Quality:
 
 def judge_samples(windows: Reals) -> Statuses:
     """Judge each row by its samples alone."""
-    present, at_low, at_high, flat = extremes(windows)
-    clipped = (at_low + at_high > MOST_ON_RAILS * present) | (
-        np.minimum(at_low, at_high) > MOST_ON_EACH_RAIL * present
-    )
-    statuses = np.zeros(len(windows), np.uint8)
-    statuses[clipped] = Status.CLIPPED
-    statuses[flat > 0] = Status.FLAT
-    statuses[present < (1 - MOST_MISSING) * windows.shape[1]] = Status.MISSING
-    return statuses
+    return window_statuses(windows, MOST_MISSING, MOST_ON_RAILS, MOST_ON_EACH_RAIL)
 
 
 def judge_beats(statuses: Statuses, window_of_beat: Indices, clarity: Floats) -> Statuses:

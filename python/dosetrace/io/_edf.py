@@ -17,6 +17,7 @@ from dosetrace.io._frames import Frames
 from dosetrace.io._layout import MOST_COLUMNS
 from dosetrace.io._recording import Source
 from dosetrace.io._runs import Runs
+from dosetrace.kernels._passes import CODES
 
 SIGNATURES = (b"0       ", b"\xffBIOSEMI")
 READ_BYTES = 1 << 23
@@ -79,7 +80,7 @@ def read_edf(path: Path, name: str, fs: float | None) -> Source:
             count = each.samples_per_data_record
             runs = _runs(onsets_s, record_s, count, records)
             if file.header.startswith(SIGNATURES[0]):
-                read = frames.reader(places[number] // 2, count, partial(_physical, each))
+                read = frames.reader(places[number] // 2, count, partial(_physical, each, CODES))
             else:
                 read = partial(_read, file, number, count)
             label, unit = each.label or f"signal {number}", each.physical_dimension or None

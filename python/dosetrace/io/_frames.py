@@ -10,7 +10,7 @@ from dosetrace._checks import Floats, Reals
 from dosetrace.errors import InputError
 from dosetrace.io._faults import reading
 from dosetrace.io._runs import Reader
-from dosetrace.kernels._passes import CODES, decode
+from dosetrace.kernels._passes import decode
 
 MOST_READ_BYTES = 1 << 23
 
@@ -22,9 +22,9 @@ class Frames:
         self._path, self._offset, self._width, self._count = path.absolute(), offset, width, count
         self._held: tuple[int, Reals] = (0, np.empty((0, width), "<i2"))
 
-    def reader(self, first: int, width: int, physical: Callable[[Reals], Floats]) -> Reader:
-        """Read the channel that takes `width` places in each frame, from the `first` on."""
-        table = cache(lambda: physical(CODES))
+    def reader(self, first: int, width: int, physical: Callable[[], Floats]) -> Reader:
+        """Read the channel with `width` places from the `first` on, and these values of `CODES`."""
+        table = cache(physical)
         step = max(MOST_READ_BYTES // (2 * self._width), 1)
 
         def read(start: int, stop: int) -> Floats:

@@ -16,7 +16,8 @@ _RATES = (
     rf"(?:sampl(?:e|ing)|measurement|update)[ _-]?(?:rate|freq\w*)(?:[ _]hz)?{_IS}{_AMOUNT}",
     rf"(?:\bfs|\bsrate|{_LEAD}(?:data )?(?:rate|frequency))(?:[ _]hz)?{_IS}{_AMOUNT}",
     # In any language, unless it is about a filter.
-    rf"^(?:(?!filt|\b[hl]pf?\b|notch|pass|mains|cut|band|line|range).)*?(?<![\d.-]){_AMOUNT}(?= ?k?h(ert)?z\b)",
+    rf"^(?:(?!filt|\b[hl]pf?\b|notch|pass|mains|cut|band|line|range).)*?"
+    rf"(?<![\d.-]){_AMOUNT}(?= ?k?h(ert)?z\b)",
 )
 _PERIOD = rf"{_LEAD}(?:sampl(?:e|ing)[ _]?)?(?:interval|period){_IS}{_AMOUNT} ?(?P<unit>m?s)\b"
 _EPOCH = rf"{_LEAD}epoch (?:period|length){_IS}(\d+):(\d\d):(\d\d)"

@@ -1,21 +1,23 @@
-"""WFDB records, through the wfdb package."""
+"""WFDB records: plain 16-bit ones directly, and all others through the wfdb package."""
 
 from collections import Counter
 from fractions import Fraction
-from functools import partial
+from functools import lru_cache, partial
 from itertools import accumulate, groupby, pairwise
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from dosetrace._checks import Floats, Reals
+from dosetrace._checks import Floats
 from dosetrace.errors import InputError, _warn
 from dosetrace.io._faults import reading
 from dosetrace.io._frames import Frames
+from dosetrace.io._plain_header import plain_header
 from dosetrace.io._recording import Source
 from dosetrace.io._runs import Reader
 from dosetrace.io._signal import Signal, Span
+from dosetrace.kernels._passes import CODES
 
 # wfdb cannot start in the middle of first differences, or of a record of unstated length.
 DIFFERENCE_FORMAT = "8"
@@ -39,15 +41,13 @@ def header_of(path: Path) -> Path | None:
 
 
 def read_wfdb(header_path: Path, fs: float | None) -> Source:
-    import wfdb
-
     # An absolute path is never taken for the address of a remote record.
     record_name = str(header_path.absolute().with_suffix(""))
     with reading(header_path, KIND):
         if header_path.stat().st_size > MOST_HEADER_BYTES:
             raise InputError(f"{header_path} is over {MOST_HEADER_BYTES >> 20} MB, the limit")
-        header = wfdb.rdheader(record_name)
-        if not header.n_sig or header.sig_len == 0:
+        header = plain_header(header_path) or _wfdb().rdheader(record_name)
+        if not header.n_sig or header.sig_len == 0 or not header.fs > 0:
             raise InputError(f"{header_path} describes no samples")
         seekable = header.sig_len and DIFFERENCE_FORMAT not in (getattr(header, "fmt", None) or ())
         frames = header.sig_len and _whole_frames(header, header_path)
@@ -55,7 +55,7 @@ def read_wfdb(header_path: Path, fs: float | None) -> Source:
         head = (
             header
             if direct
-            else wfdb.rdrecord(
+            else _wfdb().rdrecord(
                 record_name, sampto=min(frames, 64) if seekable else frames, smooth_frames=False
             )
         )
@@ -67,7 +67,7 @@ def read_wfdb(header_path: Path, fs: float | None) -> Source:
         per_frame = head.samps_per_frame[channel]
         first, last = start // per_frame, -(-stop // per_frame)
         with reading(header_path, KIND):
-            part = wfdb.rdrecord(record_name, first, last, [channel], smooth_frames=False)
+            part = _wfdb().rdrecord(record_name, first, last, [channel], smooth_frames=False)
         return np.asarray(
             part.e_p_signal[0][start - first * per_frame :][: stop - start], np.float64
         )
@@ -89,6 +89,12 @@ def read_wfdb(header_path: Path, fs: float | None) -> Source:
     return Source(str(header_path), header.base_datetime, signals)
 
 
+def _wfdb() -> Any:
+    import wfdb
+
+    return wfdb
+
+
 def _direct_readers(header: Any, header_path: Path, count: int) -> list[Reader]:
     """Give none unless all is plain 16-bit, which is several times faster to read without wfdb."""
     if set(getattr(header, "fmt", None) or [""]) != {"16"} or any(header.skew):
@@ -105,8 +111,9 @@ def _direct_readers(header: Any, header_path: Path, count: int) -> list[Reader]:
     return readers
 
 
-def _physical(baseline: int, gain: float, codes: Reals) -> Floats:
-    return np.where(codes == INVALID_CODE, np.nan, (codes.astype(float) - baseline) / gain)
+@lru_cache(maxsize=8)  # an archive's files share a few
+def _physical(baseline: int, gain: float) -> Floats:
+    return np.where(CODES == INVALID_CODE, np.nan, (CODES.astype(float) - baseline) / gain)
 
 
 def _unit(record: Any, channel: int) -> str | None:

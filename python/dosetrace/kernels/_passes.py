@@ -34,9 +34,12 @@ def moments(values: Floats, edges: Indices) -> Floats:
     return _core.moments(packed(values, _FLOAT64), edges).reshape(-1, 3).T
 
 
-def extremes(windows: Reals) -> NDArray[np.int32]:
-    """Give four rows: how many are present, at the lowest and at the highest, and if those meet."""
-    return _core.extremes(packed(windows, _FLOAT64)).T
+def window_statuses(
+    windows: Reals, most_missing: float, most_on_rails: float, most_on_each: float
+) -> NDArray[np.uint8]:
+    """Give each row 1 if it is mostly missing, else 2 if flat, 3 if clipped, and otherwise 0."""
+    rows = packed(windows, _FLOAT64)
+    return _core.window_statuses(rows, most_missing, most_on_rails, most_on_each)
 
 
 def decode(frames: Reals, first: int, width: int, table: Floats) -> Floats:
