@@ -5,6 +5,7 @@ from numpy.testing import assert_array_equal
 
 import dosetrace as dt
 from dosetrace.io import _signal
+from dosetrace.io._plain_header import plain_header
 
 
 @pytest.fixture
@@ -53,3 +54,22 @@ def test_every_format_equals_wfdb_whole_and_in_chunks(data, monkeypatch):
             monkeypatch.setattr(_signal, "CHUNK_SAMPLES", signal.samples // 3 + 1)
             assert_array_equal(signal.values, values)
             assert_array_equal(np.concatenate([chunk for _, chunk in signal.chunks()]), values)
+
+
+def test_plain_headers_are_read_as_wfdb_reads_them(data, record):
+    dated = record.with_name("dated.hea")
+    dated.write_text(
+        "dated 2 62.5 100 09:30:00.25 14/03/2024\n# a comment\n"
+        "r.dat 16x2 -1.5e+03/m/s^2 16 7 0 0 0 acc x\nr.dat 16 200.0(-3)/mV 12 7 0 0 0 II\n"
+    )
+    paths = [
+        dated,
+        record.with_suffix(".hea"),
+        *data.glob("wfdb-formats/*.hea"),
+        *data.glob("ludb/1?.hea"),
+    ]
+    plain = {path: header for path in paths if (header := plain_header(path))}
+    assert dated in plain
+    for path, header in plain.items():
+        expected = wfdb.rdheader(path.with_suffix(""))
+        assert vars(header) == {key: getattr(expected, key) for key in vars(header)}

@@ -37,15 +37,17 @@ class Workers:
         """Yield each call's number and result as it comes; None if it kills its worker."""
         waiting, suspects = deque(range(len(calls))), deque[int]()
         running: dict[Future[Any], int] = {}
+
+        def start(number: int) -> None:
+            running[self._submit(function, calls[number])] = number
+
         try:
             while waiting or suspects or running:
                 # What was under way when a worker died is tried again alone, to find the cause.
-                alone = bool(suspects) and not running
-                while (alone and not running) or (
-                    waiting and not suspects and self._has_room(running)
-                ):
-                    number = (suspects or waiting).popleft()
-                    running[self._submit(function, calls[number])] = number
+                if alone := bool(suspects) and not running:
+                    start(suspects.popleft())
+                while waiting and not (alone or suspects) and self._has_room(running):
+                    start(waiting.popleft())
                 for future in wait(running, return_when=FIRST_COMPLETED).done:
                     number = running.pop(future)
                     if not _was_killed(future):

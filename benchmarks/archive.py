@@ -1,0 +1,130 @@
+"""The archive's targets, from files on disk to results, on two cores under Linux.
+
+    python -m benchmarks.archive FOLDER [full | scaling | memory | dask]...
+
+It simulates the archives that FOLDER lacks. The full one takes 8 GB.
+"""
+
+import contextlib
+import shutil
+import statistics
+import subprocess
+import sys
+import time
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+from subprocess import DEVNULL
+
+import numpy as np
+import pandas as pd
+import psutil
+import sleepecg
+from distributed import Client, LocalCluster
+
+import dosetrace as dt
+from dosetrace.archive._result import TABLES
+
+FULL_HOURS = 11_283
+SAMPLE_FILES = 24
+ROUNDS = 3
+
+
+def simulated(folder, name, hours, **options):
+    if not (folder / name / "_doses.csv").exists():
+        shutil.rmtree(folder / name, ignore_errors=True)
+        dt.simulate.archive(folder / name, hours, **options)
+    return folder / name
+
+
+def command(source, out, *options):
+    arguments = [source, "--detector", "cocaine", "-o", out, "--quiet", *options]
+    return [sys.executable, "-m", "dosetrace", "archive", *map(str, arguments)]
+
+
+def seconds(source, out, *options, afresh=True):
+    """Time the whole command, with the start of Python and of its workers."""
+    if afresh:
+        shutil.rmtree(out, ignore_errors=True)
+    began = time.perf_counter()
+    subprocess.run(command(source, out, *options), check=True, capture_output=True)
+    return time.perf_counter() - began
+
+
+def peer_on(path):
+    """Time the detection alone. It cannot take NaN, so the gaps are flat."""
+    ecg = np.nan_to_num(dt.read(path).ecg.values)
+    began = time.perf_counter()
+    sleepecg.detect_heartbeats(ecg, 64)
+    return time.perf_counter() - began, len(ecg) / 64 / 3600
+
+
+def peer_s_per_hour(source):
+    paths = sorted(source.glob("*/*_ecg.hea"))
+    with ProcessPoolExecutor(2) as pool:
+        list(pool.map(peer_on, paths[:4]))
+        taken_s, hours = np.sum(list(pool.map(peer_on, paths[:: len(paths) // SAMPLE_FILES])), 0)
+    return taken_s / hours / 2
+
+
+def full(folder):
+    source, out = simulated(folder, "full", FULL_HOURS), folder / "out"
+    before = peer_s_per_hour(source)
+    first_s = seconds(source, out, "--workers", 2)
+    peer_s = FULL_HOURS * (before + peer_s_per_hour(source)) / 2
+    again_s = seconds(source, out, "--workers", 2, afresh=False)
+    other_s = seconds(source, out, "--workers", 2, "--param", "lasting_bpm=18", afresh=False)
+    print(f"{FULL_HOURS:,} h: {first_s:.1f} s; sleepecg {peer_s:.1f} s, {peer_s / first_s:.2f}x")
+    print(f"unchanged: {again_s / first_s:.1%} of that; another threshold: {other_s / first_s:.0%}")
+
+
+def scaling(folder):
+    source, out = simulated(folder, "full", FULL_HOURS), folder / "out"
+    one_s, two_s = (seconds(source, out, "--workers", count) for count in (1, 2))
+    print(f"one worker: {one_s:.1f} s; two: {two_s:.1f} s, {one_s / two_s:.2f}x")
+
+
+def peak_mb(source, out):
+    shutil.rmtree(out, ignore_errors=True)
+    run, peak_kb = (
+        psutil.Popen(command(source, out, "--workers", 2), stdout=DEVNULL, stderr=DEVNULL),
+        0,
+    )
+    while run.poll() is None:
+        with contextlib.suppress(psutil.Error, OSError, IndexError):
+            for worker in run.children():
+                status = Path(f"/proc/{worker.pid}/status").read_text()
+                peak_kb = max(peak_kb, int(status.split("VmHWM:")[1].split()[0]))
+        time.sleep(0.02)
+    assert run.returncode == 0
+    return peak_kb * 1.024e-3
+
+
+def memory(folder):
+    week = {"participants": 1, "day_hours": 24, "file_hours": 168, "format": "edf"}
+    for name, hours, options in (("100", 100, {}), ("1000", 1000, {}), ("week", 168, week)):
+        peak = peak_mb(simulated(folder, name, hours, **options), folder / "out")
+        print(f"{name}: a worker peaks at {peak:.0f} MB")
+
+
+def dask(folder):
+    source, local, remote = simulated(folder, "1000", 1000), folder / "out", folder / "remote"
+    cluster = LocalCluster(n_workers=2, threads_per_worker=1, dashboard_address=None)
+    with cluster, Client(cluster):
+        options = ("--scheduler", cluster.scheduler_address)
+        pairs = [
+            (seconds(source, local, "--workers", 2), seconds(source, remote, *options))
+            for _ in range(ROUNDS)
+        ]
+    for table in TABLES:
+        ours, theirs = (pd.read_parquet(each / f"{table}.parquet") for each in (local, remote))
+        pd.testing.assert_frame_equal(ours, theirs, check_exact=True)
+    ratio = statistics.median(on_dask / on_pool for on_pool, on_dask in pairs)
+    print(f"dask at 1,000 h: identical, in {ratio:.2f} of the pool's {pairs[-1][0]:.1f} s")
+
+
+if __name__ == "__main__":
+    if len(sys.argv) < 2:
+        sys.exit(__doc__)
+    parts = {part.__name__: part for part in (full, scaling, memory, dask)}
+    for name in sys.argv[2:] or parts:
+        parts[name](Path(sys.argv[1]).absolute())

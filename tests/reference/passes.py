@@ -1,0 +1,25 @@
+import numpy as np
+
+
+def moving(values, span, least_share, share=None):
+    out = np.full(len(values), np.nan)
+    for i in range(len(values)):
+        near = values[max(i + span[0], 0) : max(i + span[1], 0)]
+        near = np.sort(near[np.isfinite(near)])
+        if len(near) >= max(1, least_share * (span[1] - span[0])):
+            out[i] = near.mean() if share is None else near[round(share * (len(near) - 1))]
+    return out
+
+
+def window_status(window, most_missing, most_on_rails, most_on_each):
+    present = window[np.isfinite(window)]
+    if len(present) < (1 - most_missing) * len(window):
+        return 1
+    if present.min() == present.max():
+        return 2
+    at_rails = [np.sum(present == rail) for rail in (present.min(), present.max())]
+    stuck, swings = (
+        sum(at_rails) > most_on_rails * len(present),
+        min(at_rails) > most_on_each * len(present),
+    )
+    return 3 if stuck or swings else 0
