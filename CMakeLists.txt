@@ -28,6 +28,10 @@ set(gnu "$<$<STREQUAL:${CMAKE_CXX_COMPILER_FRONTEND_VARIANT},MSVC>:/clang:>")
 add_compile_options(${gnu}-Wall ${gnu}-Wextra ${gnu}-fno-math-errno)
 
 pybind11_add_module(_core MODULE ${sources})
+# pybind11 takes most of the time to compile, so its files are compiled as one.
+file(GLOB bindings CONFIGURE_DEPENDS cpp/bindings/*.cpp)
+set_source_files_properties(${bindings} PROPERTIES UNITY_GROUP bindings)
+set_target_properties(_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
 target_link_libraries(_core PRIVATE Threads::Threads)
 
 function(add_simd_target name)

@@ -1,6 +1,6 @@
 """The archive's targets, from files on disk to results, on two cores under Linux.
 
-    python -m benchmarks.archive FOLDER [full | scaling | memory | dask]...
+    python -m benchmarks.archive FOLDER [full | real | scaling | memory | dask]...
 
 It simulates the archives that FOLDER lacks. The full one takes 8 GB.
 """
@@ -23,6 +23,7 @@ from distributed import Client, LocalCluster
 
 import dosetrace as dt
 from dosetrace.archive._result import TABLES
+from tests.recordings import data_folder
 
 FULL_HOURS = 11_283
 SAMPLE_FILES = 24
@@ -66,14 +67,45 @@ def peer_s_per_hour(source):
     return taken_s / hours / 2
 
 
+def beside_the_peer(source, out):
+    before = peer_s_per_hour(source)
+    ours_s = seconds(source, out, "--workers", 2)
+    hours = pd.read_parquet(out / "days.parquet").recorded_h.sum()
+    peer_s = hours * (before + peer_s_per_hour(source)) / 2
+    times = f"{ours_s:.1f} s; sleepecg {peer_s:.1f} s, {peer_s / ours_s:.2f}x"
+    print(f"{source.name}, {hours:,.0f} h: {times}")
+    return ours_s
+
+
+def real(folder):
+    """Repeat AutoSense's two hours, with their dropouts, through every day of a full archive."""
+    source = folder / "real"
+    shutil.rmtree(source, ignore_errors=True)
+    source.mkdir()
+    recording = dt.read(sorted((data_folder() / "autosense").glob("[ae]*.gz")))
+    sensors = {
+        "ecg": (recording.ecg.values - np.nanmedian(recording.ecg.values), 64, ["ECG"], "1/adu"),
+        "accel": (4000 * recording.accel.values, 32 / 3, "xyz", "4000/g"),
+    }
+    for sensor, (values, fs, channels, gain) in sensors.items():
+        shape = (round(43_200 * fs), len(channels))
+        codes = np.resize(np.nan_to_num(values, nan=-32768).astype("<i2"), shape)
+        codes.tofile(stored := source / f"_{sensor}")
+        for day in range(-(-FULL_HOURS // 12)):
+            (home := source / f"p{day // 23}").mkdir(exist_ok=True)
+            name, date = f"d{day}_{sensor}", f"{1 + day % 23:02}/01/2024"
+            (home / f"{name}.dat").hardlink_to(stored)
+            lines = [f"{name} {len(channels)} {fs} {len(codes)} 08:00:00 {date}"]
+            lines += [f"{name}.dat 16 {gain} 16 0 0 0 0 {each}" for each in channels]
+            (home / f"{name}.hea").write_text("\n".join(lines))
+    beside_the_peer(source, folder / "out")
+
+
 def full(folder):
     source, out = simulated(folder, "full", FULL_HOURS), folder / "out"
-    before = peer_s_per_hour(source)
-    first_s = seconds(source, out, "--workers", 2)
-    peer_s = FULL_HOURS * (before + peer_s_per_hour(source)) / 2
+    first_s = beside_the_peer(source, out)
     again_s = seconds(source, out, "--workers", 2, afresh=False)
     other_s = seconds(source, out, "--workers", 2, "--param", "lasting_bpm=18", afresh=False)
-    print(f"{FULL_HOURS:,} h: {first_s:.1f} s; sleepecg {peer_s:.1f} s, {peer_s / first_s:.2f}x")
     print(f"unchanged: {again_s / first_s:.1%} of that; another threshold: {other_s / first_s:.0%}")
 
 
@@ -125,6 +157,6 @@ def dask(folder):
 if __name__ == "__main__":
     if len(sys.argv) < 2:
         sys.exit(__doc__)
-    parts = {part.__name__: part for part in (full, scaling, memory, dask)}
+    parts = {part.__name__: part for part in (full, real, scaling, memory, dask)}
     for name in sys.argv[2:] or parts:
         parts[name](Path(sys.argv[1]).absolute())

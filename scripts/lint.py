@@ -3,6 +3,7 @@
 import subprocess
 import sys
 import sysconfig
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -12,15 +13,22 @@ TOOLS = Path(sysconfig.get_path("scripts"))
 AVX2 = ["-DDOSETRACE_TARGET_AVX2", "-mavx2", "-mfma"]
 
 
-def tidy(source: Path, *flags: str) -> list[str]:
+def tidy(source: Path, *flags: str, options: Sequence[str] = ()) -> list[str]:
     """Make the clang-tidy command for one file."""
     includes = [
         f"-isystem{path}" for path in (pybind11.get_include(), sysconfig.get_path("include"))
     ]
-    # In the bindings, the analyser would spend minutes inside pybind11.
-    options = ["--checks=-clang-analyzer-*"] if source.parent.name == "bindings" else []
     compiler = ["-std=c++20", "-Icpp", *includes, *flags]
     return ["clang-tidy", "--quiet", str(source), *options, "--", *compiler]
+
+
+def tidy_bindings() -> list[str]:
+    """Check them as one file, as they are compiled."""
+    module, *others = sorted(Path("cpp/bindings").glob("*.cpp"), key=lambda x: x.stem != "module")
+    # The analyser would spend minutes inside pybind11.
+    checks = "--checks=-clang-analyzer-*,-bugprone-suspicious-include"
+    included = (f"-include{path}" for path in others)
+    return tidy(module, *included, options=[checks, "--header-filter=(^|/)cpp/[a-z]+/"])
 
 
 def passes(command: list[str]) -> bool:
@@ -41,7 +49,8 @@ def main() -> None:
         ["mypy", "--strict"],
         ["lint-imports"],
         ["clang-format", "--dry-run", "--Werror", *map(str, cpp)],
-        *(tidy(source) for source in cpp if source.suffix == ".cpp"),
+        tidy_bindings(),
+        *(tidy(x) for x in cpp if x.suffix == ".cpp" and x.parent.name != "bindings"),
     ]
     if sysconfig.get_platform().endswith("x86_64"):
         commands += [tidy(source, *AVX2) for source in cpp if source.name == "loops.cpp"]

@@ -51,7 +51,8 @@ def install(extras: list[str]) -> None:
         return
     print(f"Building dosetrace into {ENVIRONMENT}; the first time takes a few minutes.", flush=True)
     requirement = f".[{','.join(extras)}]" if extras else "."
-    if status := subprocess.call([PYTHON, "-m", "pip", "install", "-q", requirement], cwd=ROOT):
+    pip = [PYTHON, "-m", "pip", "install", "-q", "--no-compile"]  # most modules are never imported
+    if status := subprocess.call([*pip, requirement], cwd=ROOT):
         sys.exit(status)
     stamp.write_text(" ".join([fingerprint(), *installed[1:], *extras]))
 
@@ -62,6 +63,7 @@ def main() -> None:
         sys.exit("dosetrace needs Python 3.11 or later")
     if len(sys.argv) < 2 or sys.argv[1] not in TASKS:
         sys.exit(__doc__)
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     extras, command = TASKS[sys.argv[1]]
     install(extras)
     folder = None if sys.argv[1] == "demo" else ROOT

@@ -40,18 +40,21 @@ auto push_rows(Stream& stream, const Array<double>& values) {
     return to_array(records);
 }
 
-void bind_simd(py::module_& core);
-void bind_qrs(py::module_& core);
-void bind_rr(py::module_& core);
-void bind_trend(py::module_& core);
-void bind_huber(py::module_& core);
-void bind_fmcw(py::module_& core);
-void bind_chest(py::module_& core);
-void bind_breath(py::module_& core);
-void bind_dtw(py::module_& core);
-void bind_periods(py::module_& core);
-void bind_windows(py::module_& core);
-void bind_visits(py::module_& core);
-void bind_series(py::module_& core);
+// The files are compiled as one, so each has a namespace.
+// clang-format off
+namespace of_simd { void bind(py::module_& core); }
+namespace of_qrs { void bind(py::module_& core); }
+namespace of_rr { void bind(py::module_& core); }
+namespace of_trend { void bind(py::module_& core); }
+namespace of_huber { void bind(py::module_& core); }
+namespace of_fmcw { void bind(py::module_& core); }
+namespace of_chest { void bind(py::module_& core); }
+namespace of_breath { void bind(py::module_& core); }
+namespace of_dtw { void bind(py::module_& core); }
+namespace of_periods { void bind(py::module_& core); }
+namespace of_windows { void bind(py::module_& core); }
+namespace of_visits { void bind(py::module_& core); }
+namespace of_series { void bind(py::module_& core); }
+// clang-format on
 
 }  // namespace dosetrace::bindings

@@ -3,7 +3,7 @@
 #include "bindings/bindings.hpp"
 #include "breath/stream.hpp"
 
-namespace dosetrace::bindings {
+namespace dosetrace::bindings::of_breath {
 namespace {
 
 breath::Stream new_stream(double fs, double least_depth, const py::dict& rules) {
@@ -53,7 +53,7 @@ py::tuple flush(breath::Stream& stream, double end_s) {
 
 }  // namespace
 
-void bind_breath(py::module_& core) {
+void bind(py::module_& core) {
     py::class_<breath::Stream>(core, "BreathStream")
         .def(py::init(&new_stream), py::arg("fs"), py::arg("least_depth"), py::arg("rules"))
         .def_property_readonly("usable_s", &breath::Stream::usable_s)
@@ -61,4 +61,4 @@ void bind_breath(py::module_& core) {
         .def("flush", &flush, py::arg("end_s"));
 }
 
-}  // namespace dosetrace::bindings
+}  // namespace dosetrace::bindings::of_breath

@@ -3,7 +3,7 @@
 #include "bindings/bindings.hpp"
 #include "chest/tracker.hpp"
 
-namespace dosetrace::bindings {
+namespace dosetrace::bindings::of_chest {
 namespace {
 
 chest::Tracker new_tracker(std::int64_t ranges, double step_m, double rate_hz, double wavelength_m,
@@ -44,7 +44,7 @@ py::tuple flush(chest::Tracker& tracker) {
 
 }  // namespace
 
-void bind_chest(py::module_& core) {
+void bind(py::module_& core) {
     py::class_<chest::Tracker>(core, "ChestTracker")
         .def(py::init(&new_tracker), py::arg("ranges"), py::arg("step_m"), py::arg("rate_hz"),
              py::arg("wavelength_m"), py::arg("max_range_m"))
@@ -52,4 +52,4 @@ void bind_chest(py::module_& core) {
         .def("flush", &flush);
 }
 
-}  // namespace dosetrace::bindings
+}  // namespace dosetrace::bindings::of_chest

@@ -6,7 +6,7 @@
 #include "dtw/matrix.hpp"
 #include "dtw/search.hpp"
 
-namespace dosetrace::bindings {
+namespace dosetrace::bindings::of_dtw {
 namespace {
 
 using Radius = std::optional<std::int64_t>;
@@ -140,7 +140,7 @@ py::tuple flush(dtw::Search& search) {
 
 }  // namespace
 
-void bind_dtw(py::module_& core) {
+void bind(py::module_& core) {
     bind_precision<double>(core);
     bind_precision<float>(core);
     py::class_<dtw::Search>(core, "DtwSearch")
@@ -152,4 +152,4 @@ void bind_dtw(py::module_& core) {
         .def("flush", &flush);
 }
 
-}  // namespace dosetrace::bindings
+}  // namespace dosetrace::bindings::of_dtw

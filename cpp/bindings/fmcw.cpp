@@ -4,7 +4,7 @@
 #include "fmcw/profiles.hpp"
 #include "fmcw/spectra.hpp"
 
-namespace dosetrace::bindings {
+namespace dosetrace::bindings::of_fmcw {
 namespace {
 
 using fmcw::Echo;
@@ -58,7 +58,7 @@ void spectra(const Array<Echo>& epochs, Array<float> power) {
 
 }  // namespace
 
-void bind_fmcw(py::module_& core) {
+void bind(py::module_& core) {
     py::class_<fmcw::ProfileStream>(core, "ProfileStream")
         .def(py::init(&new_stream), py::arg("period"), py::arg("chirps"), py::arg("first_bin"),
              py::arg("filter"), py::arg("high_pass"), py::arg("least_contrast"), py::arg("ranges"))
@@ -69,4 +69,4 @@ void bind_fmcw(py::module_& core) {
     core.def("spectra", &spectra, py::arg("epochs").noconvert(), py::arg("power").noconvert());
 }
 
-}  // namespace dosetrace::bindings
+}  // namespace dosetrace::bindings::of_fmcw

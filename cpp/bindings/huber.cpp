@@ -5,7 +5,7 @@
 #include "bindings/bindings.hpp"
 #include "huber/fits.hpp"
 
-namespace dosetrace::bindings {
+namespace dosetrace::bindings::of_huber {
 namespace {
 
 using Arrays = std::vector<Array<double>>;
@@ -56,11 +56,11 @@ std::vector<Result> fit_decay(const Arrays& ts, const Arrays& ys, std::optional<
 
 }  // namespace
 
-void bind_huber(py::module_& core) {
+void bind(py::module_& core) {
     core.def("fit_linear", &fit_linear, py::arg("designs").noconvert(), py::arg("ys").noconvert(),
              py::arg("scale"), py::arg("nonnegative"));
     core.def("fit_decay", &fit_decay, py::arg("ts").noconvert(), py::arg("ys").noconvert(),
              py::arg("scale"));
 }
 
-}  // namespace dosetrace::bindings
+}  // namespace dosetrace::bindings::of_huber

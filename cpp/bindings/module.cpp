@@ -3,17 +3,17 @@
 PYBIND11_MODULE(_core, core) {
     using namespace dosetrace::bindings;
     core.doc() = "Compiled kernels. Private: use dosetrace.kernels.";
-    bind_simd(core);
-    bind_qrs(core);
-    bind_rr(core);
-    bind_trend(core);
-    bind_huber(core);
-    bind_fmcw(core);
-    bind_chest(core);
-    bind_breath(core);
-    bind_dtw(core);
-    bind_periods(core);
-    bind_windows(core);
-    bind_visits(core);
-    bind_series(core);
+    of_simd::bind(core);
+    of_qrs::bind(core);
+    of_rr::bind(core);
+    of_trend::bind(core);
+    of_huber::bind(core);
+    of_fmcw::bind(core);
+    of_chest::bind(core);
+    of_breath::bind(core);
+    of_dtw::bind(core);
+    of_periods::bind(core);
+    of_windows::bind(core);
+    of_visits::bind(core);
+    of_series::bind(core);
 }

@@ -1,7 +1,7 @@
 #include "bindings/bindings.hpp"
 #include "periods/averager.hpp"
 
-namespace dosetrace::bindings {
+namespace dosetrace::bindings::of_periods {
 namespace {
 
 using periods::Averager;
@@ -25,7 +25,7 @@ py::tuple flush(Averager& averager) {
 
 }  // namespace
 
-void bind_periods(py::module_& core) {
+void bind(py::module_& core) {
     using periods::Window;
     PYBIND11_NUMPY_DTYPE(Window, start_s, end_s, rr_s, periods, rate, gap, noise, outlier);
     py::class_<Averager>(core, "PeriodAverager")
@@ -34,4 +34,4 @@ void bind_periods(py::module_& core) {
         .def("flush", &flush);
 }
 
-}  // namespace dosetrace::bindings
+}  // namespace dosetrace::bindings::of_periods

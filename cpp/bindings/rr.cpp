@@ -1,7 +1,7 @@
 #include "bindings/bindings.hpp"
 #include "rr/cleaner.hpp"
 
-namespace dosetrace::bindings {
+namespace dosetrace::bindings::of_rr {
 namespace {
 
 Array<bool> push(rr::Cleaner& cleaner, const Array<double>& times_s, const Array<double>& rr_s) {
@@ -19,10 +19,10 @@ Array<bool> push(rr::Cleaner& cleaner, const Array<double>& times_s, const Array
 
 }  // namespace
 
-void bind_rr(py::module_& core) {
+void bind(py::module_& core) {
     py::class_<rr::Cleaner>(core, "IntervalCleaner")
         .def(py::init<>())
         .def("push", &push, py::arg("times_s").noconvert(), py::arg("rr_s").noconvert());
 }
 
-}  // namespace dosetrace::bindings
+}  // namespace dosetrace::bindings::of_rr

@@ -1,12 +1,13 @@
 #include "series/series.hpp"
 
+#include <pybind11/stl.h>
+
 #include <algorithm>
 #include <cmath>
 
 #include "bindings/bindings.hpp"
-#include "series/loops.hpp"
 
-namespace dosetrace::bindings {
+namespace dosetrace::bindings::of_series {
 namespace {
 
 void require(bool holds) {
@@ -54,43 +55,27 @@ Array<double> moments(const Array<double>& values, const Array<std::int64_t>& ed
     });
 }
 
-Array<double> decode(const Array<std::uint16_t>& codes, py::ssize_t first, py::ssize_t width,
-                     const Array<double>& table) {
-    require(codes.ndim() == 2 && table.size() == 1 << 16);
-    require(first >= 0 && width > 0 && width <= codes.shape(1) - first);
-    return filled(codes.shape(0) * width, [&](std::span<double> out) {
-        if (!out.empty())
-            series::decode(codes.data() + first, codes.shape(1), width, table.data(), out);
-    });
-}
+using Coded = std::pair<Array<std::uint16_t>, Array<double>>;
 
-Array<std::uint8_t> window_statuses(const Array<double>& windows, double most_missing,
-                                    double most_on_rails, double most_on_each) {
-    require(windows.ndim() == 2 && windows.shape(1) < 1 << 20);
-    Array<std::uint8_t> statuses(windows.shape(0));
-    std::uint8_t* out = statuses.mutable_data();
-    const series::Limits limits{
-        .missing = most_missing, .on_rails = most_on_rails, .on_each_rail = most_on_each};
-    {
-        const py::gil_scoped_release release;
-        simd::dispatch([](auto tag) -> auto& {
-            return series::loops_for(tag);
-        }).judge_windows(windows.data(), windows.shape(0), windows.shape(1), limits, out);
+Array<double> decode(const std::vector<Coded>& columns) {
+    require(!columns.empty());
+    std::vector<series::Coded> views;
+    for (const auto& [codes, table] : columns) {
+        require(codes.size() == columns[0].first.size() && table.size() == 1 << 16);
+        views.push_back({.codes = codes.data(), .table = table.data()});
     }
-    return statuses;
+    return filled(columns[0].first.size() * std::ssize(views),
+                  [&](std::span<double> out) { series::decode(views, out); });
 }
 
 }  // namespace
 
-void bind_series(py::module_& core) {
+void bind(py::module_& core) {
     core.def("moving", &moving, py::arg("values").noconvert(), py::arg("width"), py::arg("least"),
              py::arg("share"));
     core.def("magnitudes", &magnitudes, py::arg("rows").noconvert());
     core.def("moments", &moments, py::arg("values").noconvert(), py::arg("edges").noconvert());
-    core.def("decode", &decode, py::arg("codes").noconvert(), py::arg("first"), py::arg("width"),
-             py::arg("table").noconvert());
-    core.def("window_statuses", &window_statuses, py::arg("windows").noconvert(),
-             py::arg("most_missing"), py::arg("most_on_rails"), py::arg("most_on_each"));
+    core.def("decode", &decode, py::arg("columns").noconvert());
 }
 
-}  // namespace dosetrace::bindings
+}  // namespace dosetrace::bindings::of_series

@@ -1,9 +1,9 @@
 #include "bindings/bindings.hpp"
 #include "simd/target.hpp"
 
-namespace dosetrace::bindings {
+namespace dosetrace::bindings::of_simd {
 
-void bind_simd(py::module_& core) {
+void bind(py::module_& core) {
     core.def("widest_target", [] { return static_cast<int>(simd::widest_target()); });
     core.def("active_target", [] { return static_cast<int>(simd::active_target()); });
     core.def(
@@ -12,4 +12,4 @@ void bind_simd(py::module_& core) {
         py::arg("rank"));
 }
 
-}  // namespace dosetrace::bindings
+}  // namespace dosetrace::bindings::of_simd

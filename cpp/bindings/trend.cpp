@@ -2,7 +2,7 @@
 
 #include "bindings/bindings.hpp"
 
-namespace dosetrace::bindings {
+namespace dosetrace::bindings::of_trend {
 namespace {
 
 template <class T>
@@ -37,7 +37,7 @@ std::size_t push_finder(trend::CrossingFinder& finder, const Array<double>& x,
 
 }  // namespace
 
-void bind_trend(py::module_& core) {
+void bind(py::module_& core) {
     py::class_<trend::Ema>(core, "Ema")
         .def(py::init<double>(), py::arg("span"))
         .def("push", &push_ema, py::arg("x").noconvert(), py::arg("out").noconvert());
@@ -53,4 +53,4 @@ void bind_trend(py::module_& core) {
              py::arg("direction").noconvert(), py::arg("level").noconvert());
 }
 
-}  // namespace dosetrace::bindings
+}  // namespace dosetrace::bindings::of_trend

@@ -1,9 +1,9 @@
 #include "bindings/bindings.hpp"
 #include "visits/finder.hpp"
 
-namespace dosetrace::bindings {
+namespace dosetrace::bindings::of_visits {
 
-void bind_visits(py::module_& core) {
+void bind(py::module_& core) {
     using visits::Finder;
     using visits::Visit;
     PYBIND11_NUMPY_DTYPE(Visit, start_s, arrival_s, departure_s, end_s, x_g, y_g, z_g,
@@ -16,4 +16,4 @@ void bind_visits(py::module_& core) {
         .def_property_readonly("settled_s", &Finder::settled_s);
 }
 
-}  // namespace dosetrace::bindings
+}  // namespace dosetrace::bindings::of_visits

@@ -2,9 +2,9 @@
 
 #include "bindings/bindings.hpp"
 
-namespace dosetrace::bindings {
+namespace dosetrace::bindings::of_windows {
 
-void bind_windows(py::module_& core) {
+void bind(py::module_& core) {
     using windows::Blocks;
     using windows::Features;
     using windows::Moments;
@@ -20,4 +20,4 @@ void bind_windows(py::module_& core) {
         .def("push", &push_rows<Windows>, py::arg("values").noconvert());
 }
 
-}  // namespace dosetrace::bindings
+}  // namespace dosetrace::bindings::of_windows

@@ -1,5 +1,4 @@
-// Layout: windows of contiguous doubles, each passed over twice while it is in the first-level
-// cache. Reading the input bounds it.
+// Layout: a window of contiguous doubles, passed over twice while it is in the first-level cache.
 #include "series/loops.hpp"
 
 #include "simd/vector.hpp"
@@ -57,16 +56,10 @@ Status judge_window(const double* in, std::int64_t width, Limits limits) {
     return swings || at_low + at_high > limits.on_rails * present ? clipped : good;
 }
 
-void judge_windows(const double* in, std::int64_t windows, std::int64_t width, Limits limits,
-                   std::uint8_t* out) {
-    for (std::int64_t i = 0; i < windows; ++i)
-        out[i] = judge_window(in + (i * width), width, limits);
-}
-
 }  // namespace
 
 const Loops& loops_for(simd::Compiled) {
-    static constexpr Loops loops{.judge_windows = judge_windows};
+    static constexpr Loops loops{.judge_window = judge_window};
     return loops;
 }
 

@@ -17,8 +17,7 @@ struct Limits {
 enum Status : std::uint8_t { good, missing, flat, clipped };
 
 struct Loops {
-    void (*judge_windows)(const double* in, std::int64_t windows, std::int64_t width, Limits limits,
-                          std::uint8_t* out);
+    Status (*judge_window)(const double* in, std::int64_t width, Limits limits);
 };
 
 const Loops& loops_for(simd::Baseline);

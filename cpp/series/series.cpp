@@ -70,17 +70,16 @@ Moments moments(std::span<const double> values) {
     return found;
 }
 
-void decode(const std::uint16_t* codes, std::size_t stride, std::size_t width, const double* table,
-            std::span<double> out) {
-    if (width == 1) {
+void decode(std::span<const Coded> columns, std::span<double> out) {
+    constexpr std::size_t block = 1024;  // rows that stay in the cache from column to column
+    const std::size_t width = columns.size();
+    const std::size_t rows = out.size() / width;
+    for (std::size_t first = 0; first < rows; first += block) {
+        const std::size_t last = std::min(first + block, rows);
+        for (std::size_t k = 0; k < width; ++k) {
+            const auto [codes, table] = columns[k];
 #pragma GCC unroll 4
-        for (std::size_t i = 0; i < out.size(); ++i) out[i] = table[codes[i * stride]];
-        return;
-    }
-    for (std::size_t row = 0; row < out.size() / width; ++row) {
-#pragma GCC unroll 4
-        for (std::size_t i = 0; i < width; ++i) {
-            out[(row * width) + i] = table[codes[(row * stride) + i]];
+            for (std::size_t i = first; i < last; ++i) out[(i * width) + k] = table[codes[i]];
         }
     }
 }

@@ -26,8 +26,12 @@ struct Moments {
 
 Moments moments(std::span<const double> values);
 
-// Looks up `width` codes from each of the rows, which lie `stride` apart.
-void decode(const std::uint16_t* codes, std::size_t stride, std::size_t width, const double* table,
-            std::span<double> out);
+struct Coded {
+    const std::uint16_t* codes;
+    const double* table;  // the value of every code
+};
+
+// Writes the columns' values row by row.
+void decode(std::span<const Coded> columns, std::span<double> out);
 
 }  // namespace dosetrace::series

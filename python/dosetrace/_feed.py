@@ -74,7 +74,9 @@ def cocaine_timeline(recording: Recording) -> Timeline:
     else:
         stream = EcgEpochs((ecg := require_ecg(recording)).fs, moving_fs, unit)
         parts = [
-            stream.push(ecg._between(*stretch), moving._between(*stretch) if moving else None)
+            stream.push(
+                ecg._stored_between(*stretch), moving._between(*stretch) if moving else None
+            )
             for stretch in stretches_s(ecg)
         ]
     return timeline_of(join_epochs(*parts, stream.flush()), unit, stream.duration_s)

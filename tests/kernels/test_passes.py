@@ -2,7 +2,9 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
+import dosetrace as dt
 from dosetrace.kernels import _passes as passes
+from dosetrace.kernels._qrs import IntervalFinder
 from tests.reference import passes as reference
 
 
@@ -33,17 +35,22 @@ def test_moments_of_magnitudes(values):
 
 
 @pytest.mark.parametrize("width", [1, 7, 26, 100])
-def test_window_statuses(values, width):
+def test_windows_are_judged_by_their_samples(values, width):
     values[400:600], values[700:1000] = 2, values[700:1000].clip(-0.5, 0.5)
-    windows = values[: 1300 // width * width].reshape(-1, width)
+    finder = IntervalFinder(50, width / 50, (0.5, 0.85, 0.1, 2.5))
+    statuses = np.r_[finder.push(values)[3], finder.flush()[3]]
+    windows = np.split(values, range(width, 1300, width))
     expected = [reference.window_status(window, 0.5, 0.85, 0.1) for window in windows]
-    assert passes.window_statuses(windows, 0.5, 0.85, 0.1).tolist() == expected
+    assert np.where(statuses > 3, 0, statuses).tolist() == expected
 
 
-@pytest.mark.parametrize(("first", "width"), [(0, 1), (4, 1), (1, 3)])
-def test_decode(first, width):
-    frames = np.random.default_rng(0).integers(-32768, 32768, (99, 5), np.int16)
-    expected = frames[:, first : first + width].ravel() / 8
-    assert_array_equal(passes.decode(frames, first, width, passes.CODES / 8), expected)
-    with pytest.raises(ValueError, match="do not fit"):
-        passes.decode(frames, 4, 2, passes.CODES / 8)
+def test_codes_give_what_their_values_give():
+    codes = np.rint(1000 * dt.simulate.ecg(np.arange(0.5, 60), 100, duration_s=60)).astype(np.int16)
+    coded = passes.Coded(codes.view(np.uint16), passes.CODES / 8)
+    assert_array_equal(passes.decode(coded, coded), np.c_[codes, codes] / 8)
+    found = [
+        IntervalFinder(100, 2, (0.5, 0.85, 0.1, 2.5)).push(each) for each in (coded, codes / 8)
+    ]
+    assert found[0][2].sum() > 50
+    for ours, theirs in zip(*found, strict=True):
+        assert_array_equal(ours, theirs)

@@ -2,9 +2,10 @@
 
 import bisect
 import contextlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import lru_cache, partial
+from typing import Any
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from dosetrace.io._alignment import on_one_clock
 from dosetrace.io._read import assemble
 from dosetrace.io._recording import Source
 from dosetrace.io._units import parse_units
+from dosetrace.kernels._passes import Coded
 
 Remarks = list[list[str]]  # pairs of a file's name and what a reader said of it
 
@@ -53,16 +55,18 @@ def _blaming(part: Part, remarks: Remarks) -> Iterator[None]:
 
 
 def _guarded(part: Part, job: Job, remarks: Remarks) -> list[Source]:
-    def read(signal: Signal, start: int, stop: int) -> Floats:
+    def guarded(read: Callable[[int, int], Any], start: int, stop: int) -> Any:
         with _blaming(part, remarks):
-            return signal._read(start, stop)
+            return read(start, stop)
+
+    def wrapped(each: Signal) -> Signal:
+        return replace(
+            each, _read=partial(guarded, each._read), _coded=partial(guarded, each._coded)
+        )
 
     with _blaming(part, remarks):
         sources = opened(job, part.file)
-    return [
-        replace(each, signals=[replace(x, _read=partial(read, x)) for x in each.signals])
-        for each in sources
-    ]
+    return [replace(each, signals=[*map(wrapped, each.signals)]) for each in sources]
 
 
 class _Joined:
@@ -95,9 +99,20 @@ class _Joined:
             spans.append((first, first + samples))
         ends = np.maximum.accumulate([last for _, last in spans]).tolist()
 
+        def own(at: int) -> Signal:
+            return [signal for source in self._sources(at) for signal in source.signals][number]
+
         def piece(at: int, start: int, stop: int) -> Floats:
-            signals = [signal for source in self._sources(at) for signal in source.signals]
-            return signals[number]._section(start - spans[at][0], stop - spans[at][0])
+            return own(at)._section(start - spans[at][0], stop - spans[at][0])
+
+        def coded(start: int, stop: int) -> Coded | None:
+            at = min(bisect.bisect_right(ends, start), len(spans) - 1)
+            first, last = spans[at]
+            return (
+                own(at)._stored(start - first, stop - first)
+                if first <= start < stop <= last
+                else None
+            )
 
         def read(start: int, stop: int) -> Floats:
             at = bisect.bisect_right(ends, start)
@@ -113,4 +128,4 @@ class _Joined:
 
         count = max(min(ends[-1], round(self._duration_s * fs) + len(spans)), 1)
         within = [(max(a, 0), min(b, count)) for a, b in spans if a < count and b > 0]
-        return Signal(name, fs, unit, 0.0, count, read, within or [(0, 1)])
+        return Signal(name, fs, unit, 0.0, count, read, within or [(0, 1)], coded)

@@ -1,6 +1,7 @@
 """Handing tasks to local processes or to dask, and carrying on when a worker dies."""
 
 import contextlib
+import gc
 import os
 import signal
 import threading
@@ -16,7 +17,12 @@ from dosetrace.errors import InputError
 
 Call = tuple[Any, ...]
 CONNECT_S = 20
-ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+ENVIRONMENT = {
+    **dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"),
+    # Or glibc gives each chunk's memory back to the system, and has it cleared for the next.
+    "MALLOC_MMAP_THRESHOLD_": str(1 << 25),
+    "MALLOC_TRIM_THRESHOLD_": str(1 << 26),
+}
 
 
 class Workers:
@@ -83,7 +89,7 @@ class Workers:
         self._count = self._count or loky.cpu_count()
         arguments = (os.getpid(),)
         return loky.ProcessPoolExecutor(
-            self._count, initializer=_serve, initargs=arguments, env=ONE_THREAD
+            self._count, initializer=_serve, initargs=arguments, env=ENVIRONMENT
         )
 
     def _on_dask(self) -> Any:
@@ -115,5 +121,6 @@ def _serve(parent: int) -> None:
         os._exit(1)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    gc.freeze()
     if os.name == "posix":
         threading.Thread(target=watch, daemon=True).start()

@@ -11,6 +11,7 @@ from dosetrace._checks import Flags, Floats, real_array
 from dosetrace._series import Recent
 from dosetrace.ecg._intervals import EcgStream, Intervals, RRStream, join_intervals
 from dosetrace.errors import DosetraceWarning, InputError
+from dosetrace.kernels._passes import Coded
 from dosetrace.motion._activity import WINDOW_S, AccelStream, CountStream
 
 EPOCH_S = 30
@@ -96,8 +97,8 @@ class EcgEpochs:
     def duration_s(self) -> float:
         return self._ecg.duration_s
 
-    def push(self, ecg: ArrayLike, accel: ArrayLike | None) -> Epochs:
-        samples = real_array("ecg", ecg)
+    def push(self, ecg: ArrayLike | Coded, accel: ArrayLike | None) -> Epochs:
+        samples = ecg if isinstance(ecg, Coded) else real_array("ecg", ecg)
         self._binner.add_movement(accel)
         return self._binner.push(self._ecg.push(samples)[0], self._ecg.settled_s)
 

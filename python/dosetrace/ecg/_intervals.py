@@ -1,7 +1,7 @@
 """From ECG, or from a device's own intervals, to RR intervals that can be trusted."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,18 +10,20 @@ from numpy.typing import ArrayLike
 from dosetrace._checks import (
     Flags,
     Floats,
-    Indices,
     Reals,
-    blocks,
     float_pair,
     real_array,
 )
-from dosetrace.ecg._quality import WINDOW_S, Quality, Status, Statuses, judge_beats, judge_samples
+from dosetrace.ecg._quality import (
+    LIMITS,
+    WINDOW_S,
+    Quality,
+    Statuses,
+)
 from dosetrace.errors import InputError
-from dosetrace.kernels._qrs import LATENCY_S, RatedBeats
+from dosetrace.kernels._passes import Coded
+from dosetrace.kernels._qrs import IntervalFinder
 from dosetrace.kernels._rr import IntervalCleaner
-
-CACHED_SAMPLES = 1 << 16  # so many are still in the cache when their quality is judged
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,89 +94,36 @@ class EcgStream:
     """Turns ECG into the intervals and the quality of each window that is settled."""
 
     def __init__(self, fs: float) -> None:
-        self._beats = RatedBeats(fs)
-        self._cleaner = IntervalCleaner()
-        self._fs = float(fs)
-        self._width = round(WINDOW_S * self._fs)
+        self._finder = IntervalFinder(fs, WINDOW_S, LIMITS)
         self._samples = 0
         self._windows = 0  # those reported
-        self._rest: Reals = np.empty(0, np.int16)
-        self._statuses: Statuses = np.empty(0, np.uint8)
-        self._waiting: Indices = np.empty(0, np.int64)
-        self._clarity = np.empty(0)
-        self._last_beat: Indices = np.empty(0, np.int64)
-        self._last_good = np.empty(0, bool)
 
     @property
     def window_s(self) -> float:
-        return self._width / self._fs
+        return self._finder.width / self._finder.fs
 
     @property
     def duration_s(self) -> float:
-        return self._samples / self._fs
+        return self._samples / self._finder.fs
 
     @property
     def settled_s(self) -> float:
         """No later interval ends before this."""
-        return self._windows * self._width / self._fs
+        return self._windows * self._finder.width / self._finder.fs
 
-    def push(self, ecg: Reals) -> tuple[Intervals, Statuses]:
-        found, statuses = (
-            [(self._waiting, self._clarity), self._beats.push(ecg[:0])],
-            [self._statuses],
-        )
-        for block in blocks(ecg, size=CACHED_SAMPLES):
-            found.append(self._beats.push(block))
-            statuses += self._judge(block)
-            self._samples += len(block)
-        self._waiting, self._clarity = map(np.concatenate, zip(*found, strict=True))
-        self._statuses = np.concatenate(statuses)
-        return self._settle((self._samples - math.ceil(LATENCY_S * self._fs)) // self._width)
-
-    def _judge(self, block: Reals) -> Iterator[Statuses]:
-        """Close the window that was left open by itself, so that the rest need not be copied."""
-        lacking = -len(self._rest) % self._width
-        if lacking:
-            self._rest, block = np.concatenate([self._rest, block[:lacking]]), block[lacking:]
-            if len(self._rest) < self._width:
-                return
-            yield judge_samples(self._rest[np.newaxis])
-        whole = len(block) // self._width * self._width
-        self._rest = block[whole:].copy()
-        yield judge_samples(block[:whole].reshape(-1, self._width))
+    def push(self, ecg: Reals | Coded) -> tuple[Intervals, Statuses]:
+        settled = self._finder.push(ecg)
+        self._samples += len(ecg)
+        return self._report(*settled)
 
     def flush(self) -> tuple[Intervals, Statuses]:
-        self._add_beats(*self._beats.flush())
-        if len(self._rest):
-            self._statuses = np.append(self._statuses, judge_samples(self._rest[np.newaxis]))
-            self._rest = self._rest[:0]
-        return self._settle(self._windows + len(self._statuses))
+        return self._report(*self._finder.flush())
 
-    def _add_beats(self, beats: Indices, clarity: Floats) -> None:
-        self._waiting = np.concatenate([self._waiting, beats])
-        self._clarity = np.concatenate([self._clarity, clarity])
-
-    def _settle(self, windows: int) -> tuple[Intervals, Statuses]:
-        count = windows - self._windows
-        if count <= 0:
-            return join_intervals([]), self._statuses[:0]
-        due = int(np.searchsorted(self._waiting, windows * self._width))
-        window_of_beat = self._waiting[:due] // self._width - self._windows
-        statuses = judge_beats(self._statuses[:count], window_of_beat, self._clarity[:due])
-        good = (statuses[window_of_beat] == Status.GOOD) & ~np.isnan(self._clarity[:due])
-        intervals = self._intervals(self._waiting[:due], good)
-        self._waiting, self._clarity = self._waiting[due:], self._clarity[due:]
-        self._statuses = self._statuses[count:]
-        self._windows = windows
-        return intervals, statuses
-
-    def _intervals(self, beats: Indices, good: Flags) -> Intervals:
-        beats = np.concatenate([self._last_beat, beats])
-        good = np.concatenate([self._last_good, good])
-        self._last_beat, self._last_good = beats[-1:].copy(), good[-1:].copy()
-        times_s, rr_s = beats[1:] / self._fs, np.diff(beats) / self._fs
-        trusted = np.where(good[1:] & good[:-1], rr_s, np.nan)
-        return Intervals(times_s, rr_s, self._cleaner.push(times_s, trusted))
+    def _report(
+        self, times_s: Floats, rr_s: Floats, kept: Reals, statuses: Statuses
+    ) -> tuple[Intervals, Statuses]:
+        self._windows += len(statuses)
+        return Intervals(times_s, rr_s, kept.view(bool)), statuses
 
 
 def clean_intervals(times_s: ArrayLike, rr_s: ArrayLike) -> Intervals:

@@ -6,14 +6,12 @@ from enum import IntEnum
 import numpy as np
 from numpy.typing import NDArray
 
-from dosetrace._checks import Floats, Indices, Reals
-from dosetrace.kernels._passes import window_statuses
-
 WINDOW_S = 2.0
 MOST_MISSING = 0.5
 MOST_ON_RAILS = 0.85
 MOST_ON_EACH_RAIL = 0.1
 LEAST_CLARITY = 2.5  # a beat's height over that of the noise; white noise alone gives about 1.3
+LIMITS = (MOST_MISSING, MOST_ON_RAILS, MOST_ON_EACH_RAIL, LEAST_CLARITY)
 
 Statuses = NDArray[np.uint8]
 
@@ -46,19 +44,3 @@ class Quality:
     @classmethod
     def _from_statuses(cls, window_s: float, statuses: Statuses) -> "Quality":
         return cls(window_s, np.array([status.name.lower() for status in Status])[statuses])
-
-
-def judge_samples(windows: Reals) -> Statuses:
-    """Judge each row by its samples alone."""
-    return window_statuses(windows, MOST_MISSING, MOST_ON_RAILS, MOST_ON_EACH_RAIL)
-
-
-def judge_beats(statuses: Statuses, window_of_beat: Indices, clarity: Floats) -> Statuses:
-    """Judge by their beats the windows whose samples passed."""
-    seen = ~np.isnan(clarity)
-    window_of_beat, clarity = window_of_beat[seen], clarity[seen]
-    count = np.bincount(window_of_beat, minlength=len(statuses))
-    noise = np.bincount(window_of_beat, 1 / clarity, minlength=len(statuses))
-    by_beats = np.where(noise * LEAST_CLARITY > count, Status.NOISY, Status.GOOD)
-    by_beats[count == 0] = Status.NO_BEATS
-    return np.where(statuses == Status.GOOD, by_beats, statuses).astype(np.uint8)

@@ -2,7 +2,7 @@
 
 import re
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import partial
 from pathlib import Path
@@ -75,16 +75,17 @@ def read_edf(path: Path, name: str, fs: float | None) -> Source:
         # A rate that is given is that of the fastest channel, and the others follow.
         speed = fs / max(each.sampling_frequency for each in first.signals) if fs else 1.0
         frames, signals = Frames(path, len(file.header), file.edges[-1] // 2, records), []
+        is_16_bit = file.header.startswith(SIGNATURES[0])
         places = [edge for edge in file.edges[:-1] if edge not in file.annotations]
         for number, each in enumerate(first.signals):
             count = each.samples_per_data_record
             runs = _runs(onsets_s, record_s, count, records)
-            if file.header.startswith(SIGNATURES[0]):
-                read = frames.reader(places[number] // 2, count, partial(_physical, each, CODES))
-            else:
-                read = partial(_read, file, number, count)
+            direct = frames.channel(places[number] // 2, count, partial(_physical, each, CODES))
+            read = direct.read if is_16_bit else partial(_read, file, number, count)
             label, unit = each.label or f"signal {number}", each.physical_dimension or None
-            signals.append(runs.signal(label, speed * count / record_s, unit, 0.0, read))
+            signal = runs.signal(label, speed * count / record_s, unit, 0.0, read)
+            unbroken = is_16_bit and len(runs.places) == 1
+            signals.append(replace(signal, _coded=direct.coded) if unbroken else signal)
         return Source(name, _start(first), signals)
 
 

@@ -1,8 +1,10 @@
 """A file of 16-bit frames, as both WFDB and EDF have, read straight into physical values."""
 
+import os
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,9 +12,14 @@ from dosetrace._checks import Floats, Reals
 from dosetrace.errors import InputError
 from dosetrace.io._faults import reading
 from dosetrace.io._runs import Reader
-from dosetrace.kernels._passes import decode
+from dosetrace.kernels._passes import Coded, decode
 
 MOST_READ_BYTES = 1 << 23
+
+
+class Channel(NamedTuple):
+    read: Reader
+    coded: Callable[[int, int], Coded]
 
 
 class Frames:
@@ -22,23 +29,21 @@ class Frames:
         self._path, self._offset, self._width, self._count = path.absolute(), offset, width, count
         self._held: tuple[int, Reals] = (0, np.empty((0, width), "<i2"))
 
-    def reader(self, first: int, width: int, physical: Callable[[], Floats]) -> Reader:
-        """Read the channel with `width` places from the `first` on, and these values of `CODES`."""
-        table = cache(physical)
-        step = max(MOST_READ_BYTES // (2 * self._width), 1)
+    def channel(self, first: int, width: int, physical: Callable[[], Floats]) -> Channel:
+        """Give the one with `width` places from the `first` on, and these values of `CODES`."""
+        table, step = cache(physical), max(MOST_READ_BYTES // (2 * self._width), 1)
 
-        def read(start: int, stop: int) -> Floats:
+        def coded(start: int, stop: int) -> Coded:
             begin, end = start // width, -(-stop // width)
-            if end - begin <= step:
-                values = decode(self._between(begin, end), first, width, table())
-            else:
-                values = np.empty((end - begin) * width)
-                for at in range(begin, end, step):
-                    part = decode(self._between(at, min(at + step, end)), first, width, table())
-                    values[(at - begin) * width :][: len(part)] = part
-            return values[start - begin * width :][: stop - start]
+            parts = [
+                self._between(at, min(at + step, end))[:, first : first + width].ravel()
+                for at in range(begin, max(end, begin + 1), step)
+            ]
+            codes = parts[0] if len(parts) == 1 else np.concatenate(parts)
+            within = np.asarray(codes[start - begin * width :][: stop - start], np.int16)
+            return Coded(within.view(np.uint16), table())
 
-        return read
+        return Channel(lambda start, stop: decode(coded(start, stop))[:, 0], coded)
 
     def _between(self, begin: int, end: int) -> Reals:
         first, frames = self._held
@@ -49,5 +54,9 @@ class Frames:
                 file.seek(self._offset + 2 * self._width * first)
                 if file.readinto(frames.data) < frames.nbytes:
                     raise InputError(f"{self._path} has become shorter since it was opened")
+                if hasattr(os, "posix_fadvise"):  # the disk fetches the next while these are used
+                    os.posix_fadvise(
+                        file.fileno(), file.tell(), frames.nbytes, os.POSIX_FADV_WILLNEED
+                    )
             self._held = first, frames
         return frames[begin - first : end - first]

@@ -8,6 +8,7 @@ import numpy as np
 
 from dosetrace._checks import Floats
 from dosetrace.errors import InputError
+from dosetrace.kernels._passes import Coded, decode
 
 CHUNK_SAMPLES = 1 << 20
 MOST_VALUES = 1 << 31
@@ -41,6 +42,8 @@ class Signal:
     _read: Callable[[int, int], Floats] = field(repr=False)
     # The stretches between long gaps.
     _spans: Sequence[Span] = field(repr=False)
+    # Gives them as `_read` does, but undecoded; or None where it cannot.
+    _coded: Callable[[int, int], Coded | None] = field(default=lambda *_: None, repr=False)
 
     @property
     def duration_s(self) -> float:
@@ -73,9 +76,20 @@ class Signal:
 
     def _between(self, start_s: float, stop_s: float) -> Floats:
         """Read on the recording's clock, so that consecutive ranges join without loss."""
+        return self._section(*self._indices(start_s, stop_s))
+
+    def _stored_between(self, start_s: float, stop_s: float) -> Floats | Coded:
+        """As `_between`, for a kernel that can decode as it goes."""
+        start, stop = self._indices(start_s, stop_s)
+        return self._stored(start, stop) or self._section(start, stop)
+
+    def _stored(self, start: int, stop: int) -> Coded | None:
+        return self._coded(start, stop) if 0 <= start < stop <= self.samples else None
+
+    def _indices(self, start_s: float, stop_s: float) -> Span:
         offset = round(self.start_s * self.fs)
         stop = min(round(stop_s * self.fs) - offset, self.samples)
-        return self._section(min(round(start_s * self.fs) - offset, stop), stop)
+        return min(round(start_s * self.fs) - offset, stop), stop
 
 
 def nearest(signal: Signal, to: Signal, start: int, stop: int) -> Floats:
@@ -95,6 +109,9 @@ def side_by_side(name: str, axes: Sequence[Signal]) -> Signal:
     placed = list(zip(axes, offsets, strict=True))
 
     def read(start: int, stop: int) -> Floats:
+        coded = [each for axis, by in placed if (each := axis._stored(start - by, stop - by))]
+        if len(coded) == len(axes):
+            return decode(*coded)
         rows = np.empty((stop - start, len(axes)))
         for first in range(start, stop, CHUNK_SAMPLES):
             last = min(first + CHUNK_SAMPLES, stop)

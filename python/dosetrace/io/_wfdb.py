@@ -1,6 +1,7 @@
 """WFDB records: plain 16-bit ones directly, and all others through the wfdb package."""
 
 from collections import Counter
+from dataclasses import replace
 from fractions import Fraction
 from functools import lru_cache, partial
 from itertools import accumulate, groupby, pairwise
@@ -12,10 +13,9 @@ import numpy as np
 from dosetrace._checks import Floats
 from dosetrace.errors import InputError, _warn
 from dosetrace.io._faults import reading
-from dosetrace.io._frames import Frames
+from dosetrace.io._frames import Channel, Frames
 from dosetrace.io._plain_header import plain_header
 from dosetrace.io._recording import Source
-from dosetrace.io._runs import Reader
 from dosetrace.io._signal import Signal, Span
 from dosetrace.kernels._passes import CODES
 
@@ -79,13 +79,15 @@ def read_wfdb(header_path: Path, fs: float | None) -> Source:
             _unit(head, channel),
             0.0,
             frames * per_frame,
-            direct[channel] if direct else partial(read, channel),
+            direct[channel].read if direct else partial(read, channel),
             [(a * per_frame, b * per_frame) for a, b in _spans(header, frames)],
         )
         for channel, (name, per_frame) in enumerate(
             zip(head.sig_name, head.samps_per_frame, strict=True)
         )
     ]
+    if direct:
+        signals = [replace(x, _coded=y.coded) for x, y in zip(signals, direct, strict=True)]
     return Source(str(header_path), header.base_datetime, signals)
 
 
@@ -95,7 +97,7 @@ def _wfdb() -> Any:
     return wfdb
 
 
-def _direct_readers(header: Any, header_path: Path, count: int) -> list[Reader]:
+def _direct_readers(header: Any, header_path: Path, count: int) -> list[Channel]:
     """Give none unless all is plain 16-bit, which is several times faster to read without wfdb."""
     if set(getattr(header, "fmt", None) or [""]) != {"16"} or any(header.skew):
         return []
@@ -107,7 +109,7 @@ def _direct_readers(header: Any, header_path: Path, count: int) -> list[Reader]:
         frames = Frames(header_path.parent / name, offset, edges[-1], count)
         for i, (first, last) in zip(channels, pairwise(edges), strict=True):
             physical = partial(_physical, header.baseline[i], header.adc_gain[i])
-            readers.append(frames.reader(first, last - first, physical))
+            readers.append(frames.channel(first, last - first, physical))
     return readers
 
 

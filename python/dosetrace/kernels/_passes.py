@@ -1,5 +1,7 @@
 """Small passes over a series in which NaN marks what is missing."""
 
+from dataclasses import dataclass
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -10,6 +12,17 @@ from dosetrace._series import section
 _FLOAT64 = np.dtype(np.float64)
 # Every 16-bit code, in the order in which `decode` looks them up.
 CODES = np.arange(1 << 16, dtype=np.uint16).view(np.int16)
+
+
+@dataclass(frozen=True, eq=False)
+class Coded:
+    """Samples as a file stores them, which take a quarter of the memory traffic of their values."""
+
+    codes: NDArray[np.uint16]  # contiguous
+    table: Floats  # the value of each of `CODES`
+
+    def __len__(self) -> int:
+        return len(self.codes)
 
 
 def moving_means(values: Floats, span: tuple[int, int], least_share: float) -> Floats:
@@ -34,15 +47,7 @@ def moments(values: Floats, edges: Indices) -> Floats:
     return _core.moments(packed(values, _FLOAT64), edges).reshape(-1, 3).T
 
 
-def window_statuses(
-    windows: Reals, most_missing: float, most_on_rails: float, most_on_each: float
-) -> NDArray[np.uint8]:
-    """Give each row 1 if it is mostly missing, else 2 if flat, 3 if clipped, and otherwise 0."""
-    rows = packed(windows, _FLOAT64)
-    return _core.window_statuses(rows, most_missing, most_on_rails, most_on_each)
-
-
-def decode(frames: Reals, first: int, width: int, table: Floats) -> Floats:
-    """Turn `width` columns of 16-bit codes into their values in `table`, row after row."""
-    codes = packed(frames, np.dtype(np.int16)).view(np.uint16)
-    return _core.decode(codes, first, width, table)
+def decode(*columns: Coded) -> Floats:
+    """Give a row for each sample, and a column for each of these."""
+    values = _core.decode([(each.codes, each.table) for each in columns])
+    return values.reshape(-1, len(columns))

@@ -3,31 +3,36 @@
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from dosetrace import _core
 from dosetrace._checks import SAMPLE_TYPES, Floats, Indices, Reals, blocks, number, real_array
 from dosetrace._streams import Gate
+from dosetrace.kernels._passes import Coded
 
 LATENCY_S = 2.0
 
 
-class RatedBeats:
-    """A beat stream that also gives each beat's height over that of the noise around it.
+Settled = tuple[Floats, Floats, NDArray[np.uint8], NDArray[np.uint8]]
 
-    That clarity is NaN for a beat that a gap partly hides.
-    """
 
-    def __init__(self, fs: float) -> None:
-        self._detector = _core.BeatDetector(number("fs (Hz)", fs, 50, 4000))
+class IntervalFinder:
+    """Gives the ends and lengths of intervals, which are kept, and each window's status."""
+
+    def __init__(self, fs: float, window_s: float, limits: Sequence[float]) -> None:
+        self.fs = _checked_rate(fs)
+        self.width = round(window_s * self.fs)
+        self._finder = _core.IntervalFinder(self.fs, self.width, *limits)
         self._gate = Gate()
 
-    def push(self, ecg: Reals) -> tuple[Indices, Floats]:
+    def push(self, ecg: Reals | Coded) -> Settled:
         with self._gate:
-            return _join([self._detector.push(block) for block in blocks(ecg, SAMPLE_TYPES)])
+            if isinstance(ecg, Coded):
+                return self._finder.push_codes(ecg.codes, ecg.table)
+            return _joined([self._finder.push(block) for block in blocks(ecg, SAMPLE_TYPES)])
 
-    def flush(self) -> tuple[Indices, Floats]:
-        return self._detector.flush() if self._gate.end() else _join([])
+    def flush(self) -> Settled:
+        return self._finder.flush() if self._gate.end() else _joined([])
 
 
 class BeatDetector:
@@ -52,15 +57,19 @@ class BeatDetector:
     """
 
     def __init__(self, fs: float) -> None:
-        self._beats = RatedBeats(fs)
+        self._detector = _core.BeatDetector(_checked_rate(fs))
+        self._gate = Gate()
 
     def push(self, chunk: ArrayLike) -> Indices:
         """Take the next samples, and return the new beats as indices from the stream's start."""
-        return self._beats.push(real_array("ecg", chunk))[0]
+        ecg = real_array("ecg", chunk)
+        with self._gate:
+            found = [self._detector.push(block) for block in blocks(ecg, SAMPLE_TYPES)]
+        return np.concatenate([np.empty(0, np.int64), *found])
 
     def flush(self) -> Indices:
         """End the stream, and return the beats of its last seconds."""
-        return self._beats.flush()[0]
+        return self._detector.flush() if self._gate.end() else np.empty(0, np.int64)
 
 
 def detect_beats(ecg: ArrayLike, fs: float) -> Indices:
@@ -97,8 +106,11 @@ def detect_beats(ecg: ArrayLike, fs: float) -> Indices:
     return np.concatenate([detector.push(ecg), detector.flush()])
 
 
-def _join(parts: Sequence[tuple[Indices, Floats]]) -> tuple[Indices, Floats]:
-    if not parts:
-        return np.empty(0, np.int64), np.empty(0)
-    samples, clarity = zip(*parts, strict=True)
-    return np.concatenate(samples), np.concatenate(clarity)
+def _checked_rate(fs: float) -> float:
+    return number("fs (Hz)", fs, 50, 4000)
+
+
+def _joined(parts: Sequence[Settled]) -> Settled:
+    empty = (np.empty(0), np.empty(0), np.empty(0, np.uint8), np.empty(0, np.uint8))
+    times_s, rr_s, kept, statuses = map(np.concatenate, zip(empty, *parts, strict=True))
+    return times_s, rr_s, kept, statuses
