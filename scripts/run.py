@@ -51,7 +51,14 @@ def install(extras: list[str]) -> None:
         return
     print(f"Building dosetrace into {ENVIRONMENT}; the first time takes a few minutes.", flush=True)
     requirement = f".[{','.join(extras)}]" if extras else "."
-    pip = [PYTHON, "-m", "pip", "install", "-q", "--no-compile"]  # most modules are never imported
+    pip = [
+        str(PYTHON),
+        "-m",
+        "pip",
+        "install",
+        "-q",
+        "--no-compile",
+    ]  # most modules are never imported
     if status := subprocess.call([*pip, requirement], cwd=ROOT):
         sys.exit(status)
     stamp.write_text(" ".join([fingerprint(), *installed[1:], *extras]))

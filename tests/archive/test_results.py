@@ -240,3 +240,44 @@ def test_overdose_from_sound_and_from_a_trace(tmp_path):
         [expected.usable_s, 0], abs=0.2
     )
     assert result.events == 1
+
+
+@pytest.fixture(scope="module")
+def halves(original):
+    """The ECG of a day that is cut in the middle of its dose."""
+    return [dt.read(path).ecg.values for path in sorted(original[0].glob("p001/20240101*ecg.hea"))]
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "name", "fs", "zone"),
+    [
+        ("2024-01-01 08:00", "2024-01-01 09:36", "ecg (uV)", 64.1, None),
+        ("2024-01-01 08:00", "2024-01-01 09:35:30", "ECG", 64, None),
+        ("2024-03-31 01:00", "2024-03-31 03:36", "ECG", 64, "Europe/Oslo"),
+        ("2024-10-27 01:40", "2024-10-27 02:16", "ECG", 64, "Europe/Oslo"),
+        ("2024-01-01 08:00", "2024-01-01 08:36Z", "ECG", 64, "Europe/Oslo"),
+    ],
+    ids=["drift", "overlap", "spring", "autumn", "two kinds of clock"],
+)
+def test_files_continue_one_another_in_spite_of(halves, tmp_path, first, second, name, fs, zone):
+    table(tmp_path / "in/sub_01_a.parquet", {"ECG": halves[0]}, first, 64)
+    table(tmp_path / "in/sub_01_b.parquet", {name: halves[1]}, second, fs)
+    result = cocaine(tmp_path / "in", tmp_path / "in/out", timezone=zone)
+    assert (result.recordings, result.failures) == (1, [])
+    assert (result.hours, result.usable_hours) == pytest.approx((3, 2.9), abs=0.1)
+    assert list(result.to_pandas().participant) == ["sub_01"]
+
+
+@pytest.mark.parametrize(
+    ("columns", "start", "reason"),
+    [
+        ({"rr_s": np.ones(7200)}, "2024-01-01 08:00", "1.8 of its 2.0 h are left out"),
+        ({"counts": np.ones(600)}, "2024-01-01 08:00Z", "--timezone"),
+        ({"counts": np.ones(600)}, None, "has a date"),
+    ],
+)
+def test_file_that_cannot_be_paired_is_not_passed_over(halves, tmp_path, columns, start, reason):
+    table(tmp_path / "in/a/ecg.parquet", {"ECG": halves[0][: 720 * 64]}, "2024-01-01 08:00", 64)
+    table(tmp_path / "in/a/other.parquet", columns, start, 1)
+    (failure,) = cocaine(tmp_path / "in", tmp_path / "out", fs=1).failures
+    assert (failure.file, reason in failure.reason) == ("a/other.parquet", True)

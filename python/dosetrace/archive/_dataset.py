@@ -86,6 +86,10 @@ def write(out: Path, tables: Mapping[str, list[Row]], key: str) -> None:
     import pyarrow.parquet as pq
 
     (out / "provenance.parquet").unlink(missing_ok=True)
+    # This also makes a reader that is given the whole folder fail, instead of mixing the tables.
+    if not (out / "README.txt").exists():
+        with storing(out / "README.txt", durable=False) as file:
+            file.write(b"Tables from 'dosetrace archive'. Open each Parquet file by itself.\n")
     metadata = {"dosetrace": json.dumps({"format": FORMAT, "version": VERSION, "run": key})}
     for name in TABLES:
         rows, types = tables[name], TYPES[name]

@@ -59,6 +59,8 @@ def by_itself(job: Job, plan: Plan, recording: Recording) -> Findings:
     if job.detector == "smoking":
         sensors, notes = feed.wrist_sensors(recording, unit, job.forearm)
         model = dt.smoking.Model.load(path) if path else None
+        if sensors.accel_columns > 3 and not model:
+            notes.append("Without a model, only the first wrist is read: the left, if so named.")
         result: Any = feed.smoking_of(sensors, model=model, **options)
     else:
         assert path

@@ -12,12 +12,14 @@ from datetime import datetime
 from pathlib import Path
 
 from dosetrace._checks import positive
+from dosetrace.archive._cache import FOLDER
 from dosetrace.errors import InputError
 from dosetrace.io._formats import SUFFIXES
 from dosetrace.io._lines import as_utf8, line_blocks
 from dosetrace.io._wfdb import MOST_HEADER_BYTES, header_of
 
-ASIDE = re.compile(r"[._~]|(readme|licen[sc]e|manifest|info|participants|sha\d+sums)\b", re.I)
+ASIDE = re.compile(r"[._~]|(readme|licen[sc]e|manifest|info|participants|sha\d+sums)\.", re.I)
+PERSON = re.compile(r"^([^\d_.]+_\d{1,4}(?=[_.])|[^_.]*)")  # sub_01, or else all before a _
 COLUMNS = {
     "participant": ("participant", "participant_id", "subject", "id"),
     "files": ("files", "file", "path", "paths"),
@@ -35,7 +37,6 @@ class Input:
     # What a manifest says of it.
     row: int | None = None  # if that names several files
     fs: float | None = None
-    binding: bool = False
     start: str | None = None
     channel: str | None = None
     unit: str | None = None
@@ -66,16 +67,17 @@ def _in_folder(root: Path, out: Path) -> Iterator[Input]:
 
     seen = {os.path.realpath(out)}
     for folder, folders, names in os.walk(root, onerror=refuse, followlinks=True):
-        if (real := os.path.realpath(folder)) in seen:
+        if (real := os.path.realpath(folder)) in seen or (Path(folder) / FOLDER / "lock").exists():
             folders.clear()
             continue
         seen.add(real)
         folders[:] = sorted(each for each in folders if not each.startswith((".", "_")))
         above, within = Path(folder).absolute(), Path(folder).relative_to(root)
         parts = {name: _parts(above / name) for name in names if _may_hold_samples(name)}
+        parts |= {name: [] for name in names if name not in parts and not (above / name).exists()}
         taken = {part for each in parts.values() for part in each}
         for name in parts.keys() - taken:
-            participant = within.parts[0] if within.parts else re.split(r"[_.]", name)[0]
+            participant = within.parts[0] if within.parts else PERSON.split(name, 1)[1] or name
             fingerprint = _fingerprint(above, [name, *parts[name]])
             yield Input(
                 _text(participant), _text((within / name).as_posix()), above / name, fingerprint
@@ -122,10 +124,8 @@ def _in_manifest(manifest: Path) -> Iterator[Input]:
         except InputError as error:
             raise InputError(f"{manifest}, line {line}: {error}") from None
         for each in inputs:
-            if lines.setdefault(each.path, line) != line:
-                raise InputError(
-                    f"{manifest}, line {line}: line {lines[each.path]} has {each.name} too"
-                )
+            if (earlier := lines.setdefault(each.path.resolve(), line)) != line:
+                raise InputError(f"{manifest}, line {line}: line {earlier} has {each.name} too")
         yield from {each.path: each for each in inputs}.values()
 
 
@@ -177,7 +177,6 @@ def _in_row(folder: Path, line: int, row: dict[str, str]) -> Iterator[Input]:
             _fingerprint(path.parent, [path.name, *_parts(path)]),
             row=line if len(named) > 1 else None,
             fs=_rate(row, "accel_fs" if is_accel else "fs"),
-            binding=len(named) == 1,
             start=start,
             channel=row.get("channel") or None,
             unit=row.get("unit") or None,

@@ -18,6 +18,7 @@ from dosetrace.io import RR, Recording, Signal
 from dosetrace.io._alignment import on_one_clock
 from dosetrace.io._read import assemble
 from dosetrace.io._recording import Source
+from dosetrace.io._signal import nearest
 from dosetrace.io._units import parse_units
 from dosetrace.kernels._passes import Coded
 
@@ -85,34 +86,38 @@ class _Joined:
         times_s = np.concatenate(
             [x.times_s + s for x, s in zip(found, self._offsets_s, strict=True)]
         )
-        return RR(np.maximum.accumulate(times_s), np.concatenate([each.rr_s for each in found]))
+        new = times_s >= np.maximum.accumulate(times_s)
+        return RR(times_s[new], np.concatenate([each.rr_s for each in found])[new])
 
     def _signal(self, number: int) -> Signal:
-        name, fs, unit, *_ = self._track[0].survey.channels[number]
+        """Let the earlier of two files stand. One at another rate gives its nearest samples."""
+        longest = max(self._track, key=lambda part: part.survey.duration_s)
+        name, fs, unit, *_ = longest.survey.channels[number]
         spans: list[tuple[int, int]] = []
         for part, offset_s in zip(self._track, self._offsets_s, strict=True):
-            *_, start_s, samples = part.survey.channels[number]
+            _, own_fs, _, start_s, samples = part.survey.channels[number]
             first = round((offset_s + start_s) * fs)
             # A start is rounded to its format's precision, which is no gap.
             if spans and abs(first - spans[-1][1]) <= 1 + fs / 1000:
                 first = spans[-1][1]
-            spans.append((first, first + samples))
+            spans.append((first, first + round(samples * fs / own_fs)))
         ends = np.maximum.accumulate([last for _, last in spans]).tolist()
 
         def own(at: int) -> Signal:
             return [signal for source in self._sources(at) for signal in source.signals][number]
 
         def piece(at: int, start: int, stop: int) -> Floats:
-            return own(at)._section(start - spans[at][0], stop - spans[at][0])
+            signal, first = own(at), spans[at][0]
+            if signal.fs == fs:
+                return signal._section(start - first, stop - first)
+            return nearest(signal, replace(signal, fs=fs), start - first, stop - first)
 
         def coded(start: int, stop: int) -> Coded | None:
             at = min(bisect.bisect_right(ends, start), len(spans) - 1)
             first, last = spans[at]
-            return (
-                own(at)._stored(start - first, stop - first)
-                if first <= start < stop <= last
-                else None
-            )
+            if not first <= start < stop <= last or own(at).fs != fs:
+                return None
+            return own(at)._stored(start - first, stop - first)
 
         def read(start: int, stop: int) -> Floats:
             at = bisect.bisect_right(ends, start)

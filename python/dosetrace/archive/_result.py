@@ -17,7 +17,7 @@ class Failure:
     ----------
     participant, file, reason : str
     partial : bool
-        True if it is cut short or damaged, and what is whole was used.
+        True if a part of it was used, as of a file that is cut short.
     """
 
     participant: str

@@ -12,7 +12,8 @@ from dosetrace.archive import _tasks as tasks
 from dosetrace.archive._findings import Findings
 from dosetrace.archive._inputs import Input
 from dosetrace.archive._job import Job
-from dosetrace.archive._plan import Part, Plan, Planner
+from dosetrace.archive._plan import Part, Plan
+from dosetrace.archive._planner import Planner
 from dosetrace.archive._result import Failure
 from dosetrace.archive._survey import Survey
 from dosetrace.archive._workers import Workers
@@ -36,6 +37,7 @@ class Stages:
     _entries: dict[str, Any] = field(default_factory=dict)
     _failed: dict[str, str] = field(default_factory=dict)
     _refused: dict[str, str] = field(default_factory=dict)
+    _shortened: dict[str, str] = field(default_factory=dict)
     _surveys: dict[str, Survey] = field(default_factory=dict)
 
     def run(self) -> None:
@@ -50,7 +52,9 @@ class Stages:
         for file in self.inputs:
             if reason := reasons.get(file.name):
                 found.append(Failure(file.participant, file.name, self._short(reason, file)))
-            elif damage := next(filter(DAMAGE.search, remarks[file.name]), None):
+            elif damage := next(
+                filter(DAMAGE.search, remarks[file.name]), self._shortened.get(file.name)
+            ):
                 found.append(Failure(file.participant, file.name, damage, partial=True))
         return found
 
@@ -96,12 +100,17 @@ class Stages:
 
     def _plans(self) -> list[list[Plan]]:
         """Give those that are judged together."""
-        groups, self._refused = [], {}
-        for _, files in groupby(self.inputs, lambda file: file.participant):
+        job, groups, self._refused, self._shortened = self.job, [], {}, {}
+        for participant, group in groupby(self.inputs, lambda file: file.participant):
+            files, planner = list(group), Planner(job.detector, job.reading.fs)
+            if (model := job.model_of(participant)) and not model.is_file():
+                self._refused |= {x.name: f"there is no model {model.name}" for x in files}
+                continue
             sound = [x for x in files if x.name in self._surveys and x.name not in self._failed]
-            planner = Planner(self.job.detector, self.job.reading.fs)
-            planner.add([Part(file, self._surveys[file.name]) for file in sound])
+            parts = [Part(file, self._surveys[file.name], job.timezone) for file in sound]
+            planner.add(parts, others_failed=len(sound) < len(files))
             self._refused |= planner.refused
+            self._shortened |= planner.shortened
             together = self.job.detector == "cocaine" and planner.plans
             groups += [planner.plans] if together else [[plan] for plan in planner.plans]
         return groups

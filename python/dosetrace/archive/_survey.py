@@ -18,6 +18,8 @@ from dosetrace.io._recording import Source
 from dosetrace.io._rows import Hints
 from dosetrace.io._units import parse_units
 
+ANONYMISED = datetime(1985, 1, 1)  # what EDF and WFDB tools put in place of a date
+
 
 @dataclass(frozen=True)
 class Survey:
@@ -36,7 +38,7 @@ def opened(job: Job, file: Input) -> list[Source]:
     moves = reading.accel_fs and sensor_in(file.path.stem) in ("accel", "gyro", "gravity")
     fs = file.fs or (reading.accel_fs if moves else reading.fs)
     flag = "--fs or --accel-fs, or in a manifest"
-    sources = read_sources(file.path, Hints(fs, flag, file.binding, date_order=reading.date_order))
+    sources = read_sources(file.path, Hints(fs, flag, binding=False, date_order=reading.date_order))
     if not file.start:
         return sources
     start = datetime.fromisoformat(file.start)
@@ -51,7 +53,7 @@ def survey(job: Job, file: Input) -> Survey:
             return Survey(None, 0.0, [], [], [str(error)])
     signals = [signal for source in sources for signal in source.signals]
     return Survey(
-        start.isoformat() if start else None,
+        start.isoformat() if start and start != ANONYMISED else None,
         max(extent_s(source)[1] for source in sources),
         [[each.name, each.fs, each.unit, each.start_s, each.samples] for each in signals],
         _roles(job, file, sources),

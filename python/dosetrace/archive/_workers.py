@@ -81,7 +81,8 @@ class Workers:
             with contextlib.suppress(BrokenExecutor):
                 return self._executor.submit(function, *call)  # type: ignore[no-any-return]
         self._executor = self._on_dask() if self._client or self._scheduler else self._local()
-        return self._executor.submit(function, *call)  # type: ignore[no-any-return]
+        with _deaf():  # which the workers inherit, and so are while they start
+            return self._executor.submit(function, *call)  # type: ignore[no-any-return]
 
     def _local(self) -> Any:
         import loky
@@ -110,6 +111,19 @@ def _was_killed(future: Future[Any]) -> bool:
     if future.cancelled() or "Cancelled" in type(error).__name__:
         raise StopError("the scheduler has gone. What was finished is kept; run again to go on")
     return isinstance(error, BrokenExecutor) or type(error).__name__ == "KilledWorker"
+
+
+@contextlib.contextmanager
+def _deaf() -> Iterator[None]:
+    """Put off a Ctrl-C until the block has ended."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def _serve(parent: int) -> None:

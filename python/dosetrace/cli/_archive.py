@@ -1,5 +1,6 @@
 """``dosetrace archive``."""
 
+import logging
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -63,6 +64,8 @@ def archive(
     quiet: Annotated[bool, typer.Option("--quiet", help="Draw no progress bar.")] = False,
 ) -> None:
     """Run a detector over a whole study. It resumes, and exits with 1 if a file has failed."""
+    if scheduler:
+        logging.disable(logging.ERROR)  # dask logs tracebacks of what is then reported in a line
     try:
         result = dt.archive.run(
             source,
@@ -86,6 +89,8 @@ def archive(
     except KeyboardInterrupt:
         note("Stopped. What was finished is kept; run the same command to go on.")
         raise typer.Exit(INTERRUPTED) from None
+    finally:
+        logging.disable(logging.NOTSET)
     _summarise(result, output)
     if result.failures:
         raise typer.Exit(1)

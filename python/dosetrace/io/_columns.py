@@ -8,7 +8,7 @@ import numpy as np
 from dosetrace._checks import Floats
 from dosetrace.io import _names as names
 from dosetrace.io._axes import axis_of, sensor_in
-from dosetrace.io._devices import UNIX_S
+from dosetrace.io._dates import UNIX_S
 from dosetrace.io._table import Table, numbers
 
 Headings = list[tuple[str, str | None]]  # names and units

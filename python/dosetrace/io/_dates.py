@@ -16,6 +16,8 @@ from dosetrace.io._table import Cells, RowError
 ORDERS = ("dmy", "mdy", "ymd")
 DAY_S = 86_400
 NS = 10**9
+UNIX_S = (6e8, 4.2e9)  # 1989 to 2103
+TICKS_S = (1.0, 1e-3, 1e-6, 1e-9)
 NO_TIME = np.iinfo(np.int64).min
 WANTED = "expected a time such as 2024-03-01T09:30:00.250, 01.03.2024 09:30:00 or 09:30:00"
 
@@ -115,6 +117,11 @@ def nanoseconds(cells: Cells, order: str) -> Indices:
                 ms = pc.binary_slice(raw, -3, 80).view(pa.string()).cast(pa.uint16()).to_numpy()
                 return np.asarray(whole[rest.indices.to_numpy()] + ms.astype(np.int64) * 10**6)
     return _spelled(cells, order)
+
+
+def unix_tick_s(stamp: float, stated_s: float | None = None) -> float | None:
+    ticks_s = (stated_s,) if stated_s else TICKS_S
+    return next((tick_s for tick_s in ticks_s if UNIX_S[0] < stamp * tick_s < UNIX_S[1]), None)
 
 
 def moment(count_ns: int, zone: tzinfo | None) -> datetime:

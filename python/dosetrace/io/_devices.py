@@ -7,10 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
+from dosetrace.io._dates import UNIX_S
 from dosetrace.io._header import Facts
 from dosetrace.io._layout import NUMBER, Layout, fields
-
-UNIX_S = (6e8, 4.2e9)  # 1989 to 2103
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,8 @@ from dosetrace._checks import Floats, Indices
 from dosetrace.errors import InputError, _warn
 from dosetrace.io import _names as names
 from dosetrace.io._axes import axis_of
-from dosetrace.io._clock import Clock, find_clock, stated_start, time_columns
+from dosetrace.io._calendar_time import stated_start
+from dosetrace.io._clock import find_clock, time_columns
 from dosetrace.io._columns import Column, counting_column, interval_unit_s, value_columns
 from dosetrace.io._dates import DAY_S
 from dosetrace.io._faults import NotARecordingError
@@ -17,7 +18,7 @@ from dosetrace.io._recording import RR, Source
 from dosetrace.io._runs import Runs
 from dosetrace.io._signal import CHUNK_SAMPLES, Signal
 from dosetrace.io._spool import Pieces, Spool
-from dosetrace.io._stamps import Stamps
+from dosetrace.io._stamps import Clock, Stamps
 from dosetrace.io._table import Block, RowError, Table, numbers
 
 MOST_RATE_MISMATCH = 0.1

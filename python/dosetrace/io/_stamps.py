@@ -1,16 +1,17 @@
 """A time column as it is read, block by block."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from datetime import datetime
 
 import numpy as np
 
 from dosetrace._checks import Flags, Floats, Indices
 from dosetrace.io import _grid as grid
-from dosetrace.io._clock import Clock
 from dosetrace.io._dates import DAY_S
 from dosetrace.io._runs import Runs
 from dosetrace.io._spool import Pieces, Spool
-from dosetrace.io._table import RowError
+from dosetrace.io._table import Block, RowError
 
 MOST_BACKWARD_S = 60.0
 MOST_JITTER_S = 2.0
@@ -19,6 +20,14 @@ HOUR_S = 3600.0
 # Stamps that stray by less than this part of a step from a line have lost no sample.
 MOST_STRAY = 0.45
 LEAST_LINE_ROWS = 1000
+
+
+@dataclass(frozen=True, eq=False)
+class Clock:
+    seconds: Callable[[Block], Floats]  # from the first stamp; NaN for a row that has none
+    start: datetime | None  # of the first stamp, on the wall clock
+    elapsed_s: float = 0.0  # or on the device's own
+    period_s: float = 0.0  # after which the stamps begin again, as a time of day does
 
 
 class Stamps:
