@@ -59,12 +59,12 @@ def peer_on(path):
     return time.perf_counter() - began, len(ecg) / 64 / 3600
 
 
-def peer_s_per_hour(source):
+def peer_s_per_hour(source, workers=2):
     paths = sorted(source.glob("*/*_ecg.hea"))
-    with ProcessPoolExecutor(2) as pool:
+    with ProcessPoolExecutor(workers) as pool:
         list(pool.map(peer_on, paths[:4]))
         taken_s, hours = np.sum(list(pool.map(peer_on, paths[:: len(paths) // SAMPLE_FILES])), 0)
-    return taken_s / hours / 2
+    return taken_s / hours / workers
 
 
 def beside_the_peer(source, out):
@@ -110,9 +110,12 @@ def full(folder):
 
 
 def scaling(folder):
+    """Time two workers before and after one, and what a second process gains the peer."""
     source, out = simulated(folder, "full", FULL_HOURS), folder / "out"
-    one_s, two_s = (seconds(source, out, "--workers", count) for count in (1, 2))
-    print(f"one worker: {one_s:.1f} s; two: {two_s:.1f} s, {one_s / two_s:.2f}x")
+    before_s, one_s, after_s = (seconds(source, out, "--workers", count) for count in (2, 1, 2))
+    times = f"one worker: {one_s:.1f} s; two: {before_s:.1f} and {after_s:.1f} s"
+    peer = peer_s_per_hour(source, 1) / peer_s_per_hour(source)
+    print(f"{times}, {2 * one_s / (before_s + after_s):.2f}x; sleepecg {peer:.2f}x")
 
 
 def peak_mb(source, out):

@@ -75,11 +75,11 @@ class Plan:
     def first(self) -> Part:
         return self.tracks[0][0]
 
-    @property
+    @cached_property
     def parts(self) -> list[Part]:
         return [part for track in self.tracks for part in track]
 
-    @property
+    @cached_property
     def duration_s(self) -> float:
         last = self.tracks[0][-1]
         return round(last.span_s[0] - self.first.span_s[0], 6) + last.survey.duration_s

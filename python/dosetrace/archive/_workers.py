@@ -1,9 +1,11 @@
 """Handing tasks to local processes or to dask, and carrying on when a worker dies."""
 
 import contextlib
+import ctypes
 import gc
 import os
 import signal
+import sys
 import threading
 import time
 from collections import deque
@@ -17,12 +19,8 @@ from dosetrace.errors import InputError
 
 Call = tuple[Any, ...]
 CONNECT_S = 20
-ENVIRONMENT = {
-    **dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"),
-    # Or glibc gives each chunk's memory back to the system, and has it cleared for the next.
-    "MALLOC_MMAP_THRESHOLD_": str(1 << 25),
-    "MALLOC_TRIM_THRESHOLD_": str(1 << 26),
-}
+ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+M_TRIM_THRESHOLD, M_MMAP_THRESHOLD = -1, -3  # of glibc's malloc.h
 
 
 class Workers:
@@ -79,10 +77,10 @@ class Workers:
     def _submit(self, function: Callable[..., Any], call: Call) -> Future[Any]:
         if self._executor:
             with contextlib.suppress(BrokenExecutor):
-                return self._executor.submit(function, *call)  # type: ignore[no-any-return]
+                return self._executor.submit(_call, function, *call)  # type: ignore[no-any-return]
         self._executor = self._on_dask() if self._client or self._scheduler else self._local()
         with _deaf():  # which the workers inherit, and so are while they start
-            return self._executor.submit(function, *call)  # type: ignore[no-any-return]
+            return self._executor.submit(_call, function, *call)  # type: ignore[no-any-return]
 
     def _local(self) -> Any:
         import loky
@@ -90,7 +88,7 @@ class Workers:
         self._count = self._count or loky.cpu_count()
         arguments = (os.getpid(),)
         return loky.ProcessPoolExecutor(
-            self._count, initializer=_serve, initargs=arguments, env=ENVIRONMENT
+            self._count, initializer=_serve, initargs=arguments, env=ONE_THREAD
         )
 
     def _on_dask(self) -> Any:
@@ -124,6 +122,14 @@ def _deaf() -> Iterator[None]:
         yield
     finally:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+def _call(function: Callable[..., Any], *arguments: Any) -> Any:
+    # Or glibc gives each chunk's memory back to the system, and has it cleared for the next.
+    if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
+        mallopt(M_MMAP_THRESHOLD, 1 << 25)
+        mallopt(M_TRIM_THRESHOLD, 1 << 26)
+    return function(*arguments)
 
 
 def _serve(parent: int) -> None:
