@@ -113,15 +113,16 @@ def _was_killed(future: Future[Any]) -> bool:
 
 @contextlib.contextmanager
 def _deaf() -> Iterator[None]:
-    """Put off a Ctrl-C until the block has ended."""
-    if not hasattr(signal, "pthread_sigmask"):
+    """Ignore Ctrl-C for the moment that the block takes, where this thread may."""
+    before = signal.getsignal(signal.SIGINT)
+    if before is None or threading.current_thread() is not threading.main_thread():
         yield
         return
-    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
     try:
         yield
     finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+        signal.signal(signal.SIGINT, before)
 
 
 def _call(function: Callable[..., Any], *arguments: Any) -> Any:
