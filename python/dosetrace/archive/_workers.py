@@ -41,6 +41,7 @@ class Workers:
         """Yield each call's number and result as it comes; None if it kills its worker."""
         waiting, suspects = deque(range(len(calls))), deque[int]()
         running: dict[Future[Any], int] = {}
+        killed_alone: set[int] = set()  # once may be chance, as when memory ran short
 
         def start(number: int) -> None:
             running[self._submit(function, calls[number])] = number
@@ -56,10 +57,12 @@ class Workers:
                     number = running.pop(future)
                     if not _was_killed(future):
                         yield number, future.result()
-                    elif alone or self._client:  # dask has tried it several times
+                    elif number in killed_alone or self._client:  # dask has tried it several times
                         yield number, None
                     else:
                         suspects.append(number)
+                        if alone:
+                            killed_alone.add(number)
         finally:
             for future in running if self._client else ():
                 future.cancel()
