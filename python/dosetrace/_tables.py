@@ -40,6 +40,11 @@ def wall_clock(start: datetime | None, seconds: float = 0.0) -> str | None:
     return moment.isoformat(timespec="milliseconds")
 
 
+def elapsed(seconds: float) -> str:
+    minutes, rest = divmod(round(abs(seconds)), 60)
+    return f"{'-' * (seconds <= -0.5)}{minutes // 60}:{minutes % 60:02}:{rest:02}"
+
+
 def event_columns(
     events: Sequence[Event], start: datetime | None, details: Sequence[str] | None = None
 ) -> Columns:

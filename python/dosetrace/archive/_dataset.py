@@ -39,7 +39,14 @@ TYPES = {
         "notes": "list",
     },
     "failures": {"participant": "", "file": "", "reason": "", "partial": "bool"},
-    "inputs": {"participant": "", "file": "", "fingerprint": "", "status": "", "notes": "list"},
+    "inputs": {
+        "participant": "",
+        "file": "",
+        "fingerprint": "",
+        "status": "",
+        "simulated": "bool",
+        "notes": "list",
+    },
     "provenance": {
         "format": "",
         "format_version": "int32",

@@ -17,6 +17,7 @@ from dosetrace.archive._planner import Planner
 from dosetrace.archive._result import Failure
 from dosetrace.archive._survey import Survey
 from dosetrace.archive._workers import Workers
+from dosetrace.io._origin import is_simulated
 
 # These have a header, so that many are surveyed in the time it takes to hand over a task.
 QUICK_SUFFIXES = (".hea", ".edf", ".bdf", ".wav", ".flac")
@@ -69,6 +70,7 @@ class Stages:
                 "file": file.name,
                 "fingerprint": file.fingerprint,
                 "status": status,
+                "simulated": is_simulated(file.path),
                 "notes": remarks[file.name] or idle * (status == "unused"),
             }
 

@@ -18,12 +18,13 @@ from dosetrace.cli._morphology import morphology
 from dosetrace.cli._output import note
 from dosetrace.cli._overdose import overdose
 from dosetrace.cli._pills import pills
+from dosetrace.cli._report import report
 from dosetrace.cli._simulate import simulate
 from dosetrace.cli._smoking import smoking
 from dosetrace.errors import DosetraceError, DosetraceWarning
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for command in (demo, info, beats, morphology, overdose, chirp, archive):
+for command in (demo, info, beats, morphology, overdose, chirp, archive, report):
     app.command()(command)
 app.add_typer(cocaine, name="cocaine")
 app.add_typer(smoking, name="smoking")

@@ -10,8 +10,9 @@ import typer
 import dosetrace as dt
 from dosetrace.cli._chirp import ChirpName, parse_chirp
 from dosetrace.cli._clock import Timezone
-from dosetrace.cli._options import Channel, DateOrder, Unit
+from dosetrace.cli._options import Channel, DateOrder, Plot, Unit, check_outputs
 from dosetrace.cli._output import emit, note
+from dosetrace.cli._pictures import check_picture, save_picture
 from dosetrace.cli._smoking import Axis, Forearm
 from dosetrace.errors import InputError
 
@@ -61,9 +62,12 @@ def archive(
     timezone: Timezone = None,
     chirp: ChirpName = None,
     forearm: Forearm = Axis.x,
+    plot: Plot = None,
     quiet: Annotated[bool, typer.Option("--quiet", help="Draw no progress bar.")] = False,
 ) -> None:
     """Run a detector over a whole study. It resumes, and exits with 1 if a file has failed."""
+    check_picture(plot)
+    check_outputs([plot] if plot and plot.parent != output else [], [source, model])
     if scheduler:
         logging.disable(logging.ERROR)  # dask logs tracebacks of what is then reported in a line
     try:
@@ -92,6 +96,8 @@ def archive(
     finally:
         logging.disable(logging.NOTSET)
     _summarise(result, output)
+    if plot:
+        save_picture(dt.report.plot(result, title=source.name), plot)
     if result.failures:
         raise typer.Exit(1)
 
@@ -113,7 +119,7 @@ def _summarise(result: "dt.archive.Result", output: Path) -> None:
         f"{counted(result.participants, 'participant')}. Of {result.hours:,.1f} h, "
         f"{result.usable_hours:,.1f} h are usable; {result.hours_read:,.1f} h were read now.\n"
     )
-    note(f"The tables are in {output}.")
+    note(f"The tables are in {output}; 'dosetrace report' makes a page of them.")
     if result.unused_files:
         note(f"note: {counted(result.unused_files, 'file')} went unused; inputs.parquet says why")
     for each in result.failures[:MOST_LISTED]:

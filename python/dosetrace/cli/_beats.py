@@ -3,14 +3,16 @@
 import numpy as np
 
 from dosetrace._feed import require_ecg
-from dosetrace._tables import as_lists, wall_clock
+from dosetrace._tables import as_lists, elapsed, wall_clock
 from dosetrace.cli._delivery import OF_BEATS, Formats, Forms, deliver, format_for
-from dosetrace.cli._options import Channel, DateOrder, Files, Fs, Output, check_outputs
-from dosetrace.cli._output import columns_as_table, elapsed, note
+from dosetrace.cli._options import Channel, DateOrder, Files, Fs, Output, Plot, check_outputs
+from dosetrace.cli._output import columns_as_table, note
+from dosetrace.cli._pictures import check_picture
 from dosetrace.io import read
 from dosetrace.io._signal import CHUNK_SAMPLES
 from dosetrace.io._write import as_annotations, beat_columns
 from dosetrace.kernels import BeatDetector
+from dosetrace.report._heartbeats import beats_chart
 
 
 def beats(
@@ -20,9 +22,11 @@ def beats(
     date_order: DateOrder = None,
     format_: Formats = None,
     output: Output = None,
+    plot: Plot = None,
 ) -> None:
     """List the R peaks of an ECG, by sample and by time."""
-    check_outputs([output], files)
+    check_outputs([output, plot], files)
+    check_picture(plot)
     format_ = format_for(format_, output, "csv", OF_BEATS)
     recording = read(files, fs=fs, channel=channel, date_order=date_order)
     ecg = require_ecg(recording)
@@ -41,9 +45,10 @@ def beats(
         lambda: columns_as_table(columns),
         lambda: columns,
         lambda: as_lists(columns),
+        lambda: beats_chart(samples, ecg.fs, ecg.samples, ecg._section),
         annotations=lambda: as_annotations(samples, ecg.fs),
     )
-    deliver(forms, format_, output)
+    deliver(forms, format_, output, plot, files)
     note(
         f"{len(samples)} beats in {elapsed(ecg.duration_s)} of {ecg.name} at {ecg.fs:.6g} Hz, "
         f"{1 - present / ecg.samples:.1%} of it missing"

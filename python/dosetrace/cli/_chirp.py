@@ -10,8 +10,9 @@ import typer
 from dosetrace._checks import Floats, number
 from dosetrace._chirp import LONGEST_PERIOD_S, Chirp
 from dosetrace._files import replacing
+from dosetrace._tables import elapsed
 from dosetrace.cli._options import check_outputs
-from dosetrace.cli._output import elapsed, note
+from dosetrace.cli._output import note
 from dosetrace.errors import InputError
 from dosetrace.io import read
 

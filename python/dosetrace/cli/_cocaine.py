@@ -22,14 +22,13 @@ from dosetrace.cli._options import (
     check_outputs,
 )
 from dosetrace.cli._output import note
-from dosetrace.cli._pictures import check_picture, save_picture
+from dosetrace.cli._pictures import check_picture
 from dosetrace.cocaine import Profile, detect_from_timeline
 from dosetrace.cocaine._detect import with_shape
 from dosetrace.cocaine._shape import stream_for
 from dosetrace.errors import InputError
 from dosetrace.io import read
 from dosetrace.io._read import read_together
-from dosetrace.report import plot_cocaine
 
 cocaine = typer.Typer(
     no_args_is_help=True, help="Find cocaine use in an ECG: 'cocaine FILE' runs detect."
@@ -82,8 +81,7 @@ def detect(
     """Find cocaine use in an ECG or in RR intervals. For a model, see 'cocaine train --help'."""
     check_outputs([output, plot, save_profile], [*files, *(accel or ()), profile, model, baseline])
     format_ = format_for(format_, output, "table", OF_EVENTS)
-    if plot:
-        check_picture(plot)
+    check_picture(plot)
     person = Profile.load(profile) if profile else None
     learned = dt.cocaine.MorphologyClassifier.load(model) if model else None
     if baseline and not model:
@@ -111,10 +109,8 @@ def detect(
         )
         result = with_shape(result, found, learned, drug_free[0] if drug_free else None)
 
-    deliver(forms(result, recording.start, windows), format_, output)
+    deliver(forms(result, recording.start, windows), format_, output, plot, files)
     for each in (*recording.notes, *result.notes):
         note(f"note: {each}")
-    if plot:
-        save_picture(plot_cocaine(result, title=files[0].name), plot)
     if save_profile:
         (result.profile or Profile.fit(timeline)).save(save_profile)

@@ -4,10 +4,11 @@ from dataclasses import asdict
 from datetime import datetime
 from functools import partial
 
-from dosetrace._tables import Columns, Moments, wall_clock
+from dosetrace._tables import Columns, Moments, elapsed, wall_clock
 from dosetrace.cli._delivery import Forms
-from dosetrace.cli._output import as_table, elapsed
+from dosetrace.cli._output import as_table
 from dosetrace.cocaine import Result, Window
+from dosetrace.report._cocaine import cocaine_chart
 
 DETAILS = (
     "peak_rise_bpm",
@@ -80,7 +81,10 @@ def forms(result: Result, start: datetime | None, every_window: bool) -> Forms:
         "notes": result.notes,
     }
     text = partial(table, result, start, every_window)
-    return Forms("cocaine", about, text, columns, document, summary(result), result.events, start)
+    chart = partial(cocaine_chart, result)
+    return Forms(
+        "cocaine", about, text, columns, document, chart, summary(result), result.events, start
+    )
 
 
 def _listed(result: Result, every_window: bool) -> list[Window]:

@@ -13,9 +13,14 @@ import typer
 from dosetrace._files import replacing
 from dosetrace._tables import Columns
 from dosetrace.cli._output import emit, note
+from dosetrace.cli._pictures import save_picture
 from dosetrace.errors import InputError
 from dosetrace.events import Event
+from dosetrace.io._origin import is_simulated
 from dosetrace.io._write import BY_SUFFIX, as_bids, as_csv, as_json, as_parquet
+from dosetrace.report._chart import Chart
+from dosetrace.report._drawing import figure_of
+from dosetrace.report._page import data_of
 
 OF_TABLES = ("table", "csv", "json", "parquet")
 OF_EVENTS = (*OF_TABLES, "bids")
@@ -48,6 +53,7 @@ class Forms:
     text: Callable[[], str]
     columns: Callable[[], Columns]
     document: Callable[[], Mapping[str, object]]  # the rest of the JSON
+    chart: Callable[[], Chart]
     summary: str | None = None  # for standard error, unless the text is on the screen
     events: Sequence[Event] = ()
     start: datetime | None = None
@@ -66,12 +72,21 @@ def format_for(
     return format_
 
 
-def deliver(forms: Forms, format_: Format, output: Path | None) -> None:
+def deliver(
+    forms: Forms, format_: Format, output: Path | None, plot: Path | None, files: Sequence[Path]
+) -> None:
+    about = {**forms.about, "data": data_of(map(is_simulated, files))}
+
+    def document() -> dict[str, object]:
+        """Keep the picture for a report, but not fill a screen with it."""
+        picture = forms.chart().stored() if output or not sys.stdout.isatty() else None
+        return {**about, **forms.document(), "picture": picture}
+
     makers: dict[Format, Callable[[], bytes]] = {
         Format.table: lambda: forms.text().encode(),
         Format.csv: lambda: as_csv(forms.columns()),
-        Format.json: lambda: as_json(forms.kind, {**forms.about, **forms.document()}),
-        Format.parquet: lambda: as_parquet(forms.kind, forms.columns(), forms.about),
+        Format.json: lambda: as_json(forms.kind, document()),
+        Format.parquet: lambda: as_parquet(forms.kind, forms.columns(), about),
         Format.bids: lambda: as_bids(forms.events, forms.start),
         Format.wfdb: forms.annotations,
     }
@@ -85,3 +100,5 @@ def deliver(forms: Forms, format_: Format, output: Path | None) -> None:
         emit(content.decode())
     if forms.summary and (output or format_ is not Format.table):
         note(forms.summary)
+    if plot:
+        save_picture(figure_of(forms.chart(), files[0].name if files else ""), plot)

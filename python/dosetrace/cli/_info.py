@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from dosetrace._tables import wall_clock
+from dosetrace._tables import elapsed, wall_clock
 from dosetrace.cli._delivery import OF_TABLES, Formats, Forms, deliver, format_for
 from dosetrace.cli._options import Channel, DateOrder, Files, Fs, Output, Unit, check_outputs
-from dosetrace.cli._output import as_table, elapsed, note
+from dosetrace.cli._output import as_table, note
 from dosetrace.io import RR, Recording, Signal, read
 
 FIELDS = (

@@ -9,10 +9,12 @@ import typer
 from dosetrace._feed import morphology_of, require_ecg
 from dosetrace._tables import as_lists, wall_clock
 from dosetrace.cli._delivery import OF_TABLES, Formats, Forms, deliver, format_for
-from dosetrace.cli._options import Channel, DateOrder, Files, Fs, Output, check_outputs
+from dosetrace.cli._options import Channel, DateOrder, Files, Fs, Output, Plot, check_outputs
 from dosetrace.cli._output import columns_as_table, note
+from dosetrace.cli._pictures import check_picture
 from dosetrace.ecg import Morphology, MorphologyStream
 from dosetrace.io import read
+from dosetrace.report._heartbeats import morphology_chart
 
 
 class Method(StrEnum):
@@ -32,9 +34,11 @@ def morphology(
     date_order: DateOrder = None,
     format_: Formats = None,
     output: Output = None,
+    plot: Plot = None,
 ) -> None:
     """Write the intervals and heights of the mean heartbeat, window by window."""
-    check_outputs([output], files)
+    check_outputs([output, plot], files)
+    check_picture(plot)
     format_ = format_for(format_, output, "csv", OF_TABLES)
     recording = read(files, fs=fs, channel=channel, date_order=date_order)
     ecg = require_ecg(recording)
@@ -55,8 +59,9 @@ def morphology(
         lambda: columns_as_table(columns),
         lambda: columns,
         lambda: as_lists(columns),
+        lambda: morphology_chart(found),
     )
-    deliver(forms, format_, output)
+    deliver(forms, format_, output, plot, files)
     note(_summary(found))
 
 

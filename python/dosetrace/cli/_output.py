@@ -39,11 +39,6 @@ def columns_as_table(columns: Columns) -> str:
     return as_table(list(columns), (["-" if x is None else str(x) for x in row] for row in rows))
 
 
-def elapsed(seconds: float) -> str:
-    minutes, rest = divmod(round(seconds), 60)
-    return f"{minutes // 60}:{minutes % 60:02}:{rest:02}"
-
-
 def to_the_minute(clock: str | None) -> str:
     """Keep the date, the hour, the minute and any offset from UTC of a `wall_clock`."""
     return f"{clock[:10]} {clock[11:16]}{clock[23:]}" if clock else ""

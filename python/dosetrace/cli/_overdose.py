@@ -12,10 +12,9 @@ from dosetrace.cli._options import DateOrder, Fs, Output, Plot, check_outputs
 from dosetrace.cli._output import note
 from dosetrace.cli._overdose_output import forms
 from dosetrace.cli._overdose_sources import Settings, from_device, from_file, from_pipe
-from dosetrace.cli._pictures import check_picture, save_picture
+from dosetrace.cli._pictures import check_picture
 from dosetrace.errors import InputError
 from dosetrace.overdose import Params
-from dosetrace.report import plot_overdose
 
 
 class Method(StrEnum):
@@ -71,20 +70,17 @@ def overdose(
         raise InputError("give either a FILE, - for standard input, or --live")
     check_outputs([output, plot], [file, template_file(chirp)])
     format_ = format_for(format_, output, "table", OF_EVENTS)
-    if plot:
-        check_picture(plot)
+    check_picture(plot)
     params = Params(max_range_m=max_range)
     settings = Settings(parse_chirp(chirp), fs, channel, seconds, method.value, params)
-    start = None
+    start, files = None, []
     if file is None:
-        title, (result, start) = "live", from_device(settings, device)
+        result, start = from_device(settings, device)
     elif str(file) == "-":
-        title, result = "standard input", from_pipe(settings, pcm.value, channels)
+        result = from_pipe(settings, pcm.value, channels)
     else:
-        title, (result, start) = file.name, from_file(settings, file, date_order)
+        files, (result, start) = [file], from_file(settings, file, date_order)
 
-    deliver(forms(result, start), format_, output)
+    deliver(forms(result, start), format_, output, plot, files)
     for each in result.notes:
         note(f"note: {each}")
-    if plot:
-        save_picture(plot_overdose(result, title=title), plot)

@@ -5,12 +5,13 @@ from functools import partial
 
 import numpy as np
 
-from dosetrace._tables import event_columns, wall_clock
+from dosetrace._tables import elapsed, event_columns, wall_clock
 from dosetrace.cli._delivery import Forms
-from dosetrace.cli._output import as_table, elapsed, note
+from dosetrace.cli._output import as_table, note
 from dosetrace.events import Alert, Event
 from dosetrace.overdose import Notice, Result
 from dosetrace.overdose._result import REASONS, tally
+from dosetrace.report._overdose import overdose_chart
 
 NOTICES = {
     "prompt": "PROMPT ({}): press Enter if you are all right",
@@ -67,7 +68,10 @@ def forms(result: Result, start: datetime | None) -> Forms:
     }
     text = partial(table, result, start)
     columns = partial(event_columns, result.events, start, ("reason", "lowest_rate_bpm"))
-    return Forms("overdose", about, text, columns, document, summary(result), result.events, start)
+    chart = partial(overdose_chart, result)
+    return Forms(
+        "overdose", about, text, columns, document, chart, summary(result), result.events, start
+    )
 
 
 def announce(report: Alert | Event) -> None:

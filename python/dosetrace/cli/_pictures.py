@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from dosetrace._files import replacing
 from dosetrace.errors import InputError
+from dosetrace.report._drawing import saved
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -12,11 +13,12 @@ if TYPE_CHECKING:
 SUFFIXES = (".png", ".svg", ".pdf")
 
 
-def check_picture(path: Path) -> None:
-    if path.suffix.lower() not in SUFFIXES:
+def check_picture(path: Path | None) -> None:
+    if path and path.suffix.lower() not in SUFFIXES:
         raise InputError(f"a picture must end in {', '.join(SUFFIXES)}; received {path}")
 
 
 def save_picture(figure: "Figure", path: Path) -> None:
+    content = saved(figure, path.suffix.lower()[1:])
     with replacing(path) as file:
-        figure.savefig(file, format=path.suffix.lower()[1:])
+        file.write(content)

@@ -17,10 +17,12 @@ from dosetrace.cli._options import (
     Fs,
     ModelOutput,
     Output,
+    Plot,
     Unit,
     check_outputs,
 )
 from dosetrace.cli._output import note
+from dosetrace.cli._pictures import check_picture
 from dosetrace.errors import InputError
 from dosetrace.io import read
 from dosetrace.io._wrists import accelerometers
@@ -110,11 +112,13 @@ def detect(
     date_order: DateOrder = None,
     format_: Formats = None,
     output: Output = None,
+    plot: Plot = None,
 ) -> None:
     """Find a model's pills in a recording, and hold them against a schedule."""
     from dosetrace.cli._pills_output import Report, forms
 
-    check_outputs([output], [*files, model])
+    check_outputs([output, plot], [*files, model])
+    check_picture(plot)
     format_ = format_for(format_, output, "table", OF_EVENTS)
     learned, params = dt.pills.PillClassifier.load(model), dt.pills.Params(max_misfit=max_misfit)
     recording = read(files, fs=fs, unit=unit, date_order=date_order)
@@ -138,7 +142,7 @@ def detect(
         ]
         kept = dt.pills.Adherence(within)
 
-    deliver(forms(Report(result, kept, began)), format_, output)
+    deliver(forms(Report(result, kept, began)), format_, output, plot, files)
     for each in dict.fromkeys([*recording.notes, *notes, *result.notes]):
         note(f"note: {each}")
 

@@ -5,10 +5,11 @@ from datetime import datetime
 from functools import partial
 from typing import Any, NamedTuple
 
-from dosetrace._tables import Columns, Moments, event_columns, wall_clock
+from dosetrace._tables import Columns, Moments, elapsed, event_columns, wall_clock
 from dosetrace.cli._delivery import Forms
-from dosetrace.cli._output import as_table, elapsed, to_the_minute
+from dosetrace.cli._output import as_table, to_the_minute
 from dosetrace.pills import Adherence, Result
+from dosetrace.report._wrists import pills_chart
 
 INTAKE_FIELDS = ("status", "due_s", "taken_s", "observed")
 
@@ -87,7 +88,10 @@ def forms(report: Report) -> Forms:
     def document() -> dict[str, object]:
         return {"events": report.pills(), "intakes": report.adherence and report.intakes()}
 
-    about = {"start": wall_clock(start), **asdict(result)}
-    del about["events"]
+    kept = ("usable_s", "duration_s", "unobserved", "max_misfit", "notes")
+    about = {"start": wall_clock(start), **{key: getattr(result, key) for key in kept}}
     text = partial(table, report)
-    return Forms("pills", about, text, columns, document, summary(report), result.events, start)
+    chart = partial(pills_chart, result)
+    return Forms(
+        "pills", about, text, columns, document, chart, summary(report), result.events, start
+    )

@@ -16,11 +16,13 @@ from dosetrace.cli._options import (
     Fs,
     ModelOutput,
     Output,
+    Plot,
     Unit,
     check_outputs,
     labelled_groups,
 )
 from dosetrace.cli._output import emit, note
+from dosetrace.cli._pictures import check_picture
 from dosetrace.cli._smoking_output import Report, forms, scores_table
 from dosetrace.errors import InputError
 from dosetrace.io import Recording
@@ -70,9 +72,11 @@ def detect(
     date_order: DateOrder = None,
     format_: Formats = None,
     output: Output = None,
+    plot: Plot = None,
 ) -> None:
     """List the cigarettes in a recording, and count them by the day. See also 'smoking train'."""
-    check_outputs([output], [*files, model])
+    check_outputs([output, plot], [*files, model])
+    check_picture(plot)
     format_ = format_for(format_, output, "table", OF_EVENTS)
     learned = dt.smoking.Model.load(model) if model else None
     recording = Reading(fs, unit, date_order).of(files)
@@ -80,7 +84,7 @@ def detect(
     sensors = _sensors(recording, unit, forearm)
     result = smoking_of(sensors, model=learned, method=method and method.value)
 
-    deliver(forms(Report(result, began, puffs)), format_, output)
+    deliver(forms(Report(result, began, puffs)), format_, output, plot, files)
     in_utc = began and began.tzinfo is UTC and not (timezone or start)
     for each in [*result.notes, *["Days are those of UTC; see --timezone."] * bool(in_utc)]:
         note(f"note: {each}")

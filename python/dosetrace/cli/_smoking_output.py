@@ -6,11 +6,12 @@ from datetime import datetime
 from functools import partial
 from typing import Any, NamedTuple
 
-from dosetrace._tables import event_columns, wall_clock
+from dosetrace._tables import elapsed, event_columns, wall_clock
 from dosetrace.cli._delivery import Forms
-from dosetrace.cli._output import as_table, elapsed, to_the_minute
+from dosetrace.cli._output import as_table, to_the_minute
 from dosetrace.evaluate import Score
 from dosetrace.events import Event
+from dosetrace.report._wrists import smoking_chart
 from dosetrace.smoking import Result, daily
 
 DETAILS = ("puffs", "mean_puff_s", "mean_gap_s", "gap_s")
@@ -67,10 +68,11 @@ def forms(report: Report) -> Forms:
         days = [{**asdict(day), "date": day.date and str(day.date)} for day in daily(result, start)]
         return {"events": report.rows(result.events), "days": days}
 
-    about = {"start": wall_clock(start), **asdict(result)}
-    del about["events"]
+    kept = ("usable_s", "duration_s", "unobserved", "method", "notes")
+    about = {"start": wall_clock(start), **{key: getattr(result, key) for key in kept}}
     text, columns = partial(table, report), partial(event_columns, listed, start, DETAILS)
-    return Forms("smoking", about, text, columns, document, summary(result), listed, start)
+    chart = partial(smoking_chart, result)
+    return Forms("smoking", about, text, columns, document, chart, summary(result), listed, start)
 
 
 def scores_table(scores: Mapping[str, Score]) -> str:

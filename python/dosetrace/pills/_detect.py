@@ -1,17 +1,19 @@
 """Spotting in a whole recording."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from numpy.typing import ArrayLike
 
 from dosetrace._checks import Reals, Span
 from dosetrace._tables import HasEvents
 from dosetrace.events import Event
+from dosetrace.motion._tilt import Tilt
 from dosetrace.motion._wear import coverage_notes
 from dosetrace.pills._classifier import PillClassifier
 from dosetrace.pills._monitor import Monitor
 from dosetrace.pills._params import Params
+from dosetrace.pills._warping import Matches
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,8 @@ class Result(HasEvents):
     unobserved: list[tuple[float, float]]
     max_misfit: float
     notes: list[str]
+    _tilt: Tilt | None = field(default=None, repr=False, compare=False)
+    _why: Matches | None = field(default=None, repr=False, compare=False)
 
 
 def detect(
@@ -78,10 +82,16 @@ def detect(
 
 def run(monitor: Monitor, model: PillClassifier, chunks: Iterable[Reals]) -> Result:
     unobserved: list[Span] = []
-    events = [event for chunk in chunks for event in monitor._push(chunk, unobserved)]
+    events, tilt = [], Tilt(monitor._fs, monitor._templates.channels // 3)
+    why = monitor._spotter.kept = monitor._templates.matches()
+    for chunk in chunks:
+        events += monitor._push(chunk, unobserved)
+        tilt.push(chunk)
     events += monitor._flush(unobserved)
     notes = [*monitor._templates.notes, *coverage_notes(monitor.usable_s, monitor.time_s)]
     if model.fs is None:
         notes.append("The model has no fs, so its examples are taken to have the recording's rate.")
     max_misfit = monitor._templates.max_misfit
-    return Result(events, monitor.usable_s, monitor.time_s, unobserved, max_misfit, notes)
+    return Result(
+        events, monitor.usable_s, monitor.time_s, unobserved, max_misfit, notes, tilt, why
+    )

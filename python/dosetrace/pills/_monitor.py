@@ -52,7 +52,7 @@ class Monitor:
         if params is not None and not isinstance(params, Params):
             raise InputError(f"params must be a dosetrace.pills.Params; received {params!r}")
         params, method = params or Params(), choice("method", method, METHODS)
-        fs = number("fs (Hz)", fs, 2, 100_000)
+        self._fs = fs = number("fs (Hz)", fs, 2, 100_000)
         self._templates = templates = Templates(model, fs, params)
         self._thinner = Thinner(fs, WORKING_HZ, templates.channels, BRIDGED_S)
         self._spotter = Spotter(templates, self._thinner.rate_hz, params.max_stretch, method)

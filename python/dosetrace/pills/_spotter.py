@@ -9,6 +9,7 @@ from dosetrace._checks import Floats
 from dosetrace.events import Event
 from dosetrace.pills._shapes import POINTS, moving_part, shapes_of
 from dosetrace.pills._templates import Templates
+from dosetrace.pills._warping import Matches
 
 # The band takes up what lies between two lengths or two places of the window.
 LENGTH_RATIO = 1.35
@@ -39,6 +40,7 @@ class Spotter:
         self._end = 0
         self._decided = 0  # every candidate that stops by here
         self._candidates: list[Candidate] = []
+        self.kept: Matches | None = None  # for pictures; a monitor keeps nothing
 
     def push(self, rows: Floats) -> list[Event]:
         events = []
@@ -87,6 +89,8 @@ class Spotter:
         ]
 
     def _event(self, found: Candidate) -> Event:
+        if self.kept:
+            self.kept.shapes.append(found.shape)
         places = found.start + moving_part(found.shape) * (found.stop - found.start)
         start_s, end_s = (places.round() / self._rate_hz).tolist()
         return Event("pill", start_s, end_s, 1 - found.misfit, {"misfit": found.misfit})

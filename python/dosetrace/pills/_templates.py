@@ -10,6 +10,7 @@ from dosetrace.pills._classifier import PillClassifier
 from dosetrace.pills._paper_method import class_distances
 from dosetrace.pills._params import Params
 from dosetrace.pills._shapes import BAND, POINTS, gesture_costs, moving_part, shapes_of, wrist_count
+from dosetrace.pills._warping import Matches
 
 DURATIONS_S = (0.5, 120.0)
 LEAST_MOVEMENT_G = 0.02
@@ -97,6 +98,9 @@ class Templates:
             costs = gesture_costs(shapes[lively], self._templates, self._any_hand)
             result[lively] = costs.min(axis=1) / self._energy
         return result
+
+    def matches(self) -> Matches:
+        return Matches(self._templates, self._any_hand, [])
 
     def are_pills(self, shapes: Floats, method: str) -> Flags:
         """Say which shapes are not more like another of the model's gestures."""

@@ -1,6 +1,6 @@
-"""Pictures of results."""
+"""Pictures of results, and HTML reports."""
 
-from dosetrace.report._cocaine import plot_cocaine
-from dosetrace.report._overdose import plot_overdose
+from dosetrace.report._plots import plot, plot_beats, plot_cocaine, plot_overdose
+from dosetrace.report._write import write
 
-__all__ = ["plot_cocaine", "plot_overdose"]
+__all__ = ["plot", "plot_beats", "plot_cocaine", "plot_overdose", "write"]

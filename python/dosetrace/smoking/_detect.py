@@ -1,13 +1,14 @@
 """Detection in a whole recording."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from numpy.typing import ArrayLike
 
-from dosetrace._checks import Span
+from dosetrace._checks import Span, sensor_rows
 from dosetrace._tables import HasEvents
 from dosetrace.events import Event
+from dosetrace.motion._tilt import Tilt
 from dosetrace.motion._wear import coverage_notes
 from dosetrace.smoking._model import Model
 from dosetrace.smoking._monitor import Monitor
@@ -38,6 +39,7 @@ class Result(HasEvents):
     unobserved: list[Span]
     method: str
     notes: list[str]
+    _tilt: Tilt | None = field(default=None, repr=False, compare=False)
 
     @property
     def puffs(self) -> list[Event]:
@@ -92,7 +94,10 @@ def detect(
 
 def run(monitor: Monitor, chunks: Iterable[tuple[ArrayLike, ArrayLike | None]]) -> Result:
     unobserved: list[Span] = []
-    events = [event for chunk in chunks for event in monitor._push(*chunk, unobserved)]
+    events, tilt = [], Tilt(monitor._fs, 1)
+    for accel, gyro in chunks:
+        events += monitor._push(rows := sensor_rows("accel", accel), gyro, unobserved)
+        tilt.push(rows)
     events += monitor._flush(unobserved)
     notes = coverage_notes(monitor.usable_s, monitor.time_s)
-    return Result(events, monitor.usable_s, monitor.time_s, unobserved, monitor._name, notes)
+    return Result(events, monitor.usable_s, monitor.time_s, unobserved, monitor._name, notes, tilt)

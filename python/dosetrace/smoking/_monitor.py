@@ -70,6 +70,7 @@ class Monitor:
         if on_first_puff is not None and not callable(on_first_puff):
             raise InputError(f"on_first_puff must be callable; received {on_first_puff!r}")
         fs, params = number("fs (Hz)", fs, *RATES_HZ), params or Params()
+        self._fs = fs
         usual = "ensemble" if model else "posture"
         self._name = usual if method is None else choice("method", method, METHODS)
         learned = model._learned if model else None

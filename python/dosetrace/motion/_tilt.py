@@ -1,0 +1,26 @@
+"""The forearm's angle, kept at a low rate for pictures."""
+
+import numpy as np
+
+from dosetrace._checks import Floats, Reals
+
+KEPT_HZ = 5.0
+
+
+class Tilt:
+    """The angle of each wrist's x axis above the horizontal, from every so many samples."""
+
+    def __init__(self, fs: float, wrists: int) -> None:
+        self._stride, self._columns = max(1, round(fs / KEPT_HZ)), 3 * wrists
+        self.fs = fs / self._stride
+        self._samples, self._parts = 0, [np.empty((0, wrists), np.float32)]
+
+    def push(self, accel: Reals) -> None:
+        rows = accel[-self._samples % self._stride :: self._stride, : self._columns]
+        self._samples += len(accel)
+        with np.errstate(all="ignore"):
+            x, y, z = (rows[:, axis::3].astype(np.float32) for axis in range(3))
+            self._parts.append(np.degrees(np.arctan(x / np.sqrt(y * y + z * z))))
+
+    def degrees(self) -> Floats:
+        return np.concatenate(self._parts, dtype=float)

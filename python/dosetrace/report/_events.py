@@ -1,0 +1,33 @@
+"""Events along the time axis, a lane for each kind."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from dosetrace._checks import Span
+from dosetrace.report._chart import Mark, Panel, spanning, time_axis
+
+UNOBSERVED = "not observed"
+KIND_COLOURS = {
+    **dict.fromkeys(("apnea", "puff"), "orange"),
+    **dict.fromkeys(("no_signal", UNOBSERVED), "grey"),
+    "respiratory_depression": "pink",
+    "motion": "blue",
+}
+
+
+def lanes_of(spans_s: Mapping[str, Sequence[Span]], duration_s: float) -> Panel:
+    unit, unit_s = time_axis(duration_s)
+    end, marks = max(duration_s, 1) / unit_s, []
+    for lane, (kind, own_s) in enumerate(spans_s.items()):
+        colour = KIND_COLOURS.get(kind, "red")
+        marks.append(Mark("line", (0, end), (lane, lane), "pale", size=0.4))
+        marks.append(spanning("lanes", np.divide(own_s, unit_s), colour, lane=lane))
+    return Panel(
+        marks,
+        f"{unit} from the start",
+        x_limits=(0, end),
+        y_limits=(len(spans_s) - 0.4, -0.6),
+        y_names=[kind.removeprefix("respiratory_").replace("_", " ") for kind in spans_s],
+        height=0.1 + 0.26 * len(spans_s),
+    )

@@ -1,0 +1,107 @@
+"""A page for one recording, from its result as the commands store it."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from dosetrace._checks import Span
+from dosetrace._tables import elapsed
+from dosetrace.report._chart import Chart, counted
+from dosetrace.report._events import UNOBSERVED, lanes_of
+from dosetrace.report._page import Page, data_of
+from dosetrace.report._table import Cell, Estimate, Table
+
+Row = Mapping[str, Any]
+
+SUBJECTS = {
+    "beats": "Heartbeats",
+    "cocaine": "Cocaine",
+    "events": "Events",
+    "morphology": "The ECG's shape",
+    "overdose": "Breathing",
+    "pills": "Pills",
+    "shape": "Cocaine by shape",
+    "smoking": "Smoking",
+}
+LISTS = {
+    "events": "Events",
+    "windows": "Every candidate window",
+    "intakes": "Adherence",
+    "days": "Days",
+}
+UNITS = {"_ms_per_min": "ms/min", "_bpm": "bpm", "_deg": "°", "_s": "s"}
+CLOCKS = ("start", "due", "taken")
+MOST_LANES = 12
+
+
+def recording_page(kind: str, stored: Row, name: str) -> Page:
+    events = stored.get("events") or []
+    chart = Chart.restored(stored["picture"]) if stored.get("picture") else _lanes(stored, events)
+    # A cigarette's row sums up its puffs, of which the picture shows every one.
+    listed = {**stored, "events": [each for each in events if each["kind"] != "puff"]}
+    tables = [_table(key, title, listed[key]) for key, title in LISTS.items() if listed.get(key)]
+    title = f"{SUBJECTS[kind]}: {name}" if name else SUBJECTS[kind]
+    about = [f"Method: {stored['method']}."] if stored.get("method") else []
+    about += [f"The recording starts at {_clock(stored['start'])}."] if stored.get("start") else []
+    summary = " ".join([f"{chart.summary[:1].upper()}{chart.summary[1:]}.", *about])
+    data = stored["data"] if "data" in stored else data_of([])
+    notes = [*map(str, stored.get("notes") or ())]
+    return Page(title, data, summary, [chart] * bool(chart.stacked) + tables, notes)
+
+
+def _lanes(stored: Row, events: Sequence[Row]) -> Chart:
+    """Stand in for the picture, in a result that has none."""
+    if "events" not in stored:
+        return Chart("events", "this result holds no picture; JSON from the command does")
+    spans_s: dict[str, list[Span]] = {}
+    for each in events:
+        spans_s.setdefault(str(each["kind"]), []).append((each["start_s"], each["end_s"]))
+    spans_s = dict([*spans_s.items()][:MOST_LANES])
+    spans_s |= {UNOBSERVED: stored["unobserved"]} if stored.get("unobserved") else {}
+    duration_s = stored.get("duration_s") or max((each["end_s"] for each in events), default=0)
+    usable_s = stored.get("usable_s")
+    seen = "" if usable_s is None else f" in {elapsed(usable_s)} of usable time"
+    summary = counted(len(events), "event") + seen
+    panels = [lanes_of(spans_s, float(duration_s))] if spans_s else []
+    return Chart(
+        "events", summary if usable_s != 0 or events else "nothing could be judged", panels
+    )
+
+
+def _table(name: str, title: str, given: Sequence[Row]) -> Table:
+    rows = [{**row, **(row.get("details") or {})} for row in given]
+    keys = {
+        key: None for row in rows for key, x in row.items() if x is not None and key != "details"
+    }
+    if name == "windows":
+        keys = {key: None for key in keys if any(key in row for row in given)}
+    cells = [[_cell(key, row.get(key)) for key in keys] for row in rows]
+    return Table(name, title, {key: _heading(key) for key in keys}, cells)
+
+
+def _is_elapsed(key: str) -> bool:
+    return key.removesuffix("_s") in (*CLOCKS, "end", "usable") and key.endswith("_s")
+
+
+def _heading(key: str) -> str:
+    if key in CLOCKS:
+        return "clock" if key == "start" else f"{key}, clock"
+    for suffix, unit in UNITS.items():
+        if key.endswith(suffix):
+            key = key.removesuffix(suffix) + ("" if _is_elapsed(key) else f", {unit}")
+    return key.replace("_", " ")
+
+
+def _cell(key: str, value: object) -> Cell:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, int | float) and _is_elapsed(key):
+        return elapsed(value)
+    if isinstance(value, float):
+        return Estimate(value, digits=2 if abs(value) < 10 else 0)
+    if isinstance(value, int | None):
+        return value
+    return _clock(value) if key in CLOCKS else str(value).replace("_", " ")
+
+
+def _clock(moment: object) -> str:
+    return f"{str(moment)[:10]} {str(moment)[11:19]}"
