@@ -15,6 +15,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[1]
 ENVIRONMENT = Path(os.environ.get("DOSETRACE_VENV") or ROOT / ".venv").absolute()
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+DATA = os.environ.get("DOSETRACE_DATA") or str(ROOT.parent / "shared" / "data")
 
 # What each task installs, and what it then runs.
 TASKS = {
@@ -22,7 +23,7 @@ TASKS = {
     "test": (["test"], ["-m", "pytest", "-n", "auto", "--maxprocesses=8", "--dist=loadfile"]),
     "lint": (["lint", "test"], ["scripts/lint.py"]),  # so that one build serves both
     "bench": (["bench"], ["-m", "pytest", "benchmarks", "-q"]),
-    "accuracy": (["bench"], ["-m", "benchmarks.accuracy"]),
+    "accuracy": (["bench"], ["-m", "dosetrace", "accuracy", DATA, "--simulated"]),
 }
 
 

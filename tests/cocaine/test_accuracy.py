@@ -1,11 +1,7 @@
 import pytest
 
-from tests.recordings import (
-    false_events_per_field_day,
-    free_living_days,
-    share_found,
-    standard_dose,
-)
+from dosetrace.studies._accuracy._cocaine_trials import free_living_days, share_found, standard_dose
+from tests.recordings import false_events_per_field_day
 
 
 @pytest.fixture(scope="module")

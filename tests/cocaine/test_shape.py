@@ -15,7 +15,7 @@ from dosetrace.cocaine import (
     within_subject_auc,
 )
 from dosetrace.simulate import Dose, Episode
-from tests import shape_trials as trials
+from dosetrace.studies._accuracy import _shape_trials as trials
 from tests.cutting import cut
 
 FEATURES = ["RR", "QT", "QTc", "PR", "QRS", "TH", "W", "AM", "AM+W"]

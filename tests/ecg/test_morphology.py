@@ -7,7 +7,7 @@ import dosetrace as dt
 from dosetrace.ecg import MorphologyStream, morphology
 from dosetrace.ecg._morphology import _COLUMNS, join_morphologies
 from dosetrace.simulate import Heart
-from tests import shape_trials as trials
+from dosetrace.studies._accuracy import _shape_trials as trials
 from tests.cutting import cut
 from tests.reference import periods as twin
 

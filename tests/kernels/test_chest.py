@@ -3,7 +3,7 @@ import pytest
 
 import dosetrace as dt
 from dosetrace.simulate import Move, breathing, sonar
-from tests.sonar_trials import kinds
+from dosetrace.studies._accuracy._events import kinds
 
 
 @pytest.mark.parametrize(

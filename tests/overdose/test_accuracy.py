@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import dosetrace as dt
-from tests import sonar_trials as trials
-from tests.sonar_trials import kinds
+from dosetrace.studies._accuracy import _sonar_trials as trials
+from dosetrace.studies._accuracy._events import kinds
 
 METHODS = ["stillness"]
 

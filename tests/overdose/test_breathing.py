@@ -4,7 +4,8 @@ import pytest
 import dosetrace as dt
 from dosetrace.overdose import Params, detect_from_breathing
 from dosetrace.simulate import breathing
-from tests.sonar_trials import kinds, reasons, spans
+from dosetrace.studies._accuracy._events import kinds, reasons
+from dosetrace.studies._accuracy._events import spans_of as spans
 
 FS = 25
 

@@ -4,7 +4,8 @@ import pytest
 import dosetrace as dt
 from dosetrace.overdose import Params, detect
 from dosetrace.simulate import Move, Room, breathing, sonar
-from tests.sonar_trials import kinds, reasons, spans
+from dosetrace.studies._accuracy._events import kinds, reasons
+from dosetrace.studies._accuracy._events import spans_of as spans
 
 FS = 48_000
 CHEST_MM = breathing(60, 20, holds=[(35, 15)])

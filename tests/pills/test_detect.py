@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 
 import dosetrace as dt
 from dosetrace.pills import Monitor, Params, PillClassifier, detect, enrol
+from dosetrace.studies._accuracy._pill_trials import pills_s
 from tests.cutting import cut
-from tests.pill_trials import pills_s
 
 PILLS_S = [40, 200, 330]
 MADE = dt.simulate.wrists(400, pills_s=PILLS_S)

@@ -3,7 +3,7 @@ import pytest
 
 import dosetrace as dt
 from dosetrace.simulate import smoking
-from tests.smoking_trials import spans_of
+from dosetrace.studies._accuracy._events import spans_of
 
 
 @pytest.mark.parametrize("person", range(4))

@@ -9,8 +9,9 @@ from dosetrace.smoking import Model, Session, cross_validate, detect, score, tra
 from dosetrace.smoking._search import Piece
 from dosetrace.smoking._sessions import into_folds
 from dosetrace.smoking._svm import Svm, SvmSettings, winners
+from dosetrace.studies._accuracy._smoking_trials import simulated_session
 from tests.cutting import cut
-from tests.smoking_trials import simulated_session, tilting
+from tests.smoking_trials import tilting
 
 NEW = simulated_session(person=0, seed=1)[0]
 SHORT = simulated_session(person=1, seed=1, hours=0.3)[0]

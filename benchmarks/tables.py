@@ -1,2 +1,0 @@
-def row(*cells):
-    print("|", " | ".join(map(str, cells)), "|", flush=True)

@@ -1,0 +1,156 @@
+"""The data sets, and where in a folder each may lie."""
+
+import os
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from fnmatch import fnmatchcase
+from pathlib import Path
+
+from dosetrace.errors import InputError
+
+# The folders that wget leaves above a download from PhysioNet.
+MIRROR = ("physionet.org", "files")
+VERSION = "[0-9].[0-9].[0-9]"
+DEEPEST = 6
+NOISY_RECORD = re.compile(r"11[89]e[_\d]\d")
+
+
+@dataclass(frozen=True)
+class DataSet:
+    title: str
+    folders: tuple[str, ...]  # patterns of the names on the way to it, in lower case
+    content: str  # for messages
+    files_in: Callable[[Path], Iterable[Path]]
+
+    def files(self, data: Path) -> list[Path]:
+        """Give one file for each record or person, in order; none if the set is absent."""
+        try:
+            return self._below(data, DEEPEST)
+        except OSError as error:
+            raise InputError(f"cannot read {error.filename or data}: {error.strerror}") from error
+
+    def file(self, data: Path) -> Path:
+        if not (found := self.files(data)):
+            raise InputError(f"{data} does not hold {self}")
+        return found[0]
+
+    def __str__(self) -> str:
+        return f"{self.title} ({self.folders[0]}/{self.content})"
+
+    def _below(self, folder: Path, depth: int) -> list[Path]:
+        """Prefer a folder of the set's name to the files beside it."""
+        names = (*self.folders, *MIRROR, VERSION)
+        for each in sorted(folder.iterdir()) if depth else ():
+            named = any(fnmatchcase(each.name.lower(), name) for name in names)
+            if named and each.is_dir() and (found := self._below(each, depth - 1)):
+                return found
+        return sorted(self.files_in(folder))
+
+
+def beside(path: Path, name: str) -> Path:
+    """Give the file of this name in the same folder, compressed or not."""
+    plain, packed = path.with_name(name), path.with_name(f"{name}.gz")
+    return plain if plain.exists() or not (packed.exists() or path.suffix == ".gz") else packed
+
+
+def _matching(*patterns: str) -> Callable[[Path], list[Path]]:
+    """Leave out hidden files, and a compressed file that has been unpacked beside itself."""
+
+    def files_in(folder: Path) -> list[Path]:
+        found = {path for pattern in patterns for path in folder.glob(pattern)}
+        return [
+            path
+            for path in found
+            if f"{os.sep}." not in f"{os.sep}{path.relative_to(folder)}"
+            and not (path.suffix == ".gz" and path.with_suffix("") in found)
+        ]
+
+    return files_in
+
+
+def _labelled(suffix: str, *, noisy: bool = False) -> Callable[[Path], list[Path]]:
+    return lambda folder: [
+        header
+        for header in _matching("*.hea")(folder)
+        if header.with_suffix(suffix).exists() and noisy == bool(NOISY_RECORD.match(header.stem))
+    ]
+
+
+MITDB = DataSet(
+    "MIT-BIH Arrhythmia",
+    ("mitdb", "mitdb-*", "mit-bih-arrhythmia-database*"),
+    "*.hea with .atr",
+    _labelled(".atr"),
+)
+NSTDB = DataSet(
+    "MIT-BIH Noise Stress",
+    ("nstdb", "nstdb-*", "mit-bih-noise-stress-test-database*"),
+    "118e*.hea with .atr",
+    _labelled(".atr", noisy=True),
+)
+LUDB = DataSet(
+    "LUDB",
+    ("ludb", "ludb-*", "lobachevsky-university-electrocardiography-database*", "data"),
+    "*.hea with .ii",
+    _labelled(".ii"),
+)
+MMASH = DataSet(
+    "MMASH",
+    ("mmash", "mmash-*", "multilevel-monitoring-of-activity-and-sleep*", "datapaper"),
+    "user_*/RR.csv",
+    _matching("user_*/RR.csv", "user_*/RR.csv.gz"),
+)
+AUTOSENSE = DataSet(
+    "AutoSense",
+    ("autosense",),
+    "ecg.csv.gz with accelx.csv.gz",
+    lambda folder: [
+        ecg
+        for ecg in _matching("ecg.csv", "ecg.csv.gz")(folder)
+        if beside(ecg, "accelx.csv").exists()
+    ],
+)
+FIELDWIZ = DataSet(
+    "FieldWiz",
+    ("exports", "fieldwiz"),
+    "fieldwiz-interval-training.txt",
+    _matching("fieldwiz-interval-training.txt"),
+)
+SONAR = DataSet(
+    "Sonar of a person", ("sonar",), "penn-breathing.npz", _matching("penn-breathing.npz")
+)
+MARSH = DataSet("MARSH", ("marsh",), "*/IP.mat", _matching("*/IP.mat"))
+TANG = DataSet(
+    "Tang", ("tang",), "scripted-puffs-actigraph.csv", _matching("scripted-puffs-actigraph.csv")
+)
+M202A = DataSet("M202A", ("m202a",), "*/markers.csv", _matching("*/markers.csv"))
+UCR_NAMES = ("GunPoint", "CricketX", "CricketZ")
+UCR = DataSet(
+    "UCR",
+    ("ucr", "ucrarchive*"),
+    "GunPoint_TEST.tsv",
+    _matching(
+        *(
+            f"{folder}{name}_TEST.tsv{suffix}"
+            for name in UCR_NAMES
+            for folder in ("", f"{name}/")
+            for suffix in ("", ".gz")
+        )
+    ),
+)
+ACTRECTUT = DataSet("ActRecTut", ("actrectut",), "subject1.mat", _matching("subject[12].mat"))
+
+
+def _packed(title: str) -> DataSet:
+    """Two sets have the same file, so only its folder's name tells them apart."""
+    name = title.lower()
+    return DataSet(
+        title,
+        (name,),
+        "acc.npz",
+        lambda folder: folder.glob("acc.npz") if folder.absolute().name.lower() == name else (),
+    )
+
+
+WISDM, PAAL = _packed("WISDM"), _packed("PAAL")
