@@ -21,6 +21,7 @@ if TYPE_CHECKING:
         report,
         simulate,
         smoking,
+        studies,
     )
     from dosetrace.io import read
 
@@ -46,6 +47,7 @@ __all__ = [
     "report",
     "simulate",
     "smoking",
+    "studies",
 ]
 
 if not TYPE_CHECKING:

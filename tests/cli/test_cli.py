@@ -26,12 +26,15 @@ def files(tmp_path_factory):
     return folder
 
 
-def test_demo_ends_in_a_table_and_a_picture(run, tmp_path, monkeypatch):
+def test_demo_shows_all_four_detectors_and_ends_in_a_report(run, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     out, _ = run("demo")
-    assert "activity" in out
-    assert "1 cocaine event." in out
+    assert all(
+        each in out for each in ("1 cocaine event.", "1 overdose", "2 cigarettes", "3 pills")
+    )
     assert (tmp_path / "dosetrace-demo.png").read_bytes().startswith(b"\x89PNG")
+    report = (tmp_path / "dosetrace-demo.html").read_text("utf-8")
+    assert (report.count("<img"), report.count("Simulated data.")) == (4, 1)
 
 
 @pytest.mark.parametrize("heart", ["ecg.csv", "rr.csv"])

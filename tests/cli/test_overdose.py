@@ -91,7 +91,7 @@ def test_chirp_file_loops_and_serves_as_a_template(run, files, tmp_path):
         (["overdose"], "give either"),
         (["overdose", "a.wav", "--live"], "give either"),
         (["overdose", "absent.wav"], "cannot read absent.wav"),
-        (["overdose", "a.wav", "--chirp", "1,2"], "--chirp must be"),
+        (["overdose", "a.wav", "--chirp", "1,2"], "chirp must be"),
         (["overdose", "a.wav", "--chirp", "a.flac"], "exactly one period"),
         (["overdose", "a.wav", "-o", "a.wav"], "also an input"),
         (["overdose", "xyz.csv"], "--channel"),

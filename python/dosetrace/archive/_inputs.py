@@ -1,9 +1,6 @@
 """Which files an archive holds, and whose they are."""
 
 import contextlib
-import csv
-import glob
-import io
 import os
 import re
 from collections.abc import Iterator
@@ -14,18 +11,10 @@ from pathlib import Path
 from dosetrace._checks import positive
 from dosetrace.archive._cache import FOLDER
 from dosetrace.errors import InputError
-from dosetrace.io._formats import SUFFIXES
-from dosetrace.io._lines import as_utf8, line_blocks
+from dosetrace.io._manifest import RECORDING, file_names, may_hold_samples, read_rows
 from dosetrace.io._wfdb import MOST_HEADER_BYTES, header_of
 
-ASIDE = re.compile(r"[._~]|(readme|licen[sc]e|manifest|info|participants|sha\d+sums)\.", re.I)
 PERSON = re.compile(r"^([^\d_.]+_\d{1,4}(?=[_.])|[^_.]*)")  # sub_01, or else all before a _
-COLUMNS = {
-    "participant": ("participant", "participant_id", "subject", "id"),
-    "files": ("files", "file", "path", "paths"),
-    "fs": ("fs", "rate", "fs_hz", "rate_hz"),
-    **{name: (name,) for name in ("accel", "accel_fs", "start", "channel", "unit")},
-}
 
 
 @dataclass(frozen=True)
@@ -73,7 +62,7 @@ def _in_folder(root: Path, out: Path) -> Iterator[Input]:
         seen.add(real)
         folders[:] = sorted(each for each in folders if not each.startswith((".", "_")))
         above, within = Path(folder).absolute(), Path(folder).relative_to(root)
-        parts = {name: _parts(above / name) for name in names if _may_hold_samples(name)}
+        parts = {name: _parts(above / name) for name in names if may_hold_samples(name)}
         parts |= {name: [] for name in names if name not in parts and not (above / name).exists()}
         taken = {part for each in parts.values() for part in each}
         for name in parts.keys() - taken:
@@ -86,10 +75,6 @@ def _in_folder(root: Path, out: Path) -> Iterator[Input]:
 
 def _text(name: str) -> str:
     return name.encode(errors="backslashreplace").decode()
-
-
-def _may_hold_samples(name: str) -> bool:
-    return name.lower().endswith((*SUFFIXES, ".dat")) and not ASIDE.match(name)
 
 
 def _parts(path: Path, is_segment: bool = False) -> list[str]:
@@ -118,7 +103,11 @@ def _fingerprint(folder: Path, names: list[str]) -> str:
 
 def _in_manifest(manifest: Path) -> Iterator[Input]:
     lines: dict[Path, int] = {}
-    for line, row in _rows(manifest):
+    if (rows := read_rows(manifest, RECORDING, ("participant", "files"))) is None:
+        raise InputError(
+            f"{manifest} is no folder, and as a manifest it lacks the columns participant and files"
+        )
+    for line, row in rows.items():
         try:
             inputs = list(_in_row(manifest.absolute().parent, line, row))
         except InputError as error:
@@ -127,34 +116,6 @@ def _in_manifest(manifest: Path) -> Iterator[Input]:
             if (earlier := lines.setdefault(each.path.resolve(), line)) != line:
                 raise InputError(f"{manifest}, line {line}: line {earlier} has {each.name} too")
         yield from {each.path: each for each in inputs}.values()
-
-
-def _rows(manifest: Path) -> Iterator[tuple[int, dict[str, str]]]:
-    text = as_utf8(b"".join(line_blocks(manifest, str(manifest)))).decode().replace("\0", "")
-    for separator in ",;\t":
-        reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator)
-        places: dict[str, int] = {}
-        try:
-            for cells in ([cell.strip() for cell in row] for row in reader):
-                if {"participant", "files"} <= places.keys():
-                    if any(cells) and not cells[0].startswith("#"):
-                        padded = cells + [""] * max(places.values())
-                        yield reader.line_num, {key: padded[at] for key, at in places.items()}
-                    continue
-                lower = [cell.lower() for cell in cells]
-                places = {
-                    k: lower.index(x)
-                    for k, all_ in COLUMNS.items()
-                    for x in all_[::-1]
-                    if x in lower
-                }
-        except csv.Error as error:
-            raise InputError(f"{manifest}, line {reader.line_num}: {error}") from error
-        if {"participant", "files"} <= places.keys():
-            return
-    raise InputError(
-        f"{manifest} is no folder, and as a manifest it lacks the columns participant and files"
-    )
 
 
 def _in_row(folder: Path, line: int, row: dict[str, str]) -> Iterator[Input]:
@@ -166,7 +127,9 @@ def _in_row(folder: Path, line: int, row: dict[str, str]) -> Iterator[Input]:
         raise InputError(
             f"start must be like 2024-05-01T07:30; received {row['start']!r}"
         ) from None
-    named = [(key, name) for key in ("files", "accel") for name in _names(folder, row.get(key, ""))]
+    named = [
+        (key, name) for key in ("files", "accel") for name in file_names(folder, row.get(key, ""))
+    ]
     for key, name in named:
         path = header_of(folder / name) or folder / name
         is_accel = key == "accel" or (row.get("accel_fs") and "acc" in path.name.lower())
@@ -181,14 +144,6 @@ def _in_row(folder: Path, line: int, row: dict[str, str]) -> Iterator[Input]:
             channel=row.get("channel") or None,
             unit=row.get("unit") or None,
         )
-
-
-def _names(folder: Path, cell: str) -> Iterator[str]:
-    """Split a cell at semicolons or bars, and expand patterns."""
-    for name in filter(None, map(str.strip, re.split("[;|]", cell))):
-        is_pattern = re.search(r"[*?]", name)
-        matches = glob.glob(name, root_dir=folder, recursive=True) if is_pattern else []  # noqa: PTH207
-        yield from sorted(filter(lambda x: _may_hold_samples(Path(x).name), matches)) or [name]
 
 
 def _rate(row: dict[str, str], key: str) -> float | None:

@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 import dosetrace
+from dosetrace.cli._accuracy import accuracy
 from dosetrace.cli._archive import archive
 from dosetrace.cli._beats import beats
 from dosetrace.cli._chirp import chirp
@@ -21,10 +22,11 @@ from dosetrace.cli._pills import pills
 from dosetrace.cli._report import report
 from dosetrace.cli._simulate import simulate
 from dosetrace.cli._smoking import smoking
+from dosetrace.cli._study import study
 from dosetrace.errors import DosetraceError, DosetraceWarning
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for command in (demo, info, beats, morphology, overdose, chirp, archive, report):
+for command in (demo, info, beats, morphology, overdose, chirp, archive, study, report, accuracy):
     app.command()(command)
 app.add_typer(cocaine, name="cocaine")
 app.add_typer(smoking, name="smoking")

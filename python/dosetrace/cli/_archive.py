@@ -8,13 +8,14 @@ from typing import Annotated
 import typer
 
 import dosetrace as dt
-from dosetrace.cli._chirp import ChirpName, parse_chirp
+from dosetrace.cli._chirp import ChirpName
 from dosetrace.cli._clock import Timezone
 from dosetrace.cli._options import Channel, DateOrder, Plot, Unit, check_outputs
 from dosetrace.cli._output import emit, note
 from dosetrace.cli._pictures import check_picture, save_picture
 from dosetrace.cli._smoking import Axis, Forearm
 from dosetrace.errors import InputError
+from dosetrace.io._chirps import parse_chirp
 
 MOST_LISTED = 10
 INTERRUPTED = 130

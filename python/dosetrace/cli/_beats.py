@@ -48,7 +48,7 @@ def beats(
         lambda: beats_chart(samples, ecg.fs, ecg.samples, ecg._section),
         annotations=lambda: as_annotations(samples, ecg.fs),
     )
-    deliver(forms, format_, output, plot, files)
+    deliver(forms, format_, output, files, plot)
     note(
         f"{len(samples)} beats in {elapsed(ecg.duration_s)} of {ecg.name} at {ecg.fs:.6g} Hz, "
         f"{1 - present / ecg.samples:.1%} of it missing"

@@ -8,15 +8,14 @@ import numpy as np
 import typer
 
 from dosetrace._checks import Floats, number
-from dosetrace._chirp import LONGEST_PERIOD_S, Chirp
+from dosetrace._chirp import Chirp
 from dosetrace._files import replacing
 from dosetrace._tables import elapsed
 from dosetrace.cli._options import check_outputs
 from dosetrace.cli._output import note
 from dosetrace.errors import InputError
-from dosetrace.io import read
+from dosetrace.io._chirps import parse_chirp, template_file
 
-NAMED = {"default": Chirp.default, "paper": Chirp.paper}
 MOST_WAV_SAMPLES = 2**31 - 64
 WRITTEN_PERIODS = 200
 
@@ -53,34 +52,6 @@ def chirp(
         for done in range(0, count, WRITTEN_PERIODS):
             sound.writeframesraw(frames * min(WRITTEN_PERIODS, count - done))
     note(f"Wrote {elapsed(count * len(period) / fs)} of chirps to {output}.")
-
-
-def template_file(name: str | None) -> Path | None:
-    return Path(name) if name and name.lower().endswith((".wav", ".flac")) else None
-
-
-def parse_chirp(name: str | None) -> Chirp | None:
-    if name is None:
-        return None
-    if name in NAMED:
-        return NAMED[name]()
-    if path := template_file(name):
-        signal = next(iter(read(path).channels.values()))
-        if signal.duration_s > LONGEST_PERIOD_S:
-            raise InputError(
-                f"--chirp needs a file of exactly one period; {path} lasts {signal.duration_s:g} s"
-            )
-        return Chirp.from_samples(signal.values, signal.fs)
-    try:
-        figures = [float(part) for part in name.split(",")]
-    except ValueError:
-        figures = []
-    if len(figures) not in (3, 4):
-        raise InputError(
-            "--chirp must be 'default', 'paper', figures such as 18000,20500,0.04,0.04 or a WAV "
-            f"file of one period; received {name!r}"
-        )
-    return Chirp(*figures)
 
 
 def playable_period(chirp: Chirp, fs: float) -> Floats:

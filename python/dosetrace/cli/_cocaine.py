@@ -109,7 +109,7 @@ def detect(
         )
         result = with_shape(result, found, learned, drug_free[0] if drug_free else None)
 
-    deliver(forms(result, recording.start, windows), format_, output, plot, files)
+    deliver(forms(result, recording.start, windows), format_, output, files, plot)
     for each in (*recording.notes, *result.notes):
         note(f"note: {each}")
     if save_profile:

@@ -53,7 +53,7 @@ class Forms:
     text: Callable[[], str]
     columns: Callable[[], Columns]
     document: Callable[[], Mapping[str, object]]  # the rest of the JSON
-    chart: Callable[[], Chart]
+    chart: Callable[[], Chart] | None = None
     summary: str | None = None  # for standard error, unless the text is on the screen
     events: Sequence[Event] = ()
     start: datetime | None = None
@@ -73,14 +73,18 @@ def format_for(
 
 
 def deliver(
-    forms: Forms, format_: Format, output: Path | None, plot: Path | None, files: Sequence[Path]
+    forms: Forms,
+    format_: Format,
+    output: Path | None,
+    files: Sequence[Path],
+    plot: Path | None = None,
 ) -> None:
     about = {**forms.about, "data": data_of(map(is_simulated, files))}
 
     def document() -> dict[str, object]:
         """Keep the picture for a report, but not fill a screen with it."""
-        picture = forms.chart().stored() if output or not sys.stdout.isatty() else None
-        return {**about, **forms.document(), "picture": picture}
+        chart = forms.chart if output or not sys.stdout.isatty() else None
+        return {**about, **forms.document(), **({"picture": chart().stored()} if chart else {})}
 
     makers: dict[Format, Callable[[], bytes]] = {
         Format.table: lambda: forms.text().encode(),
@@ -100,5 +104,5 @@ def deliver(
         emit(content.decode())
     if forms.summary and (output or format_ is not Format.table):
         note(forms.summary)
-    if plot:
+    if plot and forms.chart:
         save_picture(figure_of(forms.chart(), files[0].name if files else ""), plot)

@@ -48,7 +48,7 @@ def info(
         lambda: {field: [row[field] for row in rows] for field in FIELDS},
         lambda: {"channels": rows},
     )
-    deliver(forms, format_, output)
+    deliver(forms, format_, output, files)
     for each in recording.notes:
         note(f"note: {each}")
 

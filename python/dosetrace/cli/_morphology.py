@@ -61,7 +61,7 @@ def morphology(
         lambda: as_lists(columns),
         lambda: morphology_chart(found),
     )
-    deliver(forms, format_, output, plot, files)
+    deliver(forms, format_, output, files, plot)
     note(_summary(found))
 
 

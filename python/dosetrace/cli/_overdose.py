@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from dosetrace.cli._chirp import ChirpName, parse_chirp, template_file
+from dosetrace.cli._chirp import ChirpName
 from dosetrace.cli._delivery import OF_EVENTS, Formats, deliver, format_for
 from dosetrace.cli._options import DateOrder, Fs, Output, Plot, check_outputs
 from dosetrace.cli._output import note
@@ -14,6 +14,7 @@ from dosetrace.cli._overdose_output import forms
 from dosetrace.cli._overdose_sources import Settings, from_device, from_file, from_pipe
 from dosetrace.cli._pictures import check_picture
 from dosetrace.errors import InputError
+from dosetrace.io._chirps import parse_chirp, template_file
 from dosetrace.overdose import Params
 
 
@@ -81,6 +82,6 @@ def overdose(
     else:
         files, (result, start) = [file], from_file(settings, file, date_order)
 
-    deliver(forms(result, start), format_, output, plot, files)
+    deliver(forms(result, start), format_, output, files, plot)
     for each in result.notes:
         note(f"note: {each}")

@@ -142,7 +142,7 @@ def detect(
         ]
         kept = dt.pills.Adherence(within)
 
-    deliver(forms(Report(result, kept, began)), format_, output, plot, files)
+    deliver(forms(Report(result, kept, began)), format_, output, files, plot)
     for each in dict.fromkeys([*recording.notes, *notes, *result.notes]):
         note(f"note: {each}")
 

@@ -84,7 +84,7 @@ def detect(
     sensors = _sensors(recording, unit, forearm)
     result = smoking_of(sensors, model=learned, method=method and method.value)
 
-    deliver(forms(Report(result, began, puffs)), format_, output, plot, files)
+    deliver(forms(Report(result, began, puffs)), format_, output, files, plot)
     in_utc = began and began.tzinfo is UTC and not (timezone or start)
     for each in [*result.notes, *["Days are those of UTC; see --timezone."] * bool(in_utc)]:
         note(f"note: {each}")

@@ -22,6 +22,9 @@ class Cases(NamedTuple):
     dosed: Flags
 
 
+Split = tuple[list[Cases], Cases]  # those to train on, and those to test on
+
+
 def within_subject_auc(model: "MorphologyClassifier", subjects: Iterable[Subject]) -> Floats:
     """Train on the first half of each of a person's sessions, and test on the second.
 
@@ -48,12 +51,7 @@ def within_subject_auc(model: "MorphologyClassifier", subjects: Iterable[Subject
     >>> within_subject_auc(dt.cocaine.MorphologyClassifier(), [sessions]).round(1)
     array([1.])
     """
-    aucs = []
-    for sessions in _subjects(subjects, 1):
-        firsts, seconds = zip(*map(_halves, sessions), strict=True)
-        baseline = Baseline.fit(firsts[0])
-        aucs.append(_auc(model, [_cases(firsts, baseline)], _cases(seconds, baseline)))
-    return np.array(aucs)
+    return np.array([auc_of(model, *each) for each in within_subjects(subjects)])
 
 
 def between_subject_auc(model: "MorphologyClassifier", subjects: Iterable[Subject]) -> Floats:
@@ -61,11 +59,24 @@ def between_subject_auc(model: "MorphologyClassifier", subjects: Iterable[Subjec
 
     The first half of the session without cocaine is the baseline, so only the second is a case.
     """
+    return np.array([auc_of(model, *each) for each in between_subjects(subjects)])
+
+
+def within_subjects(subjects: Iterable[Subject]) -> list[Split]:
+    splits = []
+    for sessions in _subjects(subjects, 1):
+        firsts, seconds = zip(*map(_halves, sessions), strict=True)
+        baseline = Baseline.fit(firsts[0])
+        splits.append(([_cases(firsts, baseline)], _cases(seconds, baseline)))
+    return splits
+
+
+def between_subjects(subjects: Iterable[Subject]) -> list[Split]:
     cases = []
     for drug_free, *dosed in _subjects(subjects, 2):
         first, second = _halves(drug_free)
         cases.append(_cases([second, *dosed], Baseline.fit(first)))
-    return np.array([_auc(model, cases[:i] + cases[i + 1 :], own) for i, own in enumerate(cases)])
+    return [(cases[:i] + cases[i + 1 :], own) for i, own in enumerate(cases)]
 
 
 def _subjects(given: Iterable[Subject], least: int) -> list[list[Morphology]]:
@@ -92,7 +103,7 @@ def _cases(sessions: Sequence[Morphology], baseline: Baseline) -> Cases:
     return Cases(table, np.arange(len(table)) >= len(sessions[0]))
 
 
-def _auc(model: "MorphologyClassifier", known: list[Cases], tested: Cases) -> float:
+def auc_of(model: "MorphologyClassifier", known: list[Cases], tested: Cases) -> float:
     from sklearn.base import clone
     from sklearn.metrics import roc_auc_score
 

@@ -71,13 +71,19 @@ def match_times(found_s: ArrayLike, labelled_s: ArrayLike, *, tolerance_s: float
 
 
 def match_spans(found_s: Sequence[Span], labelled_s: Sequence[Span]) -> Score:
+    hits = len(paired_spans(found_s, labelled_s))
+    return Score(hits, len(found_s) - hits, len(labelled_s) - hits)
+
+
+def paired_spans(found_s: Sequence[Span], labelled_s: Sequence[Span]) -> list[tuple[int, int]]:
     """Pair spans, each list in order and without overlaps, where the shorter is half covered."""
-    hits = i = j = 0
+    pairs, i, j = [], 0, 0
     while i < len(found_s) and j < len(labelled_s):
         (a, b), (c, d) = found_s[i], labelled_s[j]
-        hit = 2 * (min(b, d) - max(a, c)) >= min(b - a, d - c)
-        hits, i, j = hits + hit, i + (hit or b <= d), j + (hit or b > d)
-    return Score(hits, len(found_s) - hits, len(labelled_s) - hits)
+        if hit := 2 * (min(b, d) - max(a, c)) >= min(b - a, d - c):
+            pairs.append((i, j))
+        i, j = i + (hit or b <= d), j + (hit or b > d)
+    return pairs
 
 
 def _share(part: int, rest: int) -> float:

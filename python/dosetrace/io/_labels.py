@@ -1,6 +1,6 @@
 """A table of marked stretches."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import datetime
 from pathlib import Path
 from typing import NamedTuple
@@ -71,6 +71,7 @@ def read_labels(
     duration_s: float,
     start: datetime | None = None,
     date_order: str | None = None,
+    kinds: Sequence[str] = (),
 ) -> list[Label]:
     """Read the columns start_s, end_s and, if it is there, kind; or rows marked start and end."""
     import pyarrow as pa
@@ -88,6 +89,9 @@ def read_labels(
                 )
             if not label.kind:
                 raise table.error(row, "it has no kind")
+            if kinds and label.kind not in kinds:
+                known = ", ".join(kinds)
+                raise table.error(row, f"unknown kind {label.kind!r}; it must be one of {known}")
             labels.append(label)
         return labels
 

@@ -54,10 +54,16 @@ def draw(chart: Chart, width_in: float, above_in: float = 0, below_in: float = 0
         for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
     }
     if entries:
-        place = {"loc": "upper center", "bbox_to_anchor": (0.5, 1 - above_in / layout.height_in)}
-        style = {"fontsize": 9, "frameon": False, "handlelength": 1.6, "columnspacing": 1.3}
         legend = figure.legend(
-            entries.values(), entries, ncols=layout.legend_columns, **place, **style
+            entries.values(),
+            entries,
+            loc="upper center",
+            bbox_to_anchor=(0.5, 1 - above_in / layout.height_in),
+            ncols=layout.legend_columns,
+            fontsize=9,
+            frameon=False,
+            handlelength=1.6,
+            columnspacing=1.3,
         )
         for text in legend.get_texts():
             text.set_parse_math(False)
@@ -129,8 +135,8 @@ def _draw_spans(
         corners[:, :, 1] = np.array([0, 1, 1, 0]) * (1 if mark.kind == "bands" else 0.04)
         style = style | {"transform": axes.get_xaxis_transform()}
     # An outline keeps a span that is narrower than a pixel in sight.
-    faint = {"alpha": 0.22} if mark.kind == "bands" else {}
-    axes.add_collection(PolyCollection(list(corners), lw=0.6, **style, **faint), autolim=False)
+    alpha = 0.22 if mark.kind == "bands" else 1
+    axes.add_collection(PolyCollection(list(corners), lw=0.6, alpha=alpha, **style), autolim=False)
 
 
 def _draw_cells(axes: "Axes", mark: Mark, x: Floats, y: Floats, shades: Floats) -> None:

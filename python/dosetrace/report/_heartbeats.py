@@ -7,7 +7,7 @@ import numpy as np
 from dosetrace._checks import Floats, Indices
 from dosetrace.ecg import Morphology
 from dosetrace.kernels._periods import PHASE_POINTS, PHASE_R
-from dosetrace.report._chart import MOST_CLOSE_UPS, Chart, Mark, Panel, counted, thinned, time_axis
+from dosetrace.report._chart import Chart, Mark, Panel, counted, thinned, time_axis
 
 STRIP_S = 6
 LONGEST_RR_S = 3
@@ -47,7 +47,7 @@ def beats_chart(
 
 
 def morphology_chart(found: Morphology) -> Chart:
-    """Show the features, and the mean beat at the slowest rate, a usual one and the fastest."""
+    """Show the features, and the mean beat at a slow rate, a usual one and a fast one."""
     unit, unit_s = time_axis(found.time_s.max(initial=0))
 
     def series(values: Floats, colour: str = "ink", label: str = "") -> Mark:
@@ -67,7 +67,7 @@ def morphology_chart(found: Morphology) -> Chart:
     ]
     good = np.flatnonzero(found.status == "good")
     by_rate = good[np.argsort(-found.rr_s[good])]
-    ranks = np.linspace(0, len(good) - 1, min(len(good), MOST_CLOSE_UPS)).astype(int)
+    ranks = np.unique(len(good) * np.array([0.05, 0.5, 0.95]) // 1).astype(int)[: len(good)]
     return Chart(
         "morphology",
         f"{len(good):,} of {counted(len(found), 'window')} have features",

@@ -29,7 +29,7 @@ def as_html(pages: Sequence[Page], title: str) -> bytes:
     )
     environment.tests |= {
         kind.__name__.lower(): lambda value, kind=kind: isinstance(value, kind)
-        for kind in (Table, Chart, Calendar)
+        for kind in (Table, Chart, Calendar, Estimate)
     }
     template = environment.from_string(
         (resources.files(__package__) / "report.html").read_text("utf-8")

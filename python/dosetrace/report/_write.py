@@ -39,14 +39,14 @@ def write(results: object, out: PathLike, *, data: str | None = None, title: str
     >>> write(dt.smoking.detect(made.accel, made.fs), "wrist.html", data="simulated")
     """
     require_html(path := as_path(out))
-    stated = {} if data is None else {"data": choice("data", data, GIVEN_DATA)}
+    stated = None if data is None else choice("data", data, GIVEN_DATA)
     if isinstance(results, Mapping):
         named = [(str(name), each) for name, each in results.items()]
     else:
         named = [("", x) for x in (results if isinstance(results, list | tuple) else [results])]
     if not named:
         raise InputError("results must hold at least one result; received none")
-    pages = [replace(_page(*each), **stated) for each in named]
+    pages = [replace(page, data=stated or page.data) for page in (_page(*each) for each in named)]
     content = as_html(pages, title or (pages[0].title if len(pages) == 1 else "dosetrace report"))
     with replacing(path) as file:
         file.write(content)

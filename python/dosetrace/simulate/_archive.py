@@ -17,11 +17,11 @@ from dosetrace.errors import InputError
 from dosetrace.simulate._day import _dropouts, day
 from dosetrace.simulate._doses import Dose
 from dosetrace.simulate._routine import HOUR_S, usual_routine
+from dosetrace.simulate._saving import INVALID, MARK, PER_G, PER_MV, as_codes, save_wfdb
 
 FIRST_MORNING = datetime(2024, 1, 1, 8)
 # A frame is three seconds: 192 samples of ECG at 64 Hz, and 32 of acceleration.
 FRAME_S, ECG_FRAME, ACCEL_FRAME = 3, 192, 32
-PER_MV, PER_G, INVALID = 1000, 4000, -32768
 # Simulating takes far longer than detecting, so beyond these, people and their days repeat.
 PEOPLE, DAYS_EACH = 8, 4
 DROPOUT_SHARE = 0.03
@@ -141,8 +141,8 @@ def _simulated_day(seed: int, frames: int, person: int, at: int) -> tuple[Reals,
         dropout_share=0,
         seed=PEOPLE * seed + person,
     )
-    ecg, accel = PER_MV * made.ecg[: frames * ECG_FRAME], PER_G * made.accel[: frames * ACCEL_FRAME]
-    ecg, accel = (np.rint(each).clip(-32767, 32767).astype("<i2") for each in (ecg, accel))
+    ecg = as_codes(made.ecg[: frames * ECG_FRAME], PER_MV)
+    accel = as_codes(made.accel[: frames * ACCEL_FRAME], PER_G)
     return ecg.reshape(frames, -1), accel.reshape(frames, -1), onsets_s
 
 
@@ -164,19 +164,9 @@ def _files(days: list[_Piece], most_frames: int) -> Iterator[_Piece]:
 
 
 def _write_wfdb(piece: _Piece) -> None:
-    sensors = (
-        ("ecg", piece.ecg, ["ECG"], f"{PER_MV}/mV"),
-        ("accel", piece.accel, "xyz", f"{PER_G}/g"),
-    )
-    for sensor, frames, channels, gain in sensors:
-        name, samples = f"{piece.path.name}_{sensor}", frames.reshape(-1, len(channels))
-        fs = len(samples) / len(frames) / FRAME_S
-        lines = [f"{name} {len(channels)} {fs} {len(samples)} {piece.start:%H:%M:%S %d/%m/%Y}"]
-        for channel, values in zip(channels, samples.T, strict=True):
-            checksum = values.sum(dtype=np.int16)
-            lines.append(f"{name}.dat 16 {gain} 16 0 {values[0]} {checksum} 0 {channel}")
-        piece.path.with_name(f"{name}.dat").write_bytes(samples.data)
-        piece.path.with_name(f"{name}.hea").write_text("\n".join([*lines, "# simulated", ""]))
+    for sensor, codes in (("ecg", piece.ecg.ravel()), ("accel", piece.accel.reshape(-1, 3))):
+        path = piece.path.with_name(f"{piece.path.name}_{sensor}")
+        save_wfdb(path, codes, len(codes) / len(piece.ecg) / FRAME_S, piece.start)
 
 
 def _write_edf(piece: _Piece) -> None:
@@ -200,7 +190,7 @@ def _write_edf(piece: _Piece) -> None:
             signal(piece.ecg.ravel(), "ECG", "mV", PER_MV),
             *(signal(x, n, "g", PER_G) for n, x in axes),
         ],
-        recording=edfio.Recording(startdate=piece.start.date(), equipment_code="simulated"),
+        recording=edfio.Recording(startdate=piece.start.date(), equipment_code=MARK),
         starttime=piece.start.time(),
         data_record_duration=FRAME_S,
     ).write(piece.path.with_suffix(".edf"))

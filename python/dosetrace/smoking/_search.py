@@ -63,7 +63,7 @@ def search_edges(pieces: Sequence[Piece], params: Params) -> tuple[EdgeSettings,
     channels = range(pieces[0].slopes.shape[1])
     options = [EdgeSettings(*each) for each in product(channels, EDGE_THRESHOLDS_G_PER_S, (1, -1))]
     trials = [
-        _trial("edges", each._asdict(), pieces, (piece.edges_s(each, params) for piece in pieces))
+        trial_of("edges", each._asdict(), pieces, (piece.edges_s(each, params) for piece in pieces))
         for each in options
     ]
     return options[int(np.argmax([trial.f1 for trial in trials]))], trials
@@ -102,7 +102,7 @@ def _thresholds_of(settings: SvmSettings, pieces: Sequence[Piece]) -> list[SvmCh
     for threshold in SVM_THRESHOLDS:
         found_s = (p.windows_s(c, threshold) for p, c in zip(pieces, confidences, strict=True))
         described = {k: list(v) if type(v) is tuple else v for k, v in asdict(settings).items()}
-        trial = _trial("svm", described | {"threshold": threshold}, pieces, found_s)
+        trial = trial_of("svm", described | {"threshold": threshold}, pieces, found_s)
         choices.append(SvmChoice(trial, settings, confidences))
     return choices
 
@@ -115,7 +115,7 @@ def _sensor_sets(accelerometers: int, gyroscopes: int) -> list[tuple[int, ...]]:
     return list(dict.fromkeys(tuple(group) for group in groups if group))
 
 
-def _trial(
+def trial_of(
     method: str, settings: Mapping[str, Any], pieces: Sequence[Piece], found_s: Iterable[list[Span]]
 ) -> Trial:
     pairs = zip(found_s, pieces, strict=True)

@@ -1,0 +1,67 @@
+"""A small table that a person has written, such as a list of files."""
+
+import csv
+import glob
+import io
+import re
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from pathlib import Path
+
+from dosetrace.errors import InputError
+from dosetrace.io._formats import SUFFIXES
+from dosetrace.io._lines import as_utf8, line_blocks
+
+Aliases = Mapping[str, Sequence[str]]  # the headings that each column may have
+
+ASIDE = re.compile(r"[._~]|(readme|licen[sc]e|manifest|info|participants|sha\d+sums)\.", re.I)
+PARTICIPANT: Aliases = {"participant": ("participant", "participant_id", "subject", "id")}
+RECORDING: Aliases = {
+    **PARTICIPANT,
+    "files": ("files", "file", "path", "paths"),
+    "fs": ("fs", "rate", "fs_hz", "rate_hz"),
+    **{name: (name,) for name in ("accel", "accel_fs", "start", "channel", "unit")},
+}
+
+
+def read_rows(
+    path: Path, columns: Aliases, required: Collection[str]
+) -> dict[int, dict[str, str]] | None:
+    """Give the cells by their line; None if no line has the required headings."""
+    text = as_utf8(b"".join(line_blocks(path, str(path)))).decode().replace("\0", "")
+    for separator in ",;\t":
+        reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator)
+        places: dict[str, int] = {}
+        rows = {}
+        try:
+            for cells in ([cell.strip() for cell in row] for row in reader):
+                if not set(required) <= places.keys():
+                    places = _places([cell.lower().replace(" ", "_") for cell in cells], columns)
+                elif any(cells) and not cells[0].startswith("#"):
+                    padded = cells + [""] * max(places.values())
+                    rows[reader.line_num] = {key: padded[at] for key, at in places.items()}
+        except csv.Error as error:
+            raise InputError(f"{path}, line {reader.line_num}: {error}") from error
+        if set(required) <= places.keys():
+            return rows
+    return None
+
+
+def _places(headings: list[str], columns: Aliases) -> dict[str, int]:
+    return {
+        key: headings.index(alias)
+        for key, aliases in columns.items()
+        for alias in aliases[::-1]
+        if alias in headings
+    }
+
+
+def may_hold_samples(name: str) -> bool:
+    return name.lower().endswith((*SUFFIXES, ".dat")) and not ASIDE.match(name)
+
+
+def file_names(folder: Path, cell: str) -> Iterator[str]:
+    """Split a cell at semicolons or bars, and expand patterns."""
+    for name in filter(None, map(str.strip, re.split("[;|]", cell))):
+        is_pattern = re.search(r"[*?]", name)
+        matches = glob.glob(name, root_dir=folder, recursive=True) if is_pattern else []  # noqa: PTH207
+        yield from sorted(filter(lambda x: may_hold_samples(Path(x).name), matches)) or [name]

@@ -1,0 +1,215 @@
+"""A cohort's tables, in which every fault is laid at its row."""
+
+import contextlib
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from pathlib import Path
+from typing import TypeVar
+
+import numpy as np
+
+from dosetrace._checks import number
+from dosetrace._progress import bar
+from dosetrace.errors import InputError
+from dosetrace.io import Recording
+from dosetrace.io._manifest import PARTICIPANT, RECORDING, Aliases, file_names, read_rows
+from dosetrace.io._read import read_together
+from dosetrace.io._wfdb import header_of
+
+T = TypeVar("T")
+
+LIST = "recordings.csv"
+DEVELOPMENT, TEST = "development", "test"
+SPLITS = {
+    **dict.fromkeys((DEVELOPMENT, "dev", "train", "training"), DEVELOPMENT),
+    **dict.fromkeys((TEST, "evaluation", "eval"), TEST),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Row:
+    table: Path
+    line: int
+    cells: Mapping[str, str]
+    date_order: str | None
+
+    @property
+    def participant(self) -> str:
+        return self.cells["participant"]
+
+    def error(self, problem: object) -> InputError:
+        return InputError(f"{self.table}, line {self.line}: {problem}")
+
+    @contextlib.contextmanager
+    def blamed(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            named = str(error).startswith(f"{self.table}, line")
+            raise error if named else self.error(error) from None
+
+    def text(self, key: str) -> str:
+        return self.cells.get(key, "")
+
+    def label(self, key: str, meanings: Mapping[str, T], usual: str = "") -> T:
+        if (word := self.text(key).lower() or usual) not in meanings:
+            known = ", ".join(filter(None, meanings))
+            raise self.error(f"unknown {key} {self.text(key)!r}; it must be one of {known}")
+        return meanings[word]
+
+    def number(self, key: str, least: float = 0) -> float | None:
+        if not (text := self.text(key)):
+            return None
+        try:
+            return number(key, float(text.replace(",", ".")), least)
+        except ValueError:
+            raise self.error(
+                f"{key} must be a number from {least:g} on; received {text!r}"
+            ) from None
+
+    def moment(self, key: str) -> datetime:
+        from dateutil.parser import parse
+
+        text, order = self.text(key), self.date_order
+        with contextlib.suppress(ValueError):
+            return datetime.fromisoformat(text)
+        with contextlib.suppress(ValueError, OverflowError):
+            first = {"dayfirst": order == "dmy", "yearfirst": order == "ymd"}
+            if order and (moment := parse(text, default=datetime.min, **first)).year > 1:
+                return moment  # type: ignore[no-any-return]
+        advice = "" if order else ", unless --date-order is given"
+        raise self.error(f"{key} must be like 2024-05-01 07:30{advice}; received {text!r}")
+
+    def files(self, key: str = "files") -> list[Path]:
+        folder, cell = self.table.parent, self.text(key).replace("\\", "/")
+        paths = [header_of(folder / name) or folder / name for name in file_names(folder, cell)]
+        return [*dict.fromkeys(paths)]
+
+    def read(self) -> Recording:
+        with self.blamed():
+            return read_together(
+                self.files(),
+                self.files("accel"),
+                fs=self.number("fs"),
+                accel_fs=self.number("accel_fs"),
+                channel=self.text("channel") or None,
+                unit=self.text("unit") or None,
+                date_order=self.date_order,
+            )
+
+
+@dataclass
+class Cohort:
+    listing: Path
+    seed: int
+    date_order: str | None
+    progress: bool
+    files: list[Path] = field(default_factory=list)  # every recording that is listed
+    notes: list[str] = field(default_factory=list)
+
+    def recordings(
+        self, own: Aliases, required: Sequence[str] = (), paths: Sequence[str] = ()
+    ) -> list[Row]:
+        """Read the list, and look for every file before any work. `paths` are further columns."""
+        columns = {**RECORDING, "split": ("split", "set"), **own}
+        if not (rows := self.table(self.listing.name, columns, ["files", *required])):
+            raise InputError(f"{self.listing} has headings, but lists no recording")
+        named = [
+            (row, path)
+            for row in rows
+            for key in ("files", "accel", *paths)
+            for path in row.files(key)
+        ]
+        if lacking := [(row, path) for row, path in named if not _exists(path)]:
+            (row, path), more = lacking[0], len(lacking) - 1
+            raise row.error(f"there is no file {path}" + f"; {more} more are missing" * bool(more))
+        owners: dict[Path, Row] = {}
+        for row, path in named:
+            if (first := owners.setdefault(path.resolve(), row)).participant != row.participant:
+                raise row.error(f"line {first.line} gives {path.name} to another participant")
+        self.files = [path for row in rows for path in row.files()]
+        return rows
+
+    def table(self, name: str, columns: Aliases, required: Sequence[str]) -> list[Row]:
+        path, needed = self.listing.with_name(name), ["participant", *required]
+        if not path.is_file():
+            raise InputError(
+                f"there is no {path}; --simulated writes a cohort to copy the layout of"
+            )
+        if (cells := read_rows(path, {**PARTICIPANT, **columns}, needed)) is None:
+            raise InputError(f"{path} must have a row of headings with {', '.join(needed)}")
+        rows = [Row(path, line, each, self.date_order) for line, each in cells.items()]
+        for row in rows:
+            if empty := [key for key in needed if not row.text(key).strip(";| ")]:
+                raise row.error(f"it has no {empty[0]}")
+        return rows
+
+    def reading(self, rows: Sequence[T], title: str = "Reading") -> Iterator[T]:
+        with bar(self.progress, title, len(rows), "rows") as advance:
+            for row in rows:
+                yield row
+                advance(1)
+
+    def split(self, rows: Sequence[Row], strata: Mapping[str, Hashable]) -> dict[str, str]:
+        """Follow the column, or else share out each stratum's participants at random."""
+        if any(row.text("split") for row in rows):
+            sides, how = _given_split(rows), "as the column split says"
+        else:
+            names = sorted({row.participant for row in rows})
+            drawn = [names[i] for i in np.random.default_rng(self.seed).permutation(len(names))]
+            ordered = sorted(drawn, key=lambda name: str(strata.get(name)))
+            sides = {name: (DEVELOPMENT, TEST)[i % 2] for i, name in enumerate(ordered)}
+            how = f"drawn with seed {self.seed}"
+        if len(set(sides.values())) < 2:
+            raise about(rows, "a study needs a participant for development, and another to test on")
+        tested = sum(side == TEST for side in sides.values())
+        self.notes.append(
+            f"Participants: {len(sides) - tested} for development and {tested} for the test, {how}."
+        )
+        return dict(sorted(sides.items()))
+
+
+def about(rows: Sequence[Row], problem: str) -> InputError:
+    """Blame several rows together."""
+    spans: list[list[int]] = []
+    for line in sorted({row.line for row in rows}):
+        spans += [] if spans and spans[-1][1] == line - 1 else [[line, line]]
+        spans[-1][1] = line
+    texts = [str(first) if first == last else f"{first}-{last}" for first, last in spans]
+    listed = ", ".join(texts[:6]) + " and more" * (len(texts) > 6)
+    return InputError(f"{rows[0].table}, line{'s' * (not listed.isdecimal())} {listed}: {problem}")
+
+
+def by_participant(rows: Iterable[Row]) -> dict[str, list[Row]]:
+    grouped = defaultdict(list)
+    for row in rows:
+        grouped[row.participant].append(row)
+    return dict(grouped)
+
+
+def require_distinct(rows: Sequence[Row]) -> None:
+    """Refuse a recording that would be counted twice."""
+    seen: dict[tuple[object, ...], Row] = {}
+    for row in rows:
+        key = (*(path.resolve() for path in row.files()), row.text("start_s"), row.text("channel"))
+        if (first := seen.setdefault(key, row)) is not row:
+            raise row.error(f"line {first.line} has the same recording")
+
+
+def _exists(path: Path) -> bool:
+    with contextlib.suppress(OSError):
+        return path.exists()
+    return False
+
+
+def _given_split(rows: Sequence[Row]) -> dict[str, str]:
+    sides = {}
+    for name, own in by_participant(rows).items():
+        first, *others = [row for row in own if row.text("split")] or own
+        sides[name] = first.label("split", SPLITS)
+        for row in others:
+            if row.label("split", SPLITS) != sides[name]:
+                raise row.error(f"line {first.line} has {name} in the split {sides[name]}")
+    return sides

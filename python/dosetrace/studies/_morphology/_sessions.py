@@ -1,0 +1,88 @@
+"""Reading each person's sessions, as both methods measure them."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from dosetrace._feed import morphology_of, require_ecg
+from dosetrace.ecg import Morphology, MorphologyStream
+from dosetrace.ecg._morphology import join_morphologies
+from dosetrace.studies._cohort import Cohort, Row, about, by_participant
+
+COLUMNS = {
+    "session": ("session", "label", "dose", "dose_mg"),
+    "start_s": ("start_s",),
+    "end_s": ("end_s",),
+}
+BASELINE, UNFIXED = "baseline", "cocaine"
+WAYS = {"default": "search", "paper_method": "paper"}
+
+
+class Session(NamedTuple):
+    kind: str  # the baseline, a fixed dose such as "8 mg", or cocaine at no fixed dose
+    shapes: dict[str, Morphology]  # by method
+
+
+def kind_of(row: Row) -> str:
+    text = row.text("session").lower()
+    if match := re.fullmatch(r"(\d+(?:[.,]\d+)?) *(?:mg)?", text):
+        mg = float(match[1].replace(",", "."))
+        return f"{mg:g} mg" if mg else BASELINE
+    if text not in (BASELINE, UNFIXED):
+        raise row.error(
+            f"unknown session {text!r}; it must be {BASELINE}, a dose in mg, or {UNFIXED}"
+        )
+    return text
+
+
+def require_both_classes(rows: Sequence[Row]) -> None:
+    for name, own in by_participant(rows).items():
+        if len(dosed := {kind_of(row) != BASELINE for row in own}) < 2:
+            lacking = "baseline session" if True in dosed else "session with cocaine"
+            raise about(own, f"one class only: {name} has no {lacking}")
+
+
+def read_sessions(cohort: Cohort, rows: Sequence[Row]) -> dict[str, list[Session]]:
+    """Give each person's baseline first, as one session however many rows it has."""
+    read = {row: _session(row) for row in cohort.reading(rows)}
+    people = {}
+    for name, own in by_participant(rows).items():
+        sober = [read[row].shapes for row in own if read[row].kind == BASELINE]
+        baseline = {method: _end_to_end([each[method] for each in sober]) for method in WAYS}
+        people[name] = [
+            Session(BASELINE, baseline),
+            *(read[x] for x in own if read[x].kind != BASELINE),
+        ]
+    return people
+
+
+def _session(row: Row) -> Session:
+    with row.blamed():
+        ecg = require_ecg(row.read())
+        length_s = ecg.start_s + ecg.duration_s
+        start_s, end_s = row.number("start_s") or 0, row.number("end_s") or length_s
+        if not start_s < end_s <= length_s + 1:
+            raise row.error(
+                f"{start_s:g} to {end_s:g} s is not within the recording's {length_s:g} s"
+            )
+        first, stop = ecg._indices(start_s, end_s)
+        part = replace(
+            ecg,
+            start_s=0,
+            samples=stop - first,
+            _read=lambda a, b: ecg._section(first + a, first + b),
+        )
+        shapes = {
+            key: morphology_of(part, MorphologyStream(ecg.fs, method=way))
+            for key, way in WAYS.items()
+        }
+    return Session(kind_of(row), shapes)
+
+
+def _end_to_end(parts: list[Morphology]) -> Morphology:
+    moved, end_s = [], 0.0
+    for part in parts:
+        moved.append(replace(part, time_s=part.time_s + end_s))
+        end_s = moved[-1].time_s.max(initial=end_s) + part.window_s / 2
+    return join_morphologies(moved)

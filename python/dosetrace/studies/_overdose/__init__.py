@@ -1,0 +1,9 @@
+"""The study of Nandakumar et al. (2019)."""
+
+from dosetrace.studies._overdose._protocol import run
+from dosetrace.studies._overdose._simulated import simulate
+
+TITLE = "Overdose from phone sonar, after Nandakumar et al. (2019)"
+PARTICIPANTS, FEWEST = 16, 4  # to simulate
+
+__all__ = ["run", "simulate"]

@@ -1,0 +1,215 @@
+"""The false alarms, the ROC curves and the days, as tables and pictures."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+
+from dosetrace._checks import Floats
+from dosetrace.cocaine import Params
+from dosetrace.report._chart import Chart, Mark, Panel
+from dosetrace.report._table import Cell, Estimate, Table
+from dosetrace.studies._cohort import DEVELOPMENT, TEST
+from dosetrace.studies._comparison import COLOURS, INTERVALS, METHODS, PUBLISHED, headline
+from dosetrace.studies._recovery._constants import ALL
+from dosetrace.studies._recovery._labels import FREE, POTENTIAL, UNKNOWN
+from dosetrace.studies._recovery._scores import DAY_S, Scores
+from dosetrace.studies._recovery._stays import FIELD, LAB, Stay
+
+DEFAULT, ONE_DOSE = "default", "lab, that dose only"
+# Table IV: false alarms a day at full sensitivity, by the data and the drug's constant.
+PAPER_ALARMS = {
+    LAB: {"20 mg": "0.91", "25 mg": "0.91", "40 mg": "0.87", ALL: "0.91"},
+    ONE_DOSE: {"20 mg": "0.91", "25 mg": "0.22", "40 mg": "0.65"},
+    FIELD: {"20 mg": "1.13", "25 mg": "1.14", "40 mg": "1.13", ALL: "1.14"},
+}
+# Table II, and section III for the days of potential use in the field.
+PAPER_DAYS = {(LAB, POTENTIAL): 40, (LAB, FREE): 49, (FIELD, POTENTIAL): 385, (FIELD, FREE): 64}
+USUAL_THRESHOLDS = (1.0, 1 - Params.most_loss_ratio)
+MEASURES = {"false_alarms_a_day": "false alarms a day", "sensitivity": "sensitivity, %"}
+METHOD = (
+    "A day is 11.33 usable hours on days free of cocaine. A dose that is screened out is missed "
+    f"at any threshold. {INTERVALS}"
+)
+
+
+@dataclass(frozen=True)
+class Figures:
+    pools: Mapping[tuple[str, str, str], Scores]  # by the drug's constant, the setting and the side
+    models: Sequence[str]
+
+    @property
+    def settings(self) -> list[str]:
+        tested = ((each, self.pools[DEFAULT, each, TEST]) for each in (LAB, FIELD))
+        return [setting for setting, scores in tested if scores.doses or scores.free_s]
+
+    @property
+    def usual(self) -> tuple[str, str]:
+        """Name the default, and the paper's method with the constant of the largest dose."""
+        return DEFAULT, self.models[-2] if len(self.models) > 1 else self.models[0]
+
+    def headline(self) -> Table:
+        rows: list[list[Cell]] = []
+        for setting in self.settings:
+            chosen = [self._at(key, setting, DEVELOPMENT) for key in self.usual]
+            pairs = zip(self.usual, USUAL_THRESHOLDS, strict=True)
+            shipped = [self.pools[key, setting, TEST].at(threshold) for key, threshold in pairs]
+            published = PAPER_ALARMS[setting]["40 mg"], "100"
+            for (when, figures), (i, measure) in product(
+                (("full sensitivity", chosen), ("usual threshold", shipped)),
+                enumerate(MEASURES.values()),
+            ):
+                paper = published[i] if figures is chosen else None
+                rows.append(
+                    [
+                        f"{setting.capitalize()}, {when}: {measure}",
+                        *(each[i] for each in figures),
+                        paper,
+                    ]
+                )
+        caption = (
+            "On the test participants. The threshold for full sensitivity is the one that finds "
+            "the development participants' doses. The paper's method has the constant of "
+            f"{self.usual[1]}. {METHOD}"
+        )
+        return headline(rows, caption)
+
+    def full_sensitivity(self) -> Iterator[Table]:
+        headings = {"data": "Data", "constant": "Drug's constant"}
+        for (key, measure), (method, name) in product(MEASURES.items(), METHODS.items()):
+            headings[f"{method}_{key}"] = f"{name}: {measure}"
+        headings["published"] = f"{PUBLISHED['published']}: false alarms a day"
+        cases = [(setting, model) for setting in self.settings for model in self.models]
+        cases += [(ONE_DOSE, x) for x in self.models if LAB in self.settings and x != ALL]
+        versions = {
+            DEVELOPMENT: (
+                "false_alarms",
+                "False alarms at full sensitivity (the paper's Table IV)",
+                "Thresholds from the development participants, and figures from the others. "
+                f"{METHOD}",
+            ),
+            TEST: (
+                "false_alarms_same_doses",
+                "The same, with thresholds from the test's own doses",
+                "This is how the paper chose its thresholds, which flatters them.",
+            ),
+        }
+        for side, (name, title, caption) in versions.items():
+            rows = []
+            for data, model in cases:
+                both = [self._at(key, data, side, model) for key in (DEFAULT, model)]
+                figures = (each[i] for i in range(len(MEASURES)) for each in both)
+                rows.append([data, model, *figures, PAPER_ALARMS[data].get(model)])
+            yield Table(name, title, headings, rows, caption)
+
+    def roc(self) -> tuple[Chart, Table]:
+        panels, rows = [], list[list[Cell]]()
+        for setting in self.settings:
+            by_day, by_window = list[Mark](), list[Mark]()
+            for key, (method, label) in zip(self.usual, METHODS.items(), strict=True):
+                scores, colour = self.pools[key, setting, TEST], COLOURS[method]
+                points = _points(scores, [np.inf, *scores.thresholds()])
+                chosen = _points(scores, [self._threshold(key, setting, DEVELOPMENT, ALL)])
+                rows += [
+                    [setting, method, *(Estimate(x, digits=3) for x in each)]
+                    for each in points[1:].tolist()
+                ]
+                for marks, column in ((by_day, 2), (by_window, 3)):
+                    marks.append(
+                        Mark(
+                            "line",
+                            points[:, column],
+                            points[:, 1],
+                            colour,
+                            label,
+                            5 if key == DEFAULT else 2,
+                        )
+                    )
+                    marks.append(Mark("rings", chosen[:, column], chosen[:, 1], colour))
+            by_day.append(
+                Mark(
+                    "dots",
+                    [float(PAPER_ALARMS[setting]["40 mg"])],
+                    [100],
+                    "grey",
+                    "Published in the paper",
+                    3,
+                )
+            )
+            axes = (
+                (by_day, "false alarms a day"),
+                (by_window, "false alarms, % of candidate windows"),
+            )
+            panels += [
+                Panel(marks, x, "sensitivity, %", f"In the {setting}", y_limits=(-3, 104))
+                for marks, x in axes
+            ]
+        summary = "ROC on the test participants; a ring marks the threshold from development"
+        names = (
+            "setting",
+            "method",
+            "threshold",
+            "sensitivity",
+            "false_alarms_a_day",
+            "false_positive_rate",
+        )
+        return Chart("roc", summary, tiles=panels), Table(
+            "roc", "ROC", {x: x for x in names}, rows, shown=False
+        )
+
+    def _scores(self, key: str, data: str, side: str, dose: str) -> Scores:
+        if data == ONE_DOSE:
+            return self.pools[key, LAB, side].of_dose(dose)
+        return self.pools[key, data, side]
+
+    def _threshold(self, key: str, data: str, side: str, dose: str) -> float:
+        """Fall back on all of the development doses, where there are none of this kind."""
+        if (scores := self._scores(key, data, side, dose)).doses or side == TEST:
+            return scores.lowest()
+        return Scores.pooled(self.pools[key, each, side] for each in (LAB, FIELD)).lowest()
+
+    def _at(self, key: str, data: str, side: str, dose: str = ALL) -> tuple[Estimate, Estimate]:
+        return self._scores(key, data, TEST, dose).at(self._threshold(key, data, side, dose))
+
+
+def _points(scores: Scores, thresholds: Sequence[float]) -> Floats:
+    """Give each with its sensitivity in %, and its false alarms a day and in % of the windows."""
+    found, false = np.transpose([scores.counts(each) for each in thresholds])
+    wholes = [len(scores.doses) / 100, scores.free_s / DAY_S, len(scores.false) / 100]
+    shares = np.column_stack([found, false, false]) / [whole or np.nan for whole in wholes]
+    return np.column_stack([thresholds, shares])
+
+
+def day_tables(stays: Sequence[Stay]) -> list[Table]:
+    usable_h: dict[tuple[str, str, str, str], float] = defaultdict(float)
+    for stay, day in ((x, day) for x in stays for each in x.recordings for day in each.days):
+        usable_h[stay.participant, stay.setting, str(day.date), day.label] += day.usable_s / 3600
+    totals: list[list[Cell]] = []
+    for kind in product((LAB, FIELD), (POTENTIAL, FREE, UNKNOWN)):
+        if hours := [each for key, each in usable_h.items() if key[1::2] == kind]:
+            totals.append([*kind, len(hours), Estimate(sum(hours)), PAPER_DAYS.get(kind)])
+    headings = {"setting": "Setting", "label": "Label", "days": "Days", "usable_h": "Usable, h"}
+    headings["published"] = f"{PUBLISHED['published']}: days"
+    caption = (
+        "In the field, a positive test marks its day and the four before, and a report its day. A "
+        "negative test clears the day before, and two in a row the days between them."
+    )
+    each_day = {
+        "participant": "Participant",
+        "setting": "Setting",
+        "date": "Date",
+        "label": "Label",
+    }
+    rows: list[list[Cell]] = [[*key, Estimate(hours)] for key, hours in usable_h.items()]
+    return [
+        Table(
+            "day_counts",
+            "Labelled days (the paper's section III and Table II)",
+            headings,
+            totals,
+            caption,
+        ),
+        Table("days", "Each day's label", each_day | {"usable_h": "Usable, h"}, rows),
+    ]

@@ -1,0 +1,86 @@
+"""Reading each session, and what its observers marked."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from dosetrace import smoking
+from dosetrace._checks import Span
+from dosetrace._feed import wrist_sensors
+from dosetrace.io import Recording
+from dosetrace.io._labels import read_labels
+from dosetrace.studies._cohort import Row
+
+LABEL_FILES = ("labels", "second_labels")
+COLUMNS = {name: (name,) for name in (*LABEL_FILES, "forearm")}
+KINDS = ("puff", "cigarette", "other")
+AXES = {"x": "x", "y": "y"}
+
+
+class Smoked(NamedTuple):
+    """What an observer or a method found in a session."""
+
+    puffs: list[Span]
+    cigarettes: list[Span]
+
+    @classmethod
+    def of(cls, result: smoking.Result) -> "Smoked":
+        return cls(*([(e.start_s, e.end_s) for e in x] for x in (result.puffs, result.cigarettes)))
+
+    def puffs_of(self, cigarette: Span) -> list[Span]:
+        return [puff for puff in self.puffs if cigarette[0] <= sum(puff) / 2 <= cigarette[1]]
+
+
+class Observed(NamedTuple):
+    row: Row
+    session: smoking.Session
+    truth: Smoked
+    second: Smoked | None
+
+    def by(self, **options: object) -> Smoked:
+        own = self.session
+        return Smoked.of(smoking.detect(own.accel, own.fs, gyro=own.gyro, **options))  # type: ignore[arg-type]
+
+
+def read_session(row: Row) -> Observed:
+    with row.blamed():
+        recording = row.read()
+        sensors = wrist_sensors(
+            recording, row.text("unit") or None, row.label("forearm", AXES, "x")
+        )[0]
+        end_s = sensors.signal.start_s + sensors.signal.duration_s
+        truth, second = (_marked(row, key, recording, end_s) for key in LABEL_FILES)
+        assert truth
+        accel, gyro = sensors.between(0, end_s)
+        return Observed(
+            row, smoking.Session(accel, sensors.signal.fs, truth.puffs, gyro=gyro), truth, second
+        )
+
+
+def _marked(row: Row, key: str, recording: Recording, end_s: float) -> Smoked | None:
+    if not (paths := row.files(key)):
+        return None
+    labels = [
+        x
+        for path in paths
+        for x in read_labels(path, "puff", end_s, recording.start, row.date_order, KINDS)
+    ]
+    puffs, cigarettes = (sorted(x[:2] for x in labels if x.kind == kind) for kind in KINDS[:2])
+    for first, second in (pair for own in (puffs, cigarettes) for pair in pairwise(own)):
+        if second[0] < first[1]:
+            raise row.error(
+                f"in {paths[0].name}, the labels at {first[0]:g} s and {second[0]:g} s overlap"
+            )
+    return Smoked(puffs, cigarettes or _by_the_papers_rule(puffs))
+
+
+def _by_the_papers_rule(puffs: Sequence[Span]) -> list[Span]:
+    params, spans = smoking.Params(), np.reshape(puffs, (-1, 2))
+    runs = np.split(
+        spans, 1 + np.flatnonzero(spans[1:, 0] - spans[:-1, 1] > params.paper_max_gap_s)
+    )
+    return [
+        (float(run[0, 0]), float(run[-1, 1])) for run in runs if len(run) >= params.paper_min_puffs
+    ]

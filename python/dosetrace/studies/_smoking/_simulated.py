@@ -1,0 +1,45 @@
+"""Six cigarettes among other things, and a simulated second observer who sometimes looks away."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from dosetrace.simulate import smoking
+from dosetrace.simulate._saving import save_text
+from dosetrace.studies._cohort import LIST
+from dosetrace.studies._template import Entry, save_rows
+
+CIGARETTES, APART_S, RATE_HZ = 6, 1300, 20
+HEADINGS = [
+    f"{name}_{axis} ({unit})"
+    for name, unit in (("accel", "g"), ("gyro", "deg/s"))
+    for axis in "xyz"
+]
+OVERLOOKED_SHARE, LARGEST_ERROR_S = 0.06, 0.4
+
+
+def simulate(folder: Path, name: str, _: int, rng: np.random.Generator) -> Iterator[Entry]:
+    person, seed = rng.integers(2**31, size=2).tolist()
+    lit_s = 200 + APART_S * np.arange(CIGARETTES)
+    made = smoking(
+        CIGARETTES * APART_S, RATE_HZ, cigarettes_s=lit_s.tolist(), person=person, seed=seed
+    )
+    files = {"files": "wrist", "labels": "labels", "second_labels": "second_labels"}
+    files = {key: f"{name}/{stem}.csv" for key, stem in files.items()}
+    save_text(folder / files["files"], HEADINGS, np.hstack([made.accel, made.gyro]), made.fs)
+
+    events = [event for event in made.events if event.kind in ("puff", "cigarette")]
+    noticed = [x for x in events if x.kind != "puff" or rng.random() > OVERLOOKED_SHARE]
+    for key, own, error_s in (("labels", events, 0.0), ("second_labels", noticed, LARGEST_ERROR_S)):
+        starts_s, ends_s = rng.uniform(0, error_s, (2, len(own))).tolist()
+        rows = [
+            {
+                "start_s": round(x.start_s + late_s, 2),
+                "end_s": round(x.end_s - early_s, 2),
+                "kind": x.kind,
+            }
+            for x, late_s, early_s in zip(own, starts_s, ends_s, strict=True)
+        ]
+        save_rows(folder / files[key], rows)
+    yield LIST, files

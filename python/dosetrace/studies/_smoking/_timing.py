@@ -1,0 +1,110 @@
+"""Durations and gaps, and how far observers and methods agree on them."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from dosetrace._checks import Span
+from dosetrace.evaluate._matching import paired_spans
+from dosetrace.report._chart import Chart, Mark, Panel
+from dosetrace.report._table import Cell, Table
+from dosetrace.studies._comparison import INTERVALS, PUBLISHED
+from dosetrace.studies._estimates import resampled
+from dosetrace.studies._smoking._counts import COLOURS, METHODS, Judged
+from dosetrace.studies._smoking._sessions import Observed, Smoked
+
+PUFFS, LENGTH = "Puffs in a cigarette", "A cigarette's length, s"
+# What each makes of a cigarette and its puffs, and the paper's figure from video.
+MEASURES: Mapping[str, tuple[Callable[[Span, list[Span]], list[float]], str]] = {
+    "A puff's length, s": (lambda _, puffs: [end - start for start, end in puffs], "3-6"),
+    "The gap between puffs, s": (
+        lambda _, puffs: [b[0] - a[1] for a, b in pairwise(puffs)],
+        "42.7",
+    ),
+    PUFFS: (lambda _, puffs: [len(puffs)], "9.2"),
+    LENGTH: (lambda whole, _: [whole[1] - whole[0]], "367.2"),
+}
+PAPER_AGREEMENT = {PUFFS: "92.8", LENGTH: "94.3"}
+
+
+def _values(smoked: Smoked, measure: str, cigarettes: Iterable[Span]) -> list[float]:
+    return [x for each in cigarettes for x in MEASURES[measure][0](each, smoked.puffs_of(each))]
+
+
+def _by_person(values: Iterable[tuple[Observed, list[float]]]) -> list[list[float]]:
+    people: dict[str, list[float]] = defaultdict(list)
+    for observed, own in values:
+        people[observed.row.participant] += own
+    return [*people.values()]
+
+
+def durations(judged: Sequence[Judged]) -> tuple[Chart, Table]:
+    sources = {"marked": [each.observed.truth for each in judged]}
+    sources |= {key: [each.found[key] for each in judged] for key in METHODS}
+    labels, rows, panels = {"marked": "Marked", **METHODS}, list[list[Cell]](), []
+    for measure, (_, published) in MEASURES.items():
+        people = {
+            key: _by_person(
+                (x.observed, _values(s, measure, s.cigarettes))
+                for x, s in zip(judged, own, strict=True)
+            )
+            for key, own in sources.items()
+        }
+        rows.append([measure, *map(resampled, people.values()), published])
+        marks = []
+        for key, colour in {"marked": "ink", **COLOURS}.items():
+            ordered = np.sort(np.concatenate(people[key]))
+            shares = np.linspace(0, 100, len(ordered) + 1).repeat(2)[1:-1]
+            marks.append(Mark("line", ordered.repeat(2), shares, colour, labels[key], 2))
+        panels.append(Panel(marks, measure, "at most this, %", height=1.6))
+    caption = (
+        "Means within the cigarettes that each finds. The paper's are those marked on its videos. "
+        f"{INTERVALS}"
+    )
+    table = Table(
+        "durations",
+        "Durations and gaps (the paper's Table 2)",
+        {"measure": "Measure", **labels, **PUBLISHED},
+        rows,
+        caption,
+    )
+    return Chart(
+        "durations", "Durations and gaps (the paper's Figures 5 and 7)", tiles=panels
+    ), table
+
+
+def agreements(first: Smoked, second: Smoked, measure: str) -> list[float]:
+    """Give the smaller over the larger in %, for each cigarette that both have."""
+    pairs = (
+        (
+            _values(first, measure, [first.cigarettes[i]])[0],
+            _values(second, measure, [second.cigarettes[j]])[0],
+        )
+        for i, j in paired_spans(first.cigarettes, second.cigarettes)
+    )
+    return [100 * min(pair) / max(pair) if max(pair) else 100 for pair in pairs]
+
+
+def agreement(sessions: Sequence[Observed], judged: Sequence[Judged]) -> Table:
+    others = [[(each, each.second) for each in sessions if each.second]]
+    others += [[(each.observed, each.found[key]) for each in judged] for key in METHODS]
+    rows: list[list[Cell]] = [
+        [
+            measure,
+            *(
+                resampled(_by_person((x, agreements(x.truth, s, measure)) for x, s in own))
+                for own in others
+            ),
+            published,
+        ]
+        for measure, published in PAPER_AGREEMENT.items()
+    ]
+    headings = {"measure": "Agreement, %", "second_observer": "Second observer", **METHODS}
+    headings["published"] = f"{PUBLISHED['published']}: two observers"
+    caption = (
+        "With the first observer: the smaller figure over the larger, as a mean over the "
+        f"cigarettes that both have. The observers are compared on all participants. {INTERVALS}"
+    )
+    return Table("agreement", "Observer agreement", headings, rows, caption)
