@@ -45,6 +45,7 @@ def test_full_sensitivity_is_at_the_weakest_dose_that_has_a_score():
     scores = Scores([("", 2.0), ("", 1.2), ("", -math.inf)], [3.0, 1.2, 1.1, -math.inf], 4 * DAY_S)
     alarms, sensitivity = scores.at(scores.lowest())
     assert (alarms.value, sensitivity.value) == pytest.approx((0.5, 200 / 3))
+    assert [*map(str, scores.at(Scores([("", -math.inf)]).lowest()))] == ["-", "-"]
 
 
 def test_agreement_is_the_smaller_over_the_larger():

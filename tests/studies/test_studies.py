@@ -56,7 +56,7 @@ def test_recovery_labels_days_and_learns_constants(studied):
     days = result.to_pandas("days").query("setting == 'field'")
     assert [*days.label] == ["potential use"] * 3 + ["free"] * 3
     assert figures(result, "constants").minutes.between(1, 90).all()
-    assert "Of 7 uses of cocaine: 7 scored." in result.notes
+    assert "Of 7 uses of cocaine, 7 scored." in result.notes
 
 
 def test_morphology_has_nine_sets_by_four_tasks(studied):
@@ -100,6 +100,23 @@ def test_smoking_counts_only_the_test_participant(studied):
     assert figures(result, "agreement").second_observer.between(80, 100, inclusive="neither").all()
 
 
+def test_smoking_leaves_out_a_session_that_was_not_worn(changed, studied, tmp_path):
+    tested = studied("smoking").to_pandas("split").query("split == 'test'").participant.item()
+    flat = pd.DataFrame(
+        [{"participant": tested, "files": "flat.csv", "labels": "none.csv", "mood": "?"}]
+    )
+    cohort = changed("smoking", lambda rows: pd.concat([rows, flat]))
+    wrist = pd.read_csv(cohort / "p01/wrist.csv", comment="#", index_col=0)
+    (0 * wrist[:40_000]).to_csv(cohort / "flat.csv")
+    (cohort / "none.csv").write_text("start_s,end_s,kind\n")
+    result = dt.studies.run("smoking", cohort, tmp_path / "out")
+    assert figures(result).equals(figures(studied("smoking")))
+    assert all(
+        each in " ".join(result.notes) for each in ("In line 4, the watch", "not read: mood")
+    )
+    assert result.data == "mixed"
+
+
 def test_pills_learn_nothing_from_the_test_labels(changed, studied, tmp_path, run):
     tested = studied("pills").to_pandas("split").query("split == 'test'").participant.item()
 
@@ -133,6 +150,9 @@ def with_cell(column, value):
         ("pills", "recordings", with_cell("label", "pill"), "lines 2-41: one class only"),
         ("pills", "recordings", lambda x: x[:20], "lines 2-21: a study needs a participant"),
         ("pills", "recordings", lambda x: x.iloc[[0, 1, 0]], "line 4: line 2 has the same"),
+        ("pills", "recordings", with_cell("participant", "P01"), "line 3: line 2 spells"),
+        ("pills", "recordings", lambda x: x.iloc[[0, 0]].assign(start_s=["", "0"]), "overlaps it"),
+        ("cocaine-recovery", "recordings", with_cell("start", "2024-01-01"), "the time of day"),
         ("pills", "recordings", lambda x: x.drop(columns="label"), "must have a row of headings"),
         (
             "cocaine-morphology",
@@ -190,6 +210,9 @@ def test_nothing_of_the_users_is_replaced(tmp_path):
 
 def test_same_command_again_gives_the_same_files(studied):
     out = studied("pills").out
+    with pytest.raises(dt.InputError, match="is not from a study of smoking"):
+        dt.studies.run("smoking", None, out, simulated=True)
+    (out / "mine.json").write_text("{}")
     before = (out / "study.json").read_bytes()
     dt.studies.run("pills", None, out, simulated=True, participants=2)
     assert (out / "study.json").read_bytes() == before

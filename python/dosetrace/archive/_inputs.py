@@ -103,11 +103,11 @@ def _fingerprint(folder: Path, names: list[str]) -> str:
 
 def _in_manifest(manifest: Path) -> Iterator[Input]:
     lines: dict[Path, int] = {}
-    if (rows := read_rows(manifest, RECORDING, ("participant", "files"))) is None:
+    if (sheet := read_rows(manifest, RECORDING, ("participant", "files"))) is None:
         raise InputError(
             f"{manifest} is no folder, and as a manifest it lacks the columns participant and files"
         )
-    for line, row in rows.items():
+    for line, row in sheet.rows.items():
         try:
             inputs = list(_in_row(manifest.absolute().parent, line, row))
         except InputError as error:

@@ -46,7 +46,7 @@ def accuracy(
         raise InputError(f"give one folder, and any parts after --only; received {further[0]!r}")
     parts, notes = plan(folder, [*(only or ()), *(further or ())], simulated)
     if output:
-        _folder.prepare(output)
+        _folder.prepare(output, "accuracy")
     for each in notes:
         note(f"note: {each}")
     found = []

@@ -65,6 +65,8 @@ def marked_examples(files: list[Path], table: Path, reading: Reading) -> Example
     labels = read_labels(
         table, PILL, accel.start_s + accel.duration_s, recording.start, reading.date_order
     )
+    if not labels:
+        raise InputError(f"{table} marks no gesture")
     samples = [
         mended(f"the example at {label.start_s:g} s", accel._between(label.start_s, label.end_s))
         for label in labels

@@ -13,6 +13,7 @@ from dosetrace.io import _names as names
 from dosetrace.io._clock import clock_of
 from dosetrace.io._dates import DAY_S
 from dosetrace.io._formats import opened_tables
+from dosetrace.io._manifest import read_rows
 from dosetrace.io._table import Block, RowError, Table
 
 STARTS, ENDS, KINDS = (
@@ -20,6 +21,8 @@ STARTS, ENDS, KINDS = (
     ("end", "stop", "end time", "end_time"),
     ("kind", "label", "gesture", "activity", "class", "type", "event", "trial_type"),
 )
+START_HEADINGS = ("start_s", *STARTS)
+MOST_HEADING_BYTES = 200
 
 
 class Label(NamedTuple):
@@ -76,6 +79,13 @@ def read_labels(
     """Read the columns start_s, end_s and, if it is there, kind; or rows marked start and end."""
     import pyarrow as pa
 
+    is_short = path.is_file() and path.stat().st_size < MOST_HEADING_BYTES
+    if (
+        is_short
+        and (found := read_rows(path, {"start": START_HEADINGS}, ["start"]))
+        and not found.rows
+    ):
+        return []
     with opened_tables(path) as ([table, *_], _):
         blocks: list[Block] = []
         table.each_block(blocks.append)

@@ -6,6 +6,7 @@ import io
 import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 from dosetrace.errors import InputError
 from dosetrace.io._formats import SUFFIXES
@@ -23,26 +24,30 @@ RECORDING: Aliases = {
 }
 
 
-def read_rows(
-    path: Path, columns: Aliases, required: Collection[str]
-) -> dict[int, dict[str, str]] | None:
-    """Give the cells by their line; None if no line has the required headings."""
+class Sheet(NamedTuple):
+    rows: dict[int, dict[str, str]]  # by their line
+    unused: list[str]  # headings
+
+
+def read_rows(path: Path, columns: Aliases, required: Collection[str]) -> Sheet | None:
+    """Give None if no line has the required headings."""
     text = as_utf8(b"".join(line_blocks(path, str(path)))).decode().replace("\0", "")
     for separator in ",;\t":
         reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator)
         places: dict[str, int] = {}
-        rows = {}
+        rows, unused = {}, []
         try:
             for cells in ([cell.strip() for cell in row] for row in reader):
                 if not set(required) <= places.keys():
                     places = _places([cell.lower().replace(" ", "_") for cell in cells], columns)
+                    unused = [x for at, x in enumerate(cells) if x and at not in places.values()]
                 elif any(cells) and not cells[0].startswith("#"):
                     padded = cells + [""] * max(places.values())
                     rows[reader.line_num] = {key: padded[at] for key, at in places.items()}
         except csv.Error as error:
             raise InputError(f"{path}, line {reader.line_num}: {error}") from error
         if set(required) <= places.keys():
-            return rows
+            return Sheet(rows, unused)
     return None
 
 

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
+from itertools import pairwise
 from pathlib import Path
 from typing import TypeVar
 
@@ -21,6 +22,7 @@ from dosetrace.io._wfdb import header_of
 T = TypeVar("T")
 
 LIST = "recordings.csv"
+MOST_OVERLAP_S = 0.5
 DEVELOPMENT, TEST = "development", "test"
 SPLITS = {
     **dict.fromkeys((DEVELOPMENT, "dev", "train", "training"), DEVELOPMENT),
@@ -82,6 +84,12 @@ class Row:
         advice = "" if order else ", unless --date-order is given"
         raise self.error(f"{key} must be like 2024-05-01 07:30{advice}; received {text!r}")
 
+    def clock_time(self, key: str) -> datetime:
+        moment = self.moment(key)
+        if ":" not in self.text(key):
+            raise self.error(f"{key} needs the time of day too; received {self.text(key)!r}")
+        return moment
+
     def files(self, key: str = "files") -> list[Path]:
         folder, cell = self.table.parent, self.text(key).replace("\\", "/")
         paths = [header_of(folder / name) or folder / name for name in file_names(folder, cell)]
@@ -125,6 +133,11 @@ class Cohort:
         if lacking := [(row, path) for row, path in named if not _exists(path)]:
             (row, path), more = lacking[0], len(lacking) - 1
             raise row.error(f"there is no file {path}" + f"; {more} more are missing" * bool(more))
+        spelt: dict[str, Row] = {}
+        for row in rows:
+            first = spelt.setdefault(row.participant.casefold(), row)
+            if first.participant != row.participant:
+                raise row.error(f"line {first.line} spells this participant {first.participant!r}")
         owners: dict[Path, Row] = {}
         for row, path in named:
             if (first := owners.setdefault(path.resolve(), row)).participant != row.participant:
@@ -138,9 +151,11 @@ class Cohort:
             raise InputError(
                 f"there is no {path}; --simulated writes a cohort to copy the layout of"
             )
-        if (cells := read_rows(path, {**PARTICIPANT, **columns}, needed)) is None:
+        if (sheet := read_rows(path, {**PARTICIPANT, **columns}, needed)) is None:
             raise InputError(f"{path} must have a row of headings with {', '.join(needed)}")
-        rows = [Row(path, line, each, self.date_order) for line, each in cells.items()]
+        rows = [Row(path, line, each, self.date_order) for line, each in sheet.rows.items()]
+        if sheet.unused:
+            self.notes.append(f"These columns of {name} are not read: {', '.join(sheet.unused)}.")
         for row in rows:
             if empty := [key for key in needed if not row.text(key).strip(";| ")]:
                 raise row.error(f"it has no {empty[0]}")
@@ -173,13 +188,17 @@ class Cohort:
 
 def about(rows: Sequence[Row], problem: str) -> InputError:
     """Blame several rows together."""
+    return InputError(f"{rows[0].table}, {lines_of(rows)}: {problem}")
+
+
+def lines_of(rows: Sequence[Row]) -> str:
     spans: list[list[int]] = []
     for line in sorted({row.line for row in rows}):
         spans += [] if spans and spans[-1][1] == line - 1 else [[line, line]]
         spans[-1][1] = line
     texts = [str(first) if first == last else f"{first}-{last}" for first, last in spans]
     listed = ", ".join(texts[:6]) + " and more" * (len(texts) > 6)
-    return InputError(f"{rows[0].table}, line{'s' * (not listed.isdecimal())} {listed}: {problem}")
+    return f"line{'s' * (not listed.isdecimal())} {listed}"
 
 
 def by_participant(rows: Iterable[Row]) -> dict[str, list[Row]]:
@@ -190,12 +209,15 @@ def by_participant(rows: Iterable[Row]) -> dict[str, list[Row]]:
 
 
 def require_distinct(rows: Sequence[Row]) -> None:
-    """Refuse a recording that would be counted twice."""
-    seen: dict[tuple[object, ...], Row] = {}
+    """Refuse a recording, or a cut from one, that would be counted twice."""
+    cuts = defaultdict(list)
     for row in rows:
-        key = (*(path.resolve() for path in row.files()), row.text("start_s"), row.text("channel"))
-        if (first := seen.setdefault(key, row)) is not row:
-            raise row.error(f"line {first.line} has the same recording")
+        source = (*(path.resolve() for path in row.files()), row.text("channel"))
+        cuts[source].append((row.number("start_s") or 0, row.number("end_s") or np.inf, row))
+    for own in cuts.values():
+        for (_, end_s, first), (start_s, _, row) in pairwise(sorted(own, key=lambda x: x[0])):
+            if start_s < end_s - MOST_OVERLAP_S:
+                raise row.error(f"line {first.line} has the same recording, or overlaps it")
 
 
 def _exists(path: Path) -> bool:

@@ -13,39 +13,46 @@ from dosetrace.report._page import Page
 from dosetrace.report._stored import STUDY_FILE, STUDY_FORMAT
 
 REPORT_FILE = "report.html"
+SUFFIXES = (".csv", ".png", ".html", ".json")
 
 
-def prepare(out: Path) -> None:
+def prepare(out: Path, name: str) -> None:
     """Refuse, before any work, a folder in which another's files could be replaced."""
     try:
         out.mkdir(parents=True, exist_ok=True)
-        own = _earlier_files(out)
-        others = [x.name for x in out.iterdir() if x.is_file() and x.name not in own]
+        others = [x.name for x in out.iterdir() if x.suffix.lower() in SUFFIXES]
     except OSError as error:
         raise InputError(f"cannot write to {out}: {error.strerror}") from error
-    if in_the_way := [x for x in others if x.lower().endswith((".csv", ".png", ".html", ".json"))]:
-        raise InputError(
-            f"{out / min(in_the_way)} is not from a study; choose a new or empty output folder"
-        )
+    if others and not _earlier_files(out, name):
+        raise _in_the_way(out / min(others), name)
 
 
 def write(out: Path, name: str, page: Page) -> None:
-    """Replace an earlier study's files. At no moment is there one that the list lacks."""
+    """Replace an earlier run's files. At no moment is there one that the list lacks."""
     title = f"{page.title} ({page.data} data)"
     files = {f"{table.name}.csv": as_csv(table.columns()) for table in page.tables}
     files |= {f"{chart.name}.png": saved(figure_of(chart, title)) for chart in page.charts}
     files[REPORT_FILE] = as_html([page], page.title)
     stored = as_json("study", {"study": name, "files": [*files], **page.stored()})
-    for path in [path for path in out.iterdir() if path.name in _earlier_files(out) - {STUDY_FILE}]:
+    earlier = _earlier_files(out, name)
+    if taken := [each for each in files.keys() - earlier if (out / each).exists()]:
+        raise _in_the_way(out / min(taken), name)
+    for path in [path for path in out.iterdir() if path.name in earlier - {STUDY_FILE}]:
         path.unlink()
     for file_name, content in {STUDY_FILE: stored, **files}.items():
         with replacing(out / file_name) as file:
             file.write(content)
 
 
-def _earlier_files(out: Path) -> set[str]:
+def _in_the_way(path: Path, name: str) -> InputError:
+    return InputError(f"{path} is not from a study of {name}; choose another output folder")
+
+
+def _earlier_files(out: Path, name: str) -> set[str]:
     with contextlib.suppress(OSError, ValueError, KeyError, TypeError, RecursionError):
         stored = json.loads((out / STUDY_FILE).read_bytes())
-        if stored["format"] == STUDY_FORMAT and stored["version"] <= VERSION:
+        if (stored["format"], stored["study"]) == (STUDY_FORMAT, name) and stored[
+            "version"
+        ] <= VERSION:
             return {STUDY_FILE, *stored["files"]}
     return set()

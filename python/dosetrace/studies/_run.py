@@ -75,7 +75,7 @@ def run(
         A folder with ``recordings.csv``, laid out as docs/studies.md says; or that list itself.
     out : path
         A folder, which gets a CSV file for each table, a PNG file for each picture, and
-        ``report.html``. An earlier study's files in it are replaced.
+        ``report.html``. The files of an earlier run of this study are replaced.
     simulated : bool
         Whether to write a simulated cohort into `cohort` first, or without one into ``out/cohort``.
     participants : int, optional
@@ -116,7 +116,7 @@ def run(
         raise InputError(f"there is no cohort {source}")
     if folder.resolve() == (source.parent if source.is_file() else source).resolve():
         raise InputError(f"{out} is the cohort itself; choose another output folder")
-    _folder.prepare(folder)
+    _folder.prepare(folder, name)
     if simulated:
         count = whole_number("participants", participants or study.PARTICIPANTS, study.FEWEST)
         write_cohort(source, name, study.simulate, count, seed, progress)

@@ -163,7 +163,7 @@ def _chart(areas: Areas, protocol: str, tasks: list[str]) -> Chart:
 
 def _cases(people: People, tasks: list[str]) -> list[Table]:
     def count(sessions: Sequence[Session], kind: str, method: str) -> int:
-        return sum(int((x.shapes[method].status == "good").sum()) for x in _in_task(sessions, kind))
+        return sum(x.cases(method) for x in _in_task(sessions, kind))
 
     def usual(counts: Sequence[int]) -> Estimate:
         return median_with_range(counts, digits=0)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from dosetrace._feed import morphology_of, require_ecg
 from dosetrace.ecg import Morphology, MorphologyStream
 from dosetrace.ecg._morphology import join_morphologies
-from dosetrace.studies._cohort import Cohort, Row, about, by_participant
+from dosetrace.studies._cohort import Cohort, Row, about, by_participant, lines_of
 
 COLUMNS = {
     "session": ("session", "label", "dose", "dose_mg"),
@@ -16,12 +16,16 @@ COLUMNS = {
     "end_s": ("end_s",),
 }
 BASELINE, UNFIXED = "baseline", "cocaine"
+LEAST_CASES = 20  # about two minutes, so that each half has some
 WAYS = {"default": "search", "paper_method": "paper"}
 
 
 class Session(NamedTuple):
     kind: str  # the baseline, a fixed dose such as "8 mg", or cocaine at no fixed dose
     shapes: dict[str, Morphology]  # by method
+
+    def cases(self, method: str) -> int:
+        return int((self.shapes[method].status == "good").sum())
 
 
 def kind_of(row: Row) -> str:
@@ -46,14 +50,21 @@ def require_both_classes(rows: Sequence[Row]) -> None:
 def read_sessions(cohort: Cohort, rows: Sequence[Row]) -> dict[str, list[Session]]:
     """Give each person's baseline first, as one session however many rows it has."""
     read = {row: _session(row) for row in cohort.reading(rows)}
+    if short := [row for row in rows if read[row].cases("default") < LEAST_CASES]:
+        cohort.notes.append(f"Left out, for having under {LEAST_CASES} cases: {lines_of(short)}.")
     people = {}
-    for name, own in by_participant(rows).items():
+    for name, own in by_participant(row for row in rows if row not in short).items():
+        if len({read[row].kind == BASELINE for row in own}) < 2:
+            cohort.notes.append(f"{name} is left out, for having one class only without those.")
+            continue
         sober = [read[row].shapes for row in own if read[row].kind == BASELINE]
         baseline = {method: _end_to_end([each[method] for each in sober]) for method in WAYS}
         people[name] = [
             Session(BASELINE, baseline),
             *(read[x] for x in own if read[x].kind != BASELINE),
         ]
+    if not people:
+        raise about(short, "one class only: without these unusable sessions, nobody has both")
     return people
 
 

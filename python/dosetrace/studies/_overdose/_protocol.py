@@ -20,6 +20,8 @@ def run(cohort: Cohort) -> Findings:
     swept = {row for row in rows if rates.sweep_of(row)}
     sessions = _with_a_reference(cohort, [Session.read(row) for row in cohort.reading(rows)])
     monitored = [each for each in sessions if each.row not in swept]
+    if sessions and not monitored:
+        return _sweeps_alone(cohort, sessions)
     _require_both_classes(monitored, "the", rows)
     strata: dict[str, tuple[bool, ...]] = {}
     for each in monitored:
@@ -62,6 +64,16 @@ def run(cohort: Cohort) -> Findings:
     )
 
 
+def _sweeps_alone(cohort: Cohort, bench: Sequence[Session]) -> Findings:
+    for each in cohort.reading(bench, "Listening"):
+        each.found = each.by_sonar({key: (key, Params()) for key in METHODS})
+    summary = (
+        f"Sonar against a reference trace in {len(bench)} sessions of the sweeps, at the usual "
+        "thresholds."
+    )
+    return Findings(summary, rates.sweeps(bench))
+
+
 def _with_a_reference(cohort: Cohort, sessions: Sequence[Session]) -> list[Session]:
     if blind := [each.row for each in sessions if not each.truth.is_seen]:
         cohort.notes.append(
@@ -72,7 +84,7 @@ def _with_a_reference(cohort: Cohort, sessions: Sequence[Session]) -> list[Sessi
 
 def _require_both_classes(sessions: Sequence[Session], whose: str, rows: Sequence[Row]) -> None:
     if not sessions:
-        raise about(rows, "there is no session outside the sweeps with a usable reference")
+        raise about(rows, "no session has a usable reference")
     classes = [{bool(each.truth.of(kind)) for each in sessions} for kind in detection.PRECURSORS]
     if all(len(each) < 2 for each in classes):
         found = [

@@ -38,9 +38,9 @@ class Use(NamedTuple):
 def read_uses(cohort: Cohort, participants: Collection[str]) -> dict[str, list[Use]]:
     uses, others = defaultdict(list), Counter[str]()
     for row in _of(participants, cohort.table(USES, USE_COLUMNS, ["time"])):
-        use = Use(row, row.moment("time"), row.number("dose_mg"), row.number("tolerance_min", 1))
-        if ":" not in row.text("time"):
-            raise row.error(f"time needs the time of day too; received {row.text('time')!r}")
+        use = Use(
+            row, row.clock_time("time"), row.number("dose_mg"), row.number("tolerance_min", 1)
+        )
         if row.label("drug", DRUGS, "cocaine"):
             uses[row.participant].append(use)
         else:

@@ -28,8 +28,9 @@ def run(cohort: Cohort) -> Findings:
     for side in (DEVELOPMENT, TEST):
         own = [stay for stay in stays if sides[stay.participant] == side]
         if lacking := _lacking(own, side):
+            fates = " ".join(note for note in cohort.notes if USES in note)
             blamed = [row for row in rows if sides[row.participant] == side]
-            raise about(blamed, f"one class only: the {side} participants have {lacking}")
+            raise about(blamed, f"one class only: the {side} participants have {lacking}. {fates}")
 
     drug = constants.drug_constants(stays)
     models = _models(drug, sides, cohort.notes)
@@ -50,6 +51,8 @@ def run(cohort: Cohort) -> Findings:
         for side in (DEVELOPMENT, TEST)
     }
     figures = exhibits.Figures(pools, [*models])
+    if any(np.isnan(x.lowest()) for key, x in pools.items() if key[2] == DEVELOPMENT and x.doses):
+        cohort.notes.append("A dash at full sensitivity: no threshold finds any development dose.")
     hours = sum(each.timeline.usable_s for stay in stays for each in stay.recordings) / 3600
     summary = (
         f"{len(sides)} participants, with {hours:,.0f} usable hours and "

@@ -8,7 +8,7 @@ import numpy as np
 
 from dosetrace.cocaine import Params, Window, detect_from_timeline
 from dosetrace.report._table import Estimate
-from dosetrace.studies._estimates import percent, rate
+from dosetrace.studies._estimates import NO_CASES, percent, rate
 from dosetrace.studies._recovery._constants import name_of
 from dosetrace.studies._recovery._labels import FREE
 from dosetrace.studies._recovery._stays import Dose, Stay
@@ -52,9 +52,10 @@ class Scores:
 
     def at(self, threshold: float) -> tuple[Estimate, Estimate]:
         """Give the false alarms a day, and the sensitivity."""
+        if math.isnan(threshold):
+            return NO_CASES, NO_CASES
         found, false = self.counts(threshold)
-        days = 0 if math.isnan(threshold) else self.free_s / DAY_S
-        return rate(false, days), percent(found, len(self.doses))
+        return rate(false, self.free_s / DAY_S), percent(found, len(self.doses))
 
 
 def scores_of(stay: Stay, method: str, params: Params) -> Scores:

@@ -1,7 +1,7 @@
 """A participant's time in the laboratory or in the field: their recordings, uses and days."""
 
-from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, tzinfo
 from itertools import pairwise
@@ -17,17 +17,19 @@ from dosetrace._series import runs, section
 from dosetrace.cocaine import Profile, Timeline
 from dosetrace.cocaine._epochs import EPOCH_S
 from dosetrace.cocaine._profile import LEAST_USABLE_S
-from dosetrace.studies._cohort import Cohort, Row, about
+from dosetrace.studies._cohort import Cohort, Row, about, lines_of
 from dosetrace.studies._recovery._labels import (
     FREE,
     POTENTIAL,
     UNKNOWN,
+    USES,
     Tests,
     Use,
     is_confirmed,
     label_days,
 )
 
+SCORED = "scored"
 LAB, FIELD = "lab", "field"
 COLUMNS = {"setting": ("setting",), "timezone": ("timezone",)}
 SETTINGS = {LAB: LAB, FIELD: FIELD, "in-residence": LAB}
@@ -109,14 +111,28 @@ def read_stays(
             raise about([each.row for each in own], str(error)) from None
         recordings = [_labelled(x, uses.get(name, ()), tests.get(name, {}), fates) for x in own]
         stays.append(Stay(name, setting, [each.row for each in own], profile, recordings))
-    counts = ", ".join(f"{count} {fate}" for fate, count in Counter(fates.values()).most_common())
-    cohort.notes.append(f"Of {len(fates)} uses of cocaine: {counts}.")
+    cohort.notes += _notes(stays, fates)
     return stays
+
+
+def _notes(stays: Sequence[Stay], fates: Mapping[Row, str]) -> Iterator[str]:
+    for fate in dict.fromkeys(fates.values()):
+        rows = [row for row in fates if fates[row] == fate]
+        where = "" if fate == SCORED else f" ({lines_of(rows)} of {USES})"
+        yield f"Of {len(fates)} uses of cocaine, {len(rows)} {fate}{where}."
+    recordings = [
+        (row, x) for stay in stays for row, x in zip(stay.rows, stay.recordings, strict=True)
+    ]
+    if still := [row for row, each in recordings if each.timeline.movement_unit is None]:
+        yield (
+            f"Movement is unknown in {len(still)} of {len(recordings)} recordings "
+            f"({lines_of(still)}): there, exercise can pass for a dose."
+        )
 
 
 def _read(row: Row) -> _Read:
     zone, recording = _zone(row), row.read()
-    start = row.moment("start") if row.text("start") else recording.start
+    start = row.clock_time("start") if row.text("start") else recording.start
     if start is None:
         raise row.error("its files have no date; give the column start, such as 2024-05-01 07:30")
     if zone:
@@ -165,7 +181,7 @@ def _labelled(read: _Read, uses: Sequence[Use], tests: Tests, fates: dict[Row, s
         elif np.isfinite(around).mean() < 0.5:
             fates[use.row] = "with too little usable data"
         else:
-            fates[use.row] = "scored"
+            fates[use.row] = SCORED
             doses.append(
                 Dose(time_s, use.dose_mg, 60 * (use.tolerance_min or TOLERANCES_MIN[setting]))
             )

@@ -53,7 +53,7 @@ def _published(kind: str, measure: str, scale: float = 1, digits: int = 0) -> st
 
 
 def summary(judged: Sequence[Judged]) -> Table:
-    hours = sum(len(x.observed.session.accel) / x.observed.session.fs for x in judged) / 3600
+    hours = sum(x.observed.usable_s for x in judged) / 3600
     rows: list[list[Cell]] = []
     for kind in PAPER:
         scores, name = _scores(judged, kind), kind.capitalize()
@@ -68,7 +68,7 @@ def summary(judged: Sequence[Judged]) -> Table:
                 *(percent(x.hits, x.hits + x.false_alarms) for x in scores),
                 _published(kind, "precision", 100, 1),
             ],
-            [f"False {kind} an hour", *(rate(x.false_alarms, hours) for x in scores), None],
+            [f"False {kind} a usable hour", *(rate(x.false_alarms, hours) for x in scores), None],
         ]
     return headline(rows, f"On the test participants, matched one to one. {INTERVALS}", METHODS)
 

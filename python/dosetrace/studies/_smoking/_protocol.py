@@ -9,7 +9,7 @@ from dosetrace.report._chart import Chart, Mark, Panel
 from dosetrace.report._table import Cell, Estimate, Table
 from dosetrace.smoking._search import Piece, trial_of
 from dosetrace.smoking._training import LEAST_PUFFS
-from dosetrace.studies._cohort import DEVELOPMENT, TEST, Cohort, about, require_distinct
+from dosetrace.studies._cohort import DEVELOPMENT, TEST, Cohort, about, lines_of, require_distinct
 from dosetrace.studies._comparison import Findings, split_table
 from dosetrace.studies._smoking import _counts as counts
 from dosetrace.studies._smoking import _timing as timing
@@ -30,6 +30,15 @@ def run(cohort: Cohort) -> Findings:
                 f"every session needs the accelerometers and gyroscopes of line {rows[0].line}, "
                 f"{usual}; it has {each.session._sensors}"
             )
+    if patchy := [
+        x
+        for x in sessions
+        if x.unseen_puffs or x.usable_s < 0.9 * len(x.session.accel) / x.session.fs
+    ]:
+        cohort.notes.append(
+            f"In {lines_of([x.row for x in patchy])}, the watch is not usable throughout. That "
+            f"time is left out, with {sum(x.unseen_puffs for x in patchy)} marked puffs."
+        )
     _require_puffs(sessions, "these", 1)
     sides = cohort.split(
         rows, {each.row.participant: True for each in sessions if each.truth.puffs}

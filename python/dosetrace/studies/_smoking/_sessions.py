@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dosetrace import smoking
+from dosetrace._calendar import seconds_outside
 from dosetrace._checks import Span
 from dosetrace._feed import wrist_sensors
 from dosetrace.io import Recording
@@ -29,6 +30,12 @@ class Smoked(NamedTuple):
     def of(cls, result: smoking.Result) -> "Smoked":
         return cls(*([(e.start_s, e.end_s) for e in x] for x in (result.puffs, result.cigarettes)))
 
+    def outside(self, unobserved: Sequence[Span]) -> "Smoked":
+        """Keep what lies mostly in the time that the watch recorded."""
+        return Smoked(
+            *([x for x in own if 2 * seconds_outside(unobserved, x) >= x[1] - x[0]] for own in self)
+        )
+
     def puffs_of(self, cigarette: Span) -> list[Span]:
         return [puff for puff in self.puffs if cigarette[0] <= sum(puff) / 2 <= cigarette[1]]
 
@@ -38,6 +45,8 @@ class Observed(NamedTuple):
     session: smoking.Session
     truth: Smoked
     second: Smoked | None
+    usable_s: float
+    unseen_puffs: int  # that are marked, and left out
 
     def by(self, **options: object) -> Smoked:
         own = self.session
@@ -53,10 +62,12 @@ def read_session(row: Row) -> Observed:
         end_s = sensors.signal.start_s + sensors.signal.duration_s
         truth, second = (_marked(row, key, recording, end_s) for key in LABEL_FILES)
         assert truth
-        accel, gyro = sensors.between(0, end_s)
-        return Observed(
-            row, smoking.Session(accel, sensors.signal.fs, truth.puffs, gyro=gyro), truth, second
-        )
+        (accel, gyro), fs = sensors.between(0, end_s), sensors.signal.fs
+        worn = smoking.detect(accel, fs)
+        seen = truth.outside(worn.unobserved)
+        session = smoking.Session(accel, fs, seen.puffs, gyro=gyro)
+    second = second and second.outside(worn.unobserved)
+    return Observed(row, session, seen, second, worn.usable_s, len(truth.puffs) - len(seen.puffs))
 
 
 def _marked(row: Row, key: str, recording: Recording, end_s: float) -> Smoked | None:
