@@ -2,14 +2,13 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <cmath>
 #include <limits>
+#include <span>
 
 namespace dosetrace::qrs {
 namespace {
-
-constexpr double refractory_s = 0.2;
-constexpr double search_back_share = 0.5;
 
 // A second peak this soon with under about half the slope is a T wave (Pan & Tompkins 1985). Under
 // 60 beats a minute the window grows as the QT interval does, with the root of the RR interval.
@@ -22,18 +21,17 @@ constexpr double one_way_cost = 0.3;
 constexpr double rhythm_cost = 0.5;
 constexpr double rhythm_cost_in_noise = 3;
 
-// Peaks are over 0.07 s apart, so no more than this many lie within the look-ahead.
-constexpr std::size_t most_ahead = 24;
-
 // Close to log(a / b) where they are alike, and bounded by 2 where they are not.
 double excess(double a, double b) { return 2 * (a - b) / (a + b); }
 
 double samples_between(const Peak& earlier, const Peak& later) {
-    return static_cast<double>(later.sample - earlier.sample);
+    return later.sample - earlier.sample;
 }
 
 // The jump onto or off a flat line.
-bool is_step(const Peak& peak) { return peak.one_way > 0.8 && peak.trough < 0.01 * peak.height; }
+bool is_step(const Ahead& ahead, std::int64_t i) {
+    return ahead[i].one_way > 0.8 && ahead.trough(i) < 0.01 * ahead[i].height;
+}
 
 class Scorer {
   public:
@@ -92,51 +90,42 @@ class Scorer {
 
 // The best sequence that ends in a given beat.
 struct Sequence {
-    const Peak* end;
+    Peak end;
     double score;
     bool takes_oldest;
 };
 
-}  // namespace
+// Bit i is set if ahead[i] is tall enough for a beat.
+std::uint32_t tall_among(const Ahead& ahead, double threshold) {
+    std::uint32_t tall = 0;
+    // Whole groups, as a branch on their number would mostly be mispredicted.
+    for (std::int64_t first = 0; first < std::min(ahead.size(), most_ahead); first += 12) {
+        for (std::int64_t i = first; i < first + 12; ++i) {
+            tall |= static_cast<std::uint32_t>(ahead[i].height > search_back_share * threshold)
+                    << i;
+        }
+    }
+    return tall & ((1U << std::min(ahead.size(), most_ahead)) - 1);
+}
 
-Call judge(std::span<const Peak> ahead, const Levels& levels, double fs) {
-    const Peak& oldest = ahead.front();
-    const Peak& last_beat = levels.last_beat();
-    if (samples_between(last_beat, oldest) < refractory_s * fs) return Call::refractory;
-
-    const double threshold = levels.threshold();
-    const auto eligible = [=](const Peak& peak) {
-        return peak.height > search_back_share * threshold && !is_step(peak);
-    };
-    if (!eligible(oldest)) return Call::noise;
-
-    const Scorer scorer(levels, threshold, fs);
-    ahead = ahead.first(std::min(ahead.size(), most_ahead));
-
-    // In a clean ECG, bounds settle nearly every peak as the full search would.
-    const double gain = scorer.beat(oldest) + scorer.interval(last_beat, oldest);
-    if (scorer.never_pays(last_beat, oldest, gain)) return Call::noise;
-    const auto is_outdone = [&](const Peak& x) {
-        return !eligible(x) || scorer.outdoes(oldest, gain, x);
-    };
-    if (gain > 0 && std::ranges::all_of(ahead.subspan(1), is_outdone)) return Call::beat;
-
+bool best_sequence_takes_oldest(const Ahead& ahead, std::uint32_t tall, const Peak& last_beat,
+                                const Scorer& scorer, double fs) {
     const auto closed = [&](const Sequence& sequence) {
-        const double open = samples_between(*sequence.end, oldest) + (look_ahead_s * fs);
+        const double open = samples_between(sequence.end, ahead[0]) + (look_ahead_s * fs);
         return sequence.score + scorer.open_interval(open);
     };
-    std::array<Sequence, most_ahead + 1> sequences;
-    sequences[0] = {.end = &last_beat, .score = 0, .takes_oldest = false};
-    std::size_t count = 1;
-    double best_score = closed(sequences[0]);
+    std::array<Sequence, most_ahead> sequences;
+    std::size_t count = 0;
+    double best_score = closed({.end = last_beat, .score = 0, .takes_oldest = false});
     bool is_beat = false;
-    for (const Peak& peak : ahead) {
-        if (!eligible(peak)) continue;
-        Sequence next{.end = &peak,
-                      .score = scorer.interval(last_beat, peak),
-                      .takes_oldest = &peak == &oldest};
-        for (const Sequence& before : std::span(sequences).subspan(1, count - 1)) {
-            const double score = before.score + scorer.interval(*before.end, peak);
+    for (; tall != 0; tall &= tall - 1) {
+        const int i = std::countr_zero(tall);
+        if (is_step(ahead, i)) continue;
+        const Peak peak = ahead[i];
+        Sequence next{
+            .end = peak, .score = scorer.interval(last_beat, peak), .takes_oldest = i == 0};
+        for (const Sequence& before : std::span(sequences).first(count)) {
+            const double score = before.score + scorer.interval(before.end, peak);
             if (score > next.score) {
                 next.score = score;
                 next.takes_oldest = before.takes_oldest;
@@ -149,7 +138,29 @@ Call judge(std::span<const Peak> ahead, const Levels& levels, double fs) {
             is_beat = next.takes_oldest;
         }
     }
-    return is_beat ? Call::beat : Call::noise;
+    return is_beat;
+}
+
+}  // namespace
+
+Call weigh(const Ahead& ahead, const Levels& levels, double threshold, double fs) {
+    if (is_step(ahead, 0)) return Call::noise;
+    const Peak oldest = ahead[0];
+    const Peak& last_beat = levels.last_beat();
+    const Scorer scorer(levels, threshold, fs);
+    const std::uint32_t tall = tall_among(ahead, threshold);
+
+    // In a clean ECG, bounds settle nearly every peak as the full search would.
+    const double gain = scorer.beat(oldest) + scorer.interval(last_beat, oldest);
+    if (scorer.never_pays(last_beat, oldest, gain)) return Call::noise;
+    bool unrivalled = gain > 0;
+    for (std::uint32_t rest = tall & ~1U; rest != 0 && unrivalled; rest &= rest - 1) {
+        const int i = std::countr_zero(rest);
+        unrivalled = is_step(ahead, i) || scorer.outdoes(oldest, gain, ahead[i]);
+    }
+    return unrivalled || best_sequence_takes_oldest(ahead, tall, last_beat, scorer, fs)
+               ? Call::beat
+               : Call::noise;
 }
 
 }  // namespace dosetrace::qrs

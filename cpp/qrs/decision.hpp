@@ -9,19 +9,27 @@
 // A short interval costs too, and all the more in noise, where rhythm is the better witness.
 #pragma once
 
-#include <span>
-
 #include "qrs/levels.hpp"
-#include "qrs/peak_finder.hpp"
+#include "qrs/peaks.hpp"
 
 namespace dosetrace::qrs {
 
 // How far ahead a decision looks, which also bounds the search-back.
 constexpr double look_ahead_s = 1.4;
 
+constexpr double refractory_s = 0.2;
+constexpr double search_back_share = 0.5;
+
 enum class Call : std::uint8_t { beat, noise, refractory };
 
-// Judges ahead[0]; `ahead` holds the peaks up to look_ahead_s after it.
-Call judge(std::span<const Peak> ahead, const Levels& levels, double fs);
+// Judges ahead[0], which is over the search-back's share of the threshold.
+Call weigh(const Ahead& ahead, const Levels& levels, double threshold, double fs);
+
+inline Call judge(const Ahead& ahead, const Levels& levels, double fs) {
+    if (ahead[0].sample - levels.last_beat().sample < refractory_s * fs) return Call::refractory;
+    const double threshold = levels.threshold();
+    if (!(ahead[0].height > search_back_share * threshold)) return Call::noise;
+    return weigh(ahead, levels, threshold, fs);
+}
 
 }  // namespace dosetrace::qrs

@@ -30,7 +30,10 @@ class Detector {
     void push(std::span<const Sample> samples, Beats& beats) {
         for (std::size_t start = 0; start < samples.size(); start += block_) {
             trace_.append(samples.subspan(start, std::min(block_, samples.size() - start)));
-            advance(beats);
+            const auto rest = samples.subspan(std::min(start + block_, samples.size()));
+            const auto* next = reinterpret_cast<const char*>(rest.data());
+            advance(beats,
+                    {.at = next, .end = next + (std::min(block_, rest.size()) * sizeof(Sample))});
         }
     }
 
@@ -39,15 +42,17 @@ class Detector {
 
   private:
     Detector(double fs, std::int64_t block, const Loops& loops);
-    void advance(Beats& beats);
-    void decide(std::span<const Peak> ahead, Beats& beats);
+    void advance(Beats& beats, Upcoming upcoming);
+    void decide(const Ahead& ahead, Beats& beats);
+    void move_to_r_peaks(Beats& beats, std::size_t first);
 
+    const Loops* loops_;
     double fs_;
     std::size_t block_;
     Trace trace_;
     PeakFinder finder_;
     Levels levels_;
-    std::vector<Peak> pending_;
+    Peaks pending_;
 };
 
 }  // namespace dosetrace::qrs

@@ -3,34 +3,41 @@
 
 #include <algorithm>
 #include <cstdint>
-#include <vector>
 
 #include "qrs/loops.hpp"
+#include "simd/buffer.hpp"
 
 namespace dosetrace::qrs {
 
 class History {
   public:
     // Holds `past` values behind each new block of up to `block`. Before index 0 lies `fill`.
+    // A whole block starts on a cache line.
     History(std::int64_t past, std::int64_t block, double fill)
-        : values_(past + block + overrun, fill), past_(past), first_(-past) {}
+        : past_((past + (2 * underrun) - 1) / underrun * underrun),
+          room_(past_ + block),
+          values_(room_ + overrun),
+          first_(-past_) {
+        std::fill_n(values_.data(), room_ + overrun, fill);
+    }
 
     // Appends `count` values for the caller to write.
     double* extend(std::int64_t count) {
-        if (end_ + count + overrun > first_ + std::ssize(values_)) {
-            std::copy(at(end_ - past_), at(end_), values_.begin());
+        if (end_ + count > first_ + room_) {
+            std::copy(at(end_ - past_), at(end_), values_.data());
             first_ = end_ - past_;
         }
         end_ += count;
         return &values_[end_ - count - first_];
     }
 
-    const double* at(std::int64_t index) const { return &values_[index - first_]; }
+    const double* at(std::int64_t index) const { return values_.data() + (index - first_); }
     std::int64_t end() const { return end_; }
 
   private:
-    std::vector<double> values_;
     std::int64_t past_;
+    std::int64_t room_;
+    simd::Buffer<double> values_;
     std::int64_t first_;
     std::int64_t end_ = 0;
 };

@@ -1,92 +1,16 @@
-// Layout: contiguous doubles, one output per lane, and all but `widen` and `decimate` at the
-// working rate of at most 220 Hz. An output takes the same operations wherever it falls in a block,
-// which is why results do not depend on how the input is cut. The filters are bound by unaligned
-// loads.
+// Layout: contiguous doubles. The filters have a sample in each lane, at the working rate of at
+// most 220 Hz, and are bound by multiply-adds. The loops over peaks have a peak in each lane. An
+// output takes the same operations wherever it falls in a block, so no result depends on how the
+// input is cut.
 #include "qrs/loops.hpp"
 
+#include "qrs/filters.hpp"
 #include "simd/vector.hpp"
 
 namespace dosetrace::qrs {
 namespace {
 
-using simd::broadcast;
-using simd::Doubles;
-using simd::load;
-using simd::store;
-
-constexpr std::int64_t lanes = simd::lanes;
 constexpr double infinity = __builtin_inf();
-
-// Anything larger counts as missing, so that no square overflows.
-constexpr double largest = 1e140;
-
-bool present(double value) { return __builtin_fabs(value) < largest; }
-
-template <class Sample>
-void widen(const Sample* in, std::int64_t count, double* out) {
-    for (std::int64_t i = 0; i < count; ++i) out[i] = in[i];
-}
-
-double sum_with_gaps(const double* cell, std::int64_t width) {
-    double sum = 0;
-    double count = 0;
-    for (std::int64_t i = 0; i < width; ++i) {
-        sum += present(cell[i]) ? cell[i] : 0;
-        count += present(cell[i]) ? 1 : 0;
-    }
-    return sum / count * static_cast<double>(width);
-}
-
-// A width known at compile time lets the compiler vectorise across cells.
-template <std::int64_t known_width>
-void sum_cells(const double* __restrict in, std::int64_t cells, std::int64_t width,
-               double* __restrict out) {
-    if (known_width > 0) width = known_width;
-    for (std::int64_t cell = 0; cell < cells; ++cell) {
-        double sum = in[cell * width];
-        for (std::int64_t i = 1; i < width; ++i) sum += in[(cell * width) + i];
-        out[cell] = sum;
-    }
-}
-
-void decimate(const double* in, std::int64_t cells, std::int64_t width, double* out) {
-    constexpr decltype(&sum_cells<0>) by_width[] = {sum_cells<0>, sum_cells<0>, sum_cells<2>,
-                                                    sum_cells<3>, sum_cells<4>};
-    by_width[width <= 4 ? width : 0](in, cells, width, out);
-    for (std::int64_t i = 0; i < cells; i += lanes) {
-        if (simd::bits(~(simd::abs(load(out + i)) < largest)) == 0) continue;
-        for (std::int64_t cell = i; cell < i + lanes && cell < cells; ++cell) {
-            if (!present(out[cell])) out[cell] = sum_with_gaps(in + (cell * width), width);
-        }
-    }
-}
-
-void differentiate(const double* in, std::int64_t count, double* out) {
-    for (std::int64_t i = 0; i < count; i += lanes) {
-        const Doubles slope = load(in + i) - load(in + i - 1);
-        store(out + i, simd::abs(slope) < largest ? slope : Doubles{});
-    }
-}
-
-void filter(const double* in, std::int64_t count, const double* taps, std::int64_t length,
-            double* out) {
-    constexpr std::int64_t in_flight = 8;
-    static_assert(in_flight * lanes <= overrun);
-    for (std::int64_t i = 0; i < count; i += in_flight * lanes) {
-        Doubles sums[in_flight] = {};
-        for (std::int64_t k = 0; k < length; ++k) {
-            const Doubles tap = broadcast(taps[k]);
-            for (std::int64_t v = 0; v < in_flight; ++v) {
-                sums[v] += tap * load(in + i + (v * lanes) - k);
-            }
-        }
-        for (std::int64_t v = 0; v < in_flight; ++v) store(out + i + (v * lanes), sums[v]);
-    }
-}
-
-void square(const double* in, std::int64_t count, double* out) {
-    for (std::int64_t i = 0; i < count; i += lanes) store(out + i, load(in + i) * load(in + i));
-}
 
 // Folds `count` values into one vector. The last load overlaps the one before it.
 template <class Pick>
@@ -124,58 +48,145 @@ double least(Doubles values) {
     return across(values, [](Doubles a, Doubles b) { return simd::min(a, b); });
 }
 
+double greatest(Doubles values) {
+    return across(values, [](Doubles a, Doubles b) { return simd::max(a, b); });
+}
+
 double sum(Doubles values) {
     return across(values, [](Doubles a, Doubles b) { return a + b; });
 }
 
-double minimum(const double* in, std::int64_t count) { return least(lowest(in, count)); }
-
-Range range(const double* in, std::int64_t count) {
-    return {.low = minimum(in, count), .high = -least(-highest(in, count))};
+Extremes extremes(const double* in, std::int64_t count) {
+    const double low = least(lowest(in, count));
+    const double high = greatest(highest(in, count));
+    Doubles at_low = broadcast(infinity);
+    Doubles at_high = at_low;
+    for (std::int64_t i = (count - 1) / lanes * lanes; i >= 0; i -= lanes) {
+        const Doubles places = simd::ordinals() + static_cast<double>(i);
+        at_low = load(in + i) == low ? places : at_low;
+        at_high = load(in + i) == high ? places : at_high;
+    }
+    return {.low = low, .high = high, .at_low = least(at_low), .at_high = least(at_high)};
 }
 
 // Tests against the two neighbours first, 64 samples to a word, then looks closer at what is left.
 std::int64_t find_maxima(const double* in, std::int64_t count, std::int64_t radius,
                          std::int32_t* found) {
-    std::int64_t total = 0;
+    std::int64_t tops_in_all = 0;
     for (std::int64_t start = 0; start < count; start += 64) {
-        std::uint64_t tops = 0;
+        std::uint64_t rising = 0;
+#pragma GCC unroll 32
         for (std::int64_t i = 0; i < 64; i += lanes) {
             const double* at = in + start + i;
-            const simd::Mask top = (load(at) > load(at - 1)) & (load(at) >= load(at + 1));
-            tops |= std::uint64_t{simd::bits(top)} << i;
+            rising |= std::uint64_t{simd::bits_below(earlier(at), load(at))} << i;
         }
+        const std::uint64_t next = in[start + 64] > in[start + 63] ? 1 : 0;
+        std::uint64_t tops = rising & ~((rising >> 1) | (next << 63));
         if (count - start < 64) tops &= (std::uint64_t{1} << (count - start)) - 1;
-        for (; tops != 0; tops &= tops - 1) {
-            const std::int64_t i = start + __builtin_ctzll(tops);
-            const simd::Mask topped =
-                (highest(in + i - radius, radius) >= in[i]) | (highest(in + i + 1, radius) > in[i]);
-            found[total] = static_cast<std::int32_t>(i);
-            total += simd::bits(topped) == 0 ? 1 : 0;
-        }
+        // Eight at a time, as a branch on their number would mostly be mispredicted.
+        std::int32_t* to = found + tops_in_all;
+        tops_in_all += __builtin_popcountll(tops);
+        do {
+#pragma GCC unroll 8
+            for (int k = 0; k < 8; ++k, tops &= tops - 1) {
+                *to++ = static_cast<std::int32_t>(start + __builtin_ctzll(tops | (1ULL << 63)));
+            }
+        } while (tops != 0);
+    }
+    std::int64_t total = 0;
+    for (std::int64_t k = 0; k < tops_in_all; ++k) {
+        const std::int32_t i = found[total] = found[k];
+        const Doubles top = broadcast(in[i]);
+        const unsigned above_earlier = simd::bits_below(highest(in + i - radius, radius), top);
+        const unsigned topped = simd::bits_below(top, highest(in + i + 1, radius));
+        total += (((above_earlier + 1) >> lanes) & (topped == 0 ? 1 : 0));
     }
     return total;
 }
 
-ShapeSums shape_sums(const double* band, const double* slope, std::int64_t count) {
+// Of the band-passed slope, its first difference, and the ECG's change with and without its sign.
+struct ShapeSums {
     Doubles energy{};
     Doubles change_energy{};
     Doubles net{};
     Doubles total{};
-    for (std::int64_t i = 0; i < count; i += lanes) {
-        const simd::Mask inside = simd::first_lanes(count - i);
-        const Doubles value = inside ? load(band + i) : Doubles{};
-        const Doubles change = inside ? value - load(band + i - 1) : Doubles{};
-        const Doubles step = inside ? load(slope + i) : Doubles{};
-        energy += value * value;
+
+    void add(Doubles band, Doubles change, Doubles step) {
+        energy += band * band;
         change_energy += change * change;
         net += step;
         total += simd::abs(step);
     }
-    return {.band_energy = sum(energy),
-            .band_change_energy = sum(change_energy),
-            .net_change = sum(net),
-            .total_change = sum(total)};
+};
+
+ShapeSums shape_sums(const double* band, const double* slope, std::int64_t count) {
+    ShapeSums sums;
+    std::int64_t i = 0;
+    for (; i + lanes <= count; i += lanes) {
+        sums.add(load(band + i), load(band + i) - load(band + i - 1), load(slope + i));
+    }
+    const auto rest = [inside = simd::first_lanes(count - i)](Doubles values) {
+        return __builtin_bit_cast(Doubles, __builtin_bit_cast(simd::Mask, values) & inside);
+    };
+    sums.add(rest(load(band + i)), rest(load(band + i) - load(band + i - 1)),
+             rest(load(slope + i)));
+    return sums;
+}
+
+// The last four columns are not in use yet, and hold the sums until the roots are taken.
+void describe(const Envelope& in, const std::int32_t* found, std::int64_t count, PeakColumns out) {
+    for (std::int64_t k = 0; k < count; ++k) {
+        const std::int64_t i = found[k];
+        const ShapeSums sums = shape_sums(in.band + i, in.slope + i, (2 * in.qrs_radius) + 1);
+        out.sample[k] = in.first_sample + (static_cast<double>(i) * in.width);
+        out.height[k] = in.energy[i];
+        out.trough[k] = least(lowest(in.energy + i - in.trough_radius, (2 * in.trough_radius) + 1));
+        out.count[k] = sum(sums.energy);
+        out.tallest[k] = sum(sums.change_energy);
+        out.background[k] = sum(sums.net);
+        out.contrast[k] = sum(sums.total);
+    }
+    for (std::int64_t k = 0; k < count; k += lanes) {
+        store(out.height + k, simd::sqrt(load(out.height + k)));
+        store(out.trough + k, simd::sqrt(load(out.trough + k)));
+        // A first difference has gain 2 sin(w / 2); this is the start of the series of its inverse.
+        const Doubles gain2 = load(out.tallest + k) / load(out.count + k);
+        const Doubles radians =
+            simd::sqrt(gain2) * (1 + (gain2 * ((1. / 24) + (gain2 * (3. / 640)))));
+        store(out.pitch_hz + k, radians * in.hz_per_radian);
+        const Doubles total = load(out.contrast + k);
+        store(out.one_way + k,
+              total > 0 ? simd::abs(load(out.background + k)) / total : broadcast(1));
+    }
+}
+
+void look_ahead(PeakColumns peaks, std::int64_t due, double reach) {
+    for (std::int64_t i = 0; i < due; i += lanes) {
+        const Doubles last =
+            simd::first_lanes(due - i) ? load(peaks.sample + i) + reach : broadcast(-infinity);
+        Doubles count = broadcast(1);
+        Doubles tallest{};
+        Doubles height = load(peaks.height + i);
+        Doubles pitch_hz = load(peaks.pitch_hz + i);
+        Doubles troughs = load(peaks.trough + i);
+        for (std::int64_t k = i + 1; simd::bits_below(load(peaks.sample + k), last + 1) != 0; ++k) {
+            const Doubles sample = load(peaks.sample + k);
+            const Doubles other = sample <= last ? load(peaks.height + k) : Doubles{};
+            tallest = other > height ? count : tallest;
+            pitch_hz = other > height ? load(peaks.pitch_hz + k) : pitch_hz;
+            height = simd::max(other, height);
+            troughs = sample <= last ? troughs + load(peaks.trough + k) : troughs;
+            count = sample <= last ? count + 1 : count;
+        }
+        const Doubles background = troughs / count;
+        pitch_hz =
+            simd::min(simd::max(pitch_hz, broadcast(broadest_qrs_hz)), broadcast(narrow_qrs_hz));
+        const Doubles breadth = narrow_qrs_hz / pitch_hz;
+        store(peaks.count + i, count);
+        store(peaks.tallest + i, tallest);
+        store(peaks.background + i, background);
+        store(peaks.contrast + i, height * breadth * breadth / background);
+    }
 }
 
 }  // namespace
@@ -183,14 +194,14 @@ ShapeSums shape_sums(const double* band, const double* slope, std::int64_t count
 const Loops& loops_for(simd::Compiled) {
     static constexpr Loops loops{.widen_int16 = widen<std::int16_t>,
                                  .widen_float = widen<float>,
+                                 .widen_double = widen<double>,
                                  .decimate = decimate,
                                  .differentiate = differentiate,
                                  .filter = filter,
-                                 .square = square,
                                  .find_maxima = find_maxima,
-                                 .minimum = minimum,
-                                 .range = range,
-                                 .shape_sums = shape_sums};
+                                 .describe = describe,
+                                 .look_ahead = look_ahead,
+                                 .extremes = extremes};
     return loops;
 }
 

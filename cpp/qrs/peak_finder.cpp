@@ -23,9 +23,6 @@ constexpr double window_radius_s = 0.05;
 constexpr double qrs_radius_s = 0.08;
 constexpr double trough_radius_s = 0.2;
 
-// The delays and radii above all fit in this many working samples.
-constexpr std::int64_t past = 128;
-
 std::vector<double> normalised(std::vector<double> taps) {
     const double sum = std::accumulate(taps.begin(), taps.end(), 0.0);
     for (double& tap : taps) tap /= sum;
@@ -69,51 +66,43 @@ PeakFinder::PeakFinder(double fs, std::int64_t block, const Loops& loops)
       window_taps_(integration_window(rate_hz_)),
       qrs_radius_(std::lround(qrs_radius_s * rate_hz_)),
       trough_radius_(std::lround(trough_radius_s * rate_hz_)),
+      band_lag_((std::ssize(window_taps_) / 2) + qrs_radius_),
+      slope_lag_(band_lag_ + (std::ssize(band_taps_) / 2)),
       level_(1, (block / width_) + 1, std::numeric_limits<double>::quiet_NaN()),
-      slope_(past, (block / width_) + 1, 0),
-      band_(slope_),
-      power_(slope_),
-      energy_(slope_),
-      maxima_((block / width_) + 2) {}
+      slope_(trough_radius_ + slope_lag_, (block / width_) + 1, 0),
+      band_(trough_radius_ + band_lag_ + 1, (block / width_) + 1, 0),
+      power_(std::ssize(window_taps_), (block / width_) + 1, 0),
+      energy_(2 * trough_radius_, (block / width_) + 1, 0),
+      maxima_((block / width_) + 16) {}
 
-void PeakFinder::advance(const History& ecg, std::vector<Peak>& peaks) {
+void PeakFinder::advance(const History& ecg, Peaks& peaks, Upcoming& upcoming) {
     const std::int64_t start = slope_.end();
     const std::int64_t count = (ecg.end() / width_) - start;
     // Extending a history can move it, so each stage extends its output before the next reads it.
     if (width_ > 1) loops_->decimate(ecg.at(start * width_), count, width_, level_.extend(count));
     loops_->differentiate((width_ > 1 ? level_ : ecg).at(start), count, slope_.extend(count));
-    loops_->filter(slope_.at(start), count, band_taps_.data(), std::ssize(band_taps_),
-                   band_.extend(count));
-    loops_->square(band_.at(start), count, power_.extend(count));
-    loops_->filter(power_.at(start), count, window_taps_.data(), std::ssize(window_taps_),
-                   energy_.extend(count));
+    loops_->filter(slope_.at(start), count, {band_taps_.data(), std::ssize(band_taps_)},
+                   band_.extend(count), power_.extend(count), upcoming);
+    loops_->filter(power_.at(start), count, {window_taps_.data(), std::ssize(window_taps_)},
+                   energy_.extend(count), nullptr, upcoming);
 
     const std::int64_t first = start - trough_radius_;
     const std::int64_t found =
         loops_->find_maxima(energy_.at(first), count, qrs_radius_, maxima_.data());
-    for (std::int64_t i = 0; i < found; ++i) peaks.push_back(describe(first + maxima_[i]));
+    const Envelope envelope{.energy = energy_.at(first),
+                            .band = band_.at(first - band_lag_),
+                            .slope = slope_.at(first - slope_lag_),
+                            .qrs_radius = qrs_radius_,
+                            .trough_radius = trough_radius_,
+                            .first_sample = static_cast<double>(sample_of(first)),
+                            .width = static_cast<double>(width_),
+                            .hz_per_radian = rate_hz_ * (0.5 / pi)};
+    loops_->describe(envelope, maxima_.data(), found, peaks.columns(peaks.size()));
+    peaks.grow(found);
 }
 
 std::int64_t PeakFinder::sample_of(std::int64_t energy_index) const {
     return (energy_index - (std::ssize(window_taps_) / 2) - (std::ssize(band_taps_) / 2)) * width_;
-}
-
-Peak PeakFinder::describe(std::int64_t energy_index) const {
-    const std::int64_t band_start = energy_index - (std::ssize(window_taps_) / 2) - qrs_radius_;
-    const std::int64_t slope_start = band_start - (std::ssize(band_taps_) / 2);
-    const ShapeSums sums =
-        loops_->shape_sums(band_.at(band_start), slope_.at(slope_start), (2 * qrs_radius_) + 1);
-    const double trough =
-        loops_->minimum(energy_.at(energy_index - trough_radius_), (2 * trough_radius_) + 1);
-
-    // A first difference has gain 2 sin(w / 2); this is the start of the series of its inverse.
-    const double gain2 = sums.band_change_energy / sums.band_energy;
-    const double radians = std::sqrt(gain2) * (1 + (gain2 * ((1. / 24) + (gain2 * (3. / 640)))));
-    return {.sample = sample_of(energy_index),
-            .height = std::sqrt(*energy_.at(energy_index)),
-            .trough = std::sqrt(trough),
-            .pitch_hz = radians * rate_hz_ * (0.5 / pi),
-            .one_way = sums.total_change > 0 ? std::abs(sums.net_change) / sums.total_change : 1};
 }
 
 }  // namespace dosetrace::qrs

@@ -7,30 +7,24 @@
 
 #include "qrs/history.hpp"
 #include "qrs/loops.hpp"
+#include "qrs/peaks.hpp"
 
 namespace dosetrace::qrs {
-
-struct Peak {
-    std::int64_t sample;  // where it lies in the input, with the filters' delay removed
-    double height;        // of the envelope, as an amplitude
-    double trough;        // the envelope's lowest value nearby
-    double pitch_hz;      // RMS frequency: about 14 for a narrow QRS, under 9 for a T wave
-    double one_way;       // 0 for a wave that returns to where it began, 1 for a step
-};
 
 class PeakFinder {
   public:
     PeakFinder(double fs, std::int64_t block, const Loops& loops);
 
     // Reads up to `block` new samples from the end of `ecg` and appends the peaks they complete.
-    void advance(const History& ecg, std::vector<Peak>& peaks);
+    void advance(const History& ecg, Peaks& peaks, Upcoming& upcoming);
+
+    std::int64_t most_peaks_in_a_block() const { return (std::ssize(maxima_) / qrs_radius_) + 1; }
 
     // Every peak before this input sample has been reported.
     std::int64_t settled() const { return sample_of(energy_.end() - trough_radius_); }
 
   private:
     std::int64_t sample_of(std::int64_t energy_index) const;
-    Peak describe(std::int64_t energy_index) const;
 
     const Loops* loops_;
     std::int64_t width_;  // input samples to a working sample
@@ -39,6 +33,8 @@ class PeakFinder {
     std::vector<double> window_taps_;
     std::int64_t qrs_radius_;
     std::int64_t trough_radius_;
+    std::int64_t band_lag_;  // from a peak of the envelope back to the start of its QRS
+    std::int64_t slope_lag_;
     History level_;
     History slope_;
     History band_;

@@ -17,6 +17,19 @@ constexpr double adaptation = 0.125;
 constexpr double gap_radius_s = 0.12;
 constexpr double least_deflection_by_gap = 0.4;
 
+Extremes finite_extremes(std::span<const double> window) {
+    constexpr double infinity = std::numeric_limits<double>::infinity();
+    Extremes found{.low = infinity, .high = -infinity, .at_low = 0, .at_high = 0};
+    for (std::size_t i = 0; i < window.size(); ++i) {
+        if (!std::isfinite(window[i])) continue;
+        if (window[i] < found.low) found.at_low = static_cast<double>(i);
+        if (window[i] > found.high) found.at_high = static_cast<double>(i);
+        found.low = std::min(found.low, window[i]);
+        found.high = std::max(found.high, window[i]);
+    }
+    return found;
+}
+
 }  // namespace
 
 Trace::Trace(double fs, std::int64_t block, const Loops& loops)
@@ -34,7 +47,7 @@ void Trace::append(std::span<const float> samples) {
 }
 
 void Trace::append(std::span<const double> samples) {
-    std::ranges::copy(samples, history_.extend(std::ssize(samples)));
+    loops_->widen_double(samples.data(), std::ssize(samples), history_.extend(std::ssize(samples)));
 }
 
 std::span<const double> Trace::around(std::int64_t sample) const {
@@ -49,38 +62,33 @@ std::optional<RPeak> Trace::locate_r_peak(std::int64_t sample) {
     const double baseline =
         (*first + *std::ranges::find_if(window.rbegin(), window.rend(), is_finite)) / 2;
 
-    Range range = loops_->range(window.data(), std::ssize(window));
-    if (!std::isfinite(range.high - range.low)) {
-        range = {.low = *first, .high = *first};
-        for (const double value : window) {
-            if (is_finite(value))
-                range = {.low = std::min(range.low, value), .high = std::max(range.high, value)};
-        }
-    }
+    Extremes range = loops_->extremes(window.data(), std::ssize(window));
+    if (!std::isfinite(range.high - range.low)) range = finite_extremes(window);
     const double lead = (range.high - baseline) - (baseline - range.low);
     const double vote = lead + (polarity_pull * polarity_ * (range.high - range.low));
     polarity_ += adaptation * ((vote > 0) - (vote < 0) - polarity_);
 
     // A tie goes to whichever extreme comes first, which also holds for the inverted lead.
-    const double upper = vote < 0 ? range.low : range.high;
-    const double lower = vote > 0 ? range.high : range.low;
-    const auto peak = std::find_if(first, window.end(),
-                                   [=](double value) { return value == upper || value == lower; });
+    const bool up = vote == 0 ? range.at_high < range.at_low : vote > 0;
+    const auto place = static_cast<std::int64_t>(up ? range.at_high : range.at_low);
 
-    const double deflection = *peak - baseline;
+    const double deflection = window[place] - baseline;
     const bool hidden =
         deflection * deflection_ < least_deflection_by_gap * deflection_ * deflection_ &&
         !std::all_of(history_.at(sample - gap_radius_), history_.at(sample + gap_radius_ + 1),
                      is_finite);
-    // One spike counts for no more than twice the usual deflection.
-    const double most = deflection_ == 0 ? std::abs(deflection) : 2 * std::abs(deflection_);
-    if (!hidden) deflection_ += adaptation * (std::clamp(deflection, -most, most) - deflection_);
-    return RPeak{.sample = sample - radius_ + (peak - window.begin()), .hidden = hidden};
+    // One spike counts for no more than twice the usual size.
+    const double most = size_ == 0 ? std::abs(deflection) : 2 * size_;
+    if (const double limited = std::clamp(deflection, -most, most); !hidden) {
+        deflection_ += adaptation * (limited - deflection_);
+        size_ += adaptation * (std::abs(limited) - size_);
+    }
+    return RPeak{.sample = sample - radius_ + place, .hidden = hidden};
 }
 
 bool Trace::only_flickers(std::int64_t sample) const {
     const std::span<const double> window = around(sample);
-    const Range range = loops_->range(window.data(), std::ssize(window));
+    const Extremes range = loops_->extremes(window.data(), std::ssize(window));
     const auto between = [=](double value) { return range.low < value && value < range.high; };
     const auto middle = std::ranges::find_if(window, between);
     return std::none_of(middle, window.end(),

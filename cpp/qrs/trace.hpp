@@ -42,6 +42,7 @@ class Trace {
     std::int64_t gap_radius_;
     History history_;
     double deflection_ = 0;  // the usual one, with its sign
+    double size_ = 0;        // and without
     double polarity_ = 0;    // towards +1 while R waves point up, -1 while they point down
 };
 

@@ -1,4 +1,4 @@
-// Layout: a window of contiguous doubles, passed over twice while it is in the first-level cache.
+// Layout: contiguous doubles, in runs short enough for the first-level cache.
 #include "series/loops.hpp"
 
 #include "simd/vector.hpp"
@@ -56,10 +56,59 @@ Status judge_window(const double* in, std::int64_t width, Limits limits) {
     return swings || at_low + at_high > limits.on_rails * present ? clipped : good;
 }
 
+void moving_sums(const double* in, std::int64_t count, std::int64_t width, double* out) {
+    constexpr std::int64_t in_flight = 4;
+    std::int64_t i = 0;
+    for (; i + (in_flight * lanes) <= count; i += in_flight * lanes) {
+        Doubles sums[in_flight] = {};
+        for (std::int64_t k = 0; k < width; ++k) {
+            for (std::int64_t v = 0; v < in_flight; ++v)
+                sums[v] += simd::load(in + i + k + (v * lanes));
+        }
+        for (std::int64_t v = 0; v < in_flight; ++v) simd::store(out + i + (v * lanes), sums[v]);
+    }
+    for (; i < count; ++i) {
+        out[i] = 0;
+        for (std::int64_t k = 0; k < width; ++k) out[i] += in[i + k];
+    }
+}
+
+Moments moments(const double* in, std::int64_t count) {
+    Doubles counts{};
+    Doubles sums{};
+    Doubles squares{};
+    each_vector(in, count, [&](Doubles values) {
+        counts = simd::is_finite(values) ? counts + 1 : counts;
+        values = simd::is_finite(values) ? values : Doubles{};
+        sums += values;
+        squares += values * values;
+    });
+    return {
+        .count = simd::sum(counts), .sum = simd::sum(sums), .sum_of_squares = simd::sum(squares)};
+}
+
+// By selections alone, as a search would be mispredicted.
+void exchange(double* sorted, std::int64_t count, double leaving, double entering) {
+    const Doubles infinity = simd::broadcast(__builtin_inf());
+    Doubles before = -infinity;
+    for (std::int64_t i = 0; i < count; i += lanes) {
+        const Doubles own = simd::load(sorted + i);
+        const Doubles next = i + lanes < count ? simd::load(sorted + i + lanes) : infinity;
+        const Doubles rest = own < leaving ? own : simd::delayed<lanes - 1>(own, next);
+        const Doubles placed = simd::min(rest, simd::broadcast(entering));
+        simd::store(sorted + i, simd::max(simd::delayed<1>(before, rest), placed));
+        before = rest;
+    }
+}
+
 }  // namespace
 
 const Loops& loops_for(simd::Compiled) {
-    static constexpr Loops loops{.judge_window = judge_window};
+    static constexpr Loops loops{.judge_window = judge_window,
+                                 .moving_sums = moving_sums,
+
+                                 .moments = moments,
+                                 .exchange = exchange};
     return loops;
 }
 

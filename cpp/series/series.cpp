@@ -10,6 +10,10 @@ namespace {
 
 constexpr double nan = std::numeric_limits<double>::quiet_NaN();
 
+const Loops& active_loops() {
+    return simd::dispatch([](auto tag) -> auto& { return loops_for(tag); });
+}
+
 }  // namespace
 
 void moving_means(std::span<const double> values, std::size_t width, double least,
@@ -20,15 +24,8 @@ void moving_means(std::span<const double> values, std::size_t width, double leas
         present[i] = std::isfinite(values[i]) ? values[i] : 0;
         counted[i + 1] = counted[i] + (std::isfinite(values[i]) ? 1 : 0);
     }
-    // Across outputs, which vectorises and keeps the order of each sum.
-    constexpr std::size_t block = 512;
-    std::ranges::fill(out, 0);
-    for (std::size_t first = 0; first < out.size(); first += block) {
-        const std::size_t last = std::min(first + block, out.size());
-        for (std::size_t k = 0; k < width; ++k) {
-            for (std::size_t i = first; i < last; ++i) out[i] += present[i + k];
-        }
-    }
+    active_loops().moving_sums(present.data(), std::ssize(out), static_cast<std::int64_t>(width),
+                               out.data());
     for (std::size_t i = 0; i < out.size(); ++i) {
         const double count = counted[i + width] - counted[i];
         out[i] = count >= least ? out[i] / count : nan;
@@ -37,18 +34,19 @@ void moving_means(std::span<const double> values, std::size_t width, double leas
 
 void moving_quantiles(std::span<const double> values, std::size_t width, double least, double share,
                       std::span<double> out) {
-    std::vector<double> sorted;
-    // Counting has no branches to mispredict, unlike a search.
-    const auto place_of = [&](double value) {
-        return sorted.begin() + std::ranges::count_if(sorted, [=](double x) { return x < value; });
-    };
+    const auto exchange = active_loops().exchange;
+    constexpr double infinity = std::numeric_limits<double>::infinity();
+    const auto padded = static_cast<std::int64_t>((width + 7) / 8 * 8);
+    std::vector<double> sorted(padded, infinity);
+    double count = 0;
     for (std::size_t i = 0; i < values.size(); ++i) {
-        if (std::isfinite(values[i])) sorted.insert(place_of(values[i]), values[i]);
-        if (i + 1 < width) continue;
-        const auto count = static_cast<double>(sorted.size());
-        const std::size_t first = i + 1 - width;
-        out[first] = count >= least ? sorted[std::lrint(share * (count - 1))] : nan;
-        if (std::isfinite(values[first])) sorted.erase(place_of(values[first]));
+        const bool enters = std::isfinite(values[i]);
+        const bool leaves = i >= width && std::isfinite(values[i - width]);
+        count += (enters ? 1 : 0) - (leaves ? 1 : 0);
+        exchange(sorted.data(), padded, leaves ? values[i - width] : infinity,
+                 enters ? values[i] : infinity);
+        if (i + 1 >= width)
+            out[i + 1 - width] = count >= least ? sorted[std::lrint(share * (count - 1))] : nan;
     }
 }
 
@@ -60,14 +58,7 @@ void magnitudes(std::span<const double> rows, std::span<double> out) {
 }
 
 Moments moments(std::span<const double> values) {
-    Moments found{};
-    for (const double value : values) {
-        if (!std::isfinite(value)) continue;
-        found.count += 1;
-        found.sum += value;
-        found.sum_of_squares += value * value;
-    }
-    return found;
+    return active_loops().moments(values.data(), std::ssize(values));
 }
 
 void decode(std::span<const Coded> columns, std::span<double> out) {

@@ -5,6 +5,8 @@
 #include <cstdint>
 #include <span>
 
+#include "series/loops.hpp"
+
 namespace dosetrace::series {
 
 // out[i] sums up values[i] to values[i + width - 1], and is NaN if under `least` are present.
@@ -17,12 +19,6 @@ void moving_quantiles(std::span<const double> values, std::size_t width, double 
 
 // The length of each row of three.
 void magnitudes(std::span<const double> rows, std::span<double> out);
-
-struct Moments {
-    double count;
-    double sum;
-    double sum_of_squares;
-};
 
 Moments moments(std::span<const double> values);
 

@@ -8,6 +8,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
+#include <utility>
 
 #include "simd/target.hpp"
 
@@ -51,12 +52,35 @@ inline Floats load(const float* from) {
 
 inline void store(float* to, Floats values) { std::memcpy(to, &values, sizeof values); }
 
+template <std::size_t by, std::size_t... lane>
+Doubles shifted(Doubles before, Doubles now, std::index_sequence<lane...>) {
+    return __builtin_shufflevector(before, now, (lanes - by + lane)...);
+}
+
+// The stream `by` samples earlier.
+template <std::size_t by>
+Doubles delayed(Doubles before, Doubles now) {
+    return shifted<by>(before, now, std::make_index_sequence<lanes>{});
+}
+
 // Where either operand is NaN, both give `b`.
 inline Doubles min(Doubles a, Doubles b) { return a < b ? a : b; }
 inline Doubles max(Doubles a, Doubles b) { return a > b ? a : b; }
 
 inline Doubles abs(Doubles values) {
     return __builtin_bit_cast(Doubles, __builtin_bit_cast(Mask, values) & INT64_MAX);
+}
+
+inline Doubles sqrt(Doubles values) {
+    for (std::size_t lane = 0; lane < lanes; ++lane) values[lane] = __builtin_sqrt(values[lane]);
+    return values;
+}
+
+// Stops the compiler from loading a value again for each of its uses.
+inline void keep_in_register([[maybe_unused]] Doubles& values) {
+#ifdef __x86_64__
+    asm("" : "+v"(values));
+#endif
 }
 
 inline Mask is_finite(Doubles values) { return abs(values) < __builtin_inf(); }
@@ -137,6 +161,17 @@ inline unsigned bits(Mask mask) {
     unsigned result = 0;
     for (std::size_t lane = 0; lane < lanes; ++lane) result |= (mask[lane] >> 63) & (1U << lane);
     return result;
+#endif
+}
+
+// The bits of a < b. AVX-512 compares straight into them.
+inline unsigned bits_below(Doubles a, Doubles b) {
+#if defined(DOSETRACE_TARGET_AVX512)
+    constexpr int less = 1;
+    constexpr int current_rounding = 4;
+    return __builtin_ia32_cmppd512_mask(a, b, less, 0xff, current_rounding);
+#else
+    return bits(a < b);
 #endif
 }
 

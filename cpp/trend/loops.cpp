@@ -4,14 +4,13 @@
 // of a MACD run in one pass, bound by the throughput of multiply-adds and shuffles.
 #include "trend/loops.hpp"
 
-#include <utility>
-
 #include "simd/vector.hpp"
 
 namespace dosetrace::trend {
 namespace {
 
 using simd::broadcast;
+using simd::delayed;
 using simd::Doubles;
 using simd::load;
 using simd::store;
@@ -23,17 +22,6 @@ constexpr std::int64_t prefetch_distance = 512;
 
 // A histogram nearer to zero than this has no sign: it is what underflow leaves of a flat input.
 constexpr double dead_band = 1e-150;
-
-template <std::size_t by, std::size_t... lane>
-Doubles shifted(Doubles before, Doubles now, std::index_sequence<lane...>) {
-    return __builtin_shufflevector(before, now, (lanes - by + lane)...);
-}
-
-// The stream `by` samples earlier.
-template <std::size_t by>
-Doubles delayed(Doubles before, Doubles now) {
-    return shifted<by>(before, now, std::make_index_sequence<lanes>{});
-}
 
 // y[n] = keep * y[n - 1] + input[n]
 class Recursion {

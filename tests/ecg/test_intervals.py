@@ -78,6 +78,13 @@ def test_beat_that_a_gap_hides_is_not_trusted():
     assert found.kept.sum() == 72
 
 
+def test_beats_beside_gaps_are_trusted_again_after_the_lead_is_turned():
+    ecg = np.concatenate([minute(noise_mv=0.001), -minute(noise_mv=0.001)])
+    ecg[np.rint(np.arange(90.1, 119, 0.8) * FS).astype(int)] = np.nan  # 0.1 s after each R peak
+    found = dt.ecg.rr_intervals(ecg, FS)
+    assert found.kept[found.times_s > 90].all()
+
+
 def test_intervals_survive_the_losses_of_a_radio_link(data):
     kept, right = intervals_through_losses(data)
     assert kept >= 0.5
