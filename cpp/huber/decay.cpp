@@ -19,7 +19,7 @@ constexpr double nan = std::numeric_limits<double>::quiet_NaN();
 constexpr double slowest_rate = 1e-3;
 constexpr double most_decay_per_sample = 12;
 
-enum Column : std::uint8_t { ones, by_rise, by_rate, time, value, residual, column_count };
+enum Column : std::uint8_t { time, value, decay, residual, column_count };
 
 double median_of_3(double a, double b, double c) {
     return std::max(std::min(a, b), std::min(std::max(a, b), c));
@@ -29,7 +29,6 @@ double median_of_3(double a, double b, double c) {
 Table outline(const Table& table) {
     const std::int64_t points = std::min<std::int64_t>(32, table.rows());
     Table result(points, column_count);
-    std::ranges::fill(result.span(ones), 1);
     for (std::int64_t point = 0; point < points; ++point) {
         const std::int64_t first = point * table.rows() / points;
         const std::int64_t length = ((point + 1) * table.rows() / points) - first;
@@ -44,9 +43,9 @@ Table outline(const Table& table) {
     return result;
 }
 
-void evaluate(const Table& table, bool even, DecayCurve curve, const Loops& loops) {
-    loops.decay_residuals(curve, table.column(time), even, table.column(value),
-                          table.columns(ones, 3), table.column(residual));
+DecayRows rows_of(const Table& table) {
+    return {table.column(time), table.column(value), table.column(decay), table.column(residual),
+            table.rows()};
 }
 
 // The best least-squares curve through the outline, over rates a factor of two apart.
@@ -57,14 +56,14 @@ std::vector<double> first_guess(const Table& table, double fastest_rate, const L
     double most_explained = 0;
     for (const double rate : {0.25, 0.5, 1., 2., 4., 8., 16., 32., 64.}) {
         if (rate > fastest_rate / 4) break;
-        evaluate(points, false, {.start = level, .rise = 0, .rate = rate}, loops);
-        std::array<double, 2> sums{};
-        std::array<double, 4> products{};
-        loops.normal_equations(points.columns(ones, 2), points.column(residual), infinity, 1,
-                               sums.data(), products.data());
-        const double mean_shape = products[2] / products[0];
+        const DecayCurve flat{.start = level, .rise = 0, .rate = rate};
+        std::array<double, 3> sums{};
+        std::array<double, 9> products{};
+        loops.decay_residuals(flat, false, rows_of(points));
+        loops.decay_equations(flat, rows_of(points), {infinity, 1, sums.data(), products.data()});
+        const double mean_shape = products[3] / products[0];
         const double covariance = sums[1] - (mean_shape * sums[0]);
-        const double variance = products[3] - (mean_shape * products[2]);
+        const double variance = products[4] - (mean_shape * products[3]);
         const double rise = covariance / variance;
         if (!(variance > 1e-6 && rise * covariance > most_explained)) continue;
         most_explained = rise * covariance;
@@ -79,8 +78,7 @@ std::optional<Fit> fit_if_tidy(std::span<const double> t, std::span<const double
     if (t.size() < 3) return Fit{.parameters = {nan, nan, nan}};
     const Loops& loops = active_loops();
     const Table table(std::ssize(t), column_count);
-    const Spacing spacing = loops.load_series(t.data(), y.data(), table.rows(), table.column(ones),
-                                              table.column(time), table.column(value));
+    const Spacing spacing = loops.load_series(t.data(), y.data(), rows_of(table));
     if (spacing == Spacing::unusable) return std::nullopt;
     const bool even = spacing == Spacing::even;
     const std::span<const double> u = table.span(time);
@@ -91,10 +89,14 @@ std::optional<Fit> fit_if_tidy(std::span<const double> t, std::span<const double
     const auto curve_at = [](std::span<const double> p) {
         return DecayCurve{.start = p[0], .rise = p[1], .rate = std::expm1(p[2])};
     };
+    DecayCurve latest{};
     const Problem problem{
-        .evaluate = [&](std::span<const double> p) { evaluate(table, even, curve_at(p), loops); },
+        .evaluate =
+            [&](std::span<const double> p) {
+                loops.decay_residuals(latest = curve_at(p), even, rows_of(table));
+            },
         .residuals = table.span(residual),
-        .jacobian = table.columns(ones, 3),
+        .equations = [&](Equations out) { loops.decay_equations(latest, rows_of(table), out); },
         .start = first_guess(table, fastest_rate, loops),
         .lower = {-infinity, -infinity, std::log1p(slowest_rate)},
         .upper = {infinity, infinity, std::log1p(fastest_rate)},

@@ -55,8 +55,7 @@ class Solver {
 
     // Plans a step, and returns the fall in loss that it promises.
     double plan(double knee, double tail) {
-        loops_->normal_equations(problem_->jacobian, problem_->residuals.data(), knee, tail,
-                                 quadratic_.gradient(), quadratic_.curvature());
+        problem_->equations({knee, tail, quadratic_.gradient(), quadratic_.curvature()});
         return quadratic_.solve(point_, problem_->lower, problem_->upper);
     }
 
@@ -108,7 +107,8 @@ Fit minimise(const Problem& problem, const Options& options, const Loops& loops)
     double moved = 0;
     double tail = first_tail;
     for (int iteration = 0; iteration < most_iterations && !fit.converged; ++iteration) {
-        options.progress(problem.jacobian.rows * problem.jacobian.width * problem.jacobian.width);
+        options.progress(std::ssize(problem.residuals) * std::ssize(problem.start) *
+                         std::ssize(problem.start));
         const double scale_before = fit.scale;
         if (!steady) {
             const double measured = std::max(spread.measure(problem.residuals), resolution);

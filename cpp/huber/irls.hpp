@@ -26,10 +26,11 @@ struct Fit {
 };
 
 struct Problem {
-    // Fills `residuals` and `jacobian` for the given parameters.
+    // Fills `residuals` for the given parameters.
     std::function<void(std::span<const double>)> evaluate;
     std::span<const double> residuals;
-    Columns jacobian;
+    // At the parameters that were evaluated last.
+    std::function<void(Equations)> equations;
     std::vector<double> start;
     std::vector<double> lower;
     std::vector<double> upper;

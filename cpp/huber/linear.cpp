@@ -82,7 +82,11 @@ Fit fit_linear(std::span<const double> design, std::size_t width, std::span<cons
     };
     Fit fit = minimise({.evaluate = evaluate,
                         .residuals = table.span(columns + 1),
-                        .jacobian = table.columns(0, columns),
+                        .equations =
+                            [&](Equations out) {
+                                loops.linear_equations(table.columns(0, columns),
+                                                       table.span(columns + 1).data(), out);
+                            },
                         .start = std::vector(width, 0.0),
                         .lower = std::vector(width, nonnegative ? 0.0 : -infinity),
                         .upper = std::vector(width, infinity),

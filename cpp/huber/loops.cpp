@@ -37,31 +37,35 @@ Doubles exp_negative(Doubles x) {
         Doubles, __builtin_bit_cast(Words, series) + (__builtin_bit_cast(Words, rounded) << 52));
 }
 
-Spacing load_series(const double* t, const double* y, std::int64_t rows, double* ones, double* u,
-                    double* values) {
+Spacing load_series(const double* t, const double* y, DecayRows out) {
+    const std::int64_t rows = out.rows;
+    double* u = out.u;
     const double origin = t[0];
     const double per_time = 1 / (t[rows - 1] - origin);
     const double per_row = 1 / static_cast<double>(rows - 1);
-    simd::Mask usable = simd::is_finite(broadcast(y[0] + per_time + (t[rows - 1] - origin)));
+    // Zero times a number that is not finite is NaN.
+    Doubles probe = 0 * broadcast(y[0] + per_time + (t[rows - 1] - origin));
+    Doubles least_step{};
     Doubles off_grid{};
     std::int64_t i = 1;
     for (; i + lanes <= rows; i += lanes) {
         const Doubles scaled = (load(t + i) - origin) * per_time;
         const Doubles on_grid = (simd::ordinals() + static_cast<double>(i)) * per_row;
         off_grid = simd::max(off_grid, simd::abs(scaled - on_grid));
-        usable &= (load(t + i) >= load(t + i - 1)) & simd::is_finite(load(y + i));
+        least_step = simd::min(load(t + i) - load(t + i - 1), least_step);
+        probe += (0 * scaled) + (0 * load(y + i));
         store(u + i, scaled);
     }
     for (; i < rows; ++i) {
         u[i] = (t[i] - origin) * per_time;
         off_grid =
             simd::max(off_grid, simd::abs(broadcast(u[i] - (static_cast<double>(i) * per_row))));
-        usable &= (broadcast(t[i]) >= t[i - 1]) & simd::is_finite(broadcast(y[i]));
+        least_step = simd::min(broadcast(t[i] - t[i - 1]), least_step);
+        probe += (0 * u[i]) + (0 * y[i]);
     }
     u[0] = 0;
-    for (i = 0; i < rows; ++i) ones[i] = 1;
-    std::memcpy(values, y, rows * sizeof(double));
-    if (simd::bits(~usable) != 0) return Spacing::unusable;
+    std::memcpy(out.y, y, rows * sizeof(double));
+    if (!(simd::sum(probe + least_step) == 0)) return Spacing::unusable;
     return simd::bits(off_grid > 1e-15) == 0 ? Spacing::even : Spacing::uneven;
 }
 
@@ -76,35 +80,30 @@ void linear_residuals(Columns columns, const double* coef, const double* y, doub
 }
 
 // On an even grid, each value is a fixed share of one that is a few vectors back.
-void fill_decay(double rate, const double* u, bool even, std::int64_t rows, double* out) {
-    constexpr std::int64_t back = 4 * lanes;
+void decay_residuals(DecayCurve curve, bool even, DecayRows rows) {
+    constexpr std::int64_t in_flight = 4;
+    constexpr std::int64_t back = in_flight * lanes;
     constexpr std::int64_t run = 2048;  // after which rounding has added up, and it starts afresh
-    const bool repeat = even && rows > back && rate < 200;
-    const double share = repeat ? __builtin_exp(-rate * u[back]) : 0;
-    const std::int64_t whole = rows / lanes * lanes;  // the padding is off the grid
-    for (std::int64_t i = 0; i < rows; i += lanes) {
-        const bool fresh = !repeat || i % run < back || i >= whole;
-        store(out + i, fresh ? exp_negative(-rate * load(u + i)) : share * load(out + i - back));
+    const double gain = curve.rise / (1 - __builtin_exp(-curve.rate));
+    const auto fresh = [&](std::int64_t i) { return exp_negative(-curve.rate * load(rows.u + i)); };
+    const auto write = [&](std::int64_t i, Doubles decay) {
+        store(rows.decay + i, decay);
+        store(rows.residual + i, load(rows.y + i) - curve.start - (gain * (1 - decay)));
+    };
+    std::int64_t i = 0;
+    if (even && rows.rows > 2 * back && curve.rate < 200) {
+        const double share = __builtin_exp(-curve.rate * rows.u[back]);
+        Doubles decays[in_flight] = {};
+        for (; i + back <= rows.rows; i += back) {
+#pragma GCC unroll 4
+            for (std::int64_t v = 0; v < in_flight; ++v) {
+                decays[v] = i % run == 0 ? fresh(i + (v * lanes)) : share * decays[v];
+                write(i + (v * lanes), decays[v]);
+            }
+        }
     }
-}
-
-void decay_residuals(DecayCurve curve, const double* u, bool even, const double* y,
-                     Columns jacobian, double* residual) {
-    double* by_rise = jacobian.data + jacobian.stride;
-    double* by_rate = by_rise + jacobian.stride;
-    fill_decay(curve.rate, u, even, jacobian.rows, by_rate);
-    const double at_end = __builtin_exp(-curve.rate);
-    const double norm = 1 / (1 - at_end);
-    const double chain = curve.rise * norm * (1 + curve.rate);
-    for (std::int64_t i = 0; i < jacobian.rows; i += lanes) {
-        const Doubles decay = load(by_rate + i);
-        const Doubles shape = (1 - decay) * norm;
-        store(by_rise + i, shape);
-        store(by_rate + i, chain * ((load(u + i) * decay) - (shape * at_end)));
-        // Column 0 is 1 on the real rows and 0 on the padding, where u is 0 too.
-        store(residual + i,
-              load(y + i) - (curve.start * load(jacobian.data + i)) - (curve.rise * shape));
-    }
+    for (; i < rows.rows; i += lanes) write(i, fresh(i));
+    for (std::int64_t k = rows.rows; k < i; ++k) rows.residual[k] = 0;
 }
 
 double loss(const double* residual, std::int64_t rows, double knee) {
@@ -126,37 +125,69 @@ struct Weighing {
     Doubles pull;
 };
 
+// The weights only steer the steps, and do not decide where they end. So a reciprocal within 5 %,
+// from the bits of its exponent, will do; a division would take longer than all the rest.
 Weighing weigh(Doubles residual, double knee, double tail) {
+    constexpr std::int64_t bits_of_reciprocal = 0x7fde623822fc16e6;
     const Doubles size = simd::abs(residual);
-    return {.weight = size <= knee ? broadcast(1) : tail * knee / size,
+    const auto over_size =
+        __builtin_bit_cast(Doubles, bits_of_reciprocal - __builtin_bit_cast(simd::Mask, size));
+    return {.weight = size <= knee ? broadcast(1) : tail * knee * simd::max(over_size, Doubles{}),
             .pull = simd::min(simd::max(residual, broadcast(-knee)), broadcast(knee))};
 }
 
-// A narrow problem's sums all fit in registers.
-template <std::int64_t width>
-void narrow_equations(Columns jacobian, const double* residual, double knee, double tail,
-                      double* gradient, double* curvature) {
+// A narrow problem's sums all fit in registers. `column(a, i)` gives the Jacobian's.
+template <std::int64_t width, class Column>
+void narrow_equations(const Column& column, const double* residual, std::int64_t rows,
+                      Equations out) {
     Doubles pulls[width] = {};
     Doubles products[width][width] = {};
-    for (std::int64_t i = 0; i < jacobian.rows; i += lanes) {
-        const Weighing row = weigh(load(residual + i), knee, tail);
+    for (std::int64_t i = 0; i < rows; i += lanes) {
+        const Weighing row = weigh(load(residual + i), out.knee, out.tail);
         Doubles x[width];
+#pragma GCC unroll 3
         for (std::int64_t a = 0; a < width; ++a) {
-            x[a] = load(jacobian.data + (a * jacobian.stride) + i);
+            x[a] = column(a, i);
             pulls[a] += x[a] * row.pull;
+#pragma GCC unroll 3
             for (std::int64_t b = 0; b <= a; ++b) products[a][b] += row.weight * x[a] * x[b];
         }
     }
     for (std::int64_t a = 0; a < width; ++a) {
-        gradient[a] = simd::sum(pulls[a]);
-        for (std::int64_t b = 0; b <= a; ++b)
-            curvature[(a * width) + b] = simd::sum(products[a][b]);
+        out.gradient[a] = simd::sum(pulls[a]);
+        for (std::int64_t b = 0; b <= a; ++b) {
+            out.curvature[(a * width) + b] = simd::sum(products[a][b]);
+        }
     }
 }
 
+template <std::int64_t width>
+void narrow_design(Columns design, const double* residual, Equations out) {
+    const auto column = [=](std::int64_t a, std::int64_t i) {
+        return load(design.data + (a * design.stride) + i);
+    };
+    narrow_equations<width>(column, residual, design.rows, out);
+}
+
+void decay_equations(DecayCurve curve, DecayRows rows, Equations out) {
+    const double at_end = __builtin_exp(-curve.rate);
+    const double norm = 1 / (1 - at_end);
+    const double chain = curve.rise * norm * (1 + curve.rate);
+    const auto column = [=](std::int64_t a, std::int64_t i) {
+        const Doubles decay = load(rows.decay + i);
+        const Doubles shape = (1 - decay) * norm;
+        return a == 0   ? broadcast(1)
+               : a == 1 ? shape
+                        : chain * ((load(rows.u + i) * decay) - (shape * at_end));
+    };
+    narrow_equations<3>(column, rows.residual, rows.rows, out);
+    // The padding has u = 0, so only the column of ones has counted it.
+    out.curvature[0] -= static_cast<double>((lanes - (rows.rows % lanes)) % lanes);
+}
+
 // A wide one goes through its rows a strip at a time.
-void wide_equations(Columns jacobian, const double* residual, double knee, double tail,
-                    double* gradient, double* curvature) {
+void wide_design(Columns jacobian, const double* residual, Equations out) {
+    const auto [knee, tail, gradient, curvature] = out;
     constexpr std::int64_t strip = 256;
     const std::int64_t width = jacobian.width;
     std::memset(gradient, 0, width * sizeof(double));
@@ -185,12 +216,10 @@ void wide_equations(Columns jacobian, const double* residual, double knee, doubl
     }
 }
 
-void normal_equations(Columns jacobian, const double* residual, double knee, double tail,
-                      double* gradient, double* curvature) {
-    constexpr decltype(&wide_equations) by_width[] = {wide_equations, narrow_equations<1>,
-                                                      narrow_equations<2>, narrow_equations<3>};
-    by_width[jacobian.width <= 3 ? jacobian.width : 0](jacobian, residual, knee, tail, gradient,
-                                                       curvature);
+void linear_equations(Columns design, const double* residual, Equations out) {
+    constexpr decltype(&wide_design) by_width[] = {wide_design, narrow_design<1>, narrow_design<2>,
+                                                   narrow_design<3>};
+    by_width[design.width <= 3 ? design.width : 0](design, residual, out);
 }
 
 // Marks the hits 64 to a word, so that rows without one cost no branch.
@@ -205,8 +234,8 @@ Census bracket(const double* values, std::int64_t rows, double centre, double lo
         const auto mark = [&](std::int64_t i) {
             const Doubles x =
                 folded ? simd::abs(load(values + start + i) - centre) : load(values + start + i);
-            under_low |= std::uint64_t{simd::bits(x < low)} << i;
-            under_high |= std::uint64_t{simd::bits(x < high)} << i;
+            under_low |= std::uint64_t{simd::bits_below(x, broadcast(low))} << i;
+            under_high |= std::uint64_t{simd::bits_below(x, broadcast(high))} << i;
         };
         if (length == 64) {
 #pragma GCC unroll 32
@@ -237,7 +266,8 @@ const Loops& loops_for(simd::Compiled) {
                                  .linear_residuals = linear_residuals,
                                  .decay_residuals = decay_residuals,
                                  .loss = loss,
-                                 .normal_equations = normal_equations,
+                                 .linear_equations = linear_equations,
+                                 .decay_equations = decay_equations,
                                  .bracket = bracket};
     return loops;
 }

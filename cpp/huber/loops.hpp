@@ -25,6 +25,25 @@ struct DecayCurve {
     double rate;
 };
 
+// Four columns of `rows` values. A curve's Jacobian is worked out from them as it is needed, so
+// that a usual fit stays in the first-level cache.
+struct DecayRows {
+    double* u;
+    double* y;
+    double* decay;  // exp(-rate * u)
+    double* residual;
+    std::int64_t rows;
+};
+
+// Where a fit's normal equations go: J' clip(r, knee), and the lower triangle of J' W J row by row.
+// W is 1 inside the knee, and outside it about tail * knee / |r|.
+struct Equations {
+    double knee;
+    double tail;
+    double* gradient;
+    double* curvature;
+};
+
 enum class Spacing : std::uint8_t { unusable, uneven, even };
 
 struct Census {
@@ -33,27 +52,24 @@ struct Census {
 };
 
 struct Loops {
-    // Fills the three columns with ones, with t scaled to run from 0 to 1, and with y, for two rows
-    // or more. The spacing is unusable if t decreases or anything is not finite.
-    Spacing (*load_series)(const double* t, const double* y, std::int64_t rows, double* ones,
-                           double* u, double* values);
+    // Fills u with t scaled to run from 0 to 1, and copies y, for two rows or more. The spacing is
+    // unusable if t decreases or anything is not finite.
+    Spacing (*load_series)(const double* t, const double* y, DecayRows out);
 
     // residual = y - columns * coef
     void (*linear_residuals)(Columns columns, const double* coef, const double* y,
                              double* residual);
 
-    // Also fills the Jacobian's columns 1 and 2: by rise, and by log(1 + rate).
-    // `even` says that u rises in equal steps.
-    void (*decay_residuals)(DecayCurve curve, const double* u, bool even, const double* y,
-                            Columns jacobian, double* residual);
+    // Fills the last two columns. `even` says that u rises in equal steps.
+    void (*decay_residuals)(DecayCurve curve, bool even, DecayRows rows);
 
     // The sum of equation 7 of Hossain et al. (2014).
     double (*loss)(const double* residual, std::int64_t rows, double knee);
 
-    // gradient = J' clip(r, knee) and the lower triangle of curvature = J' W J, row by row. W is 1
-    // inside the knee and tail * knee / |r| outside it.
-    void (*normal_equations)(Columns jacobian, const double* residual, double knee, double tail,
-                             double* gradient, double* curvature);
+    void (*linear_equations)(Columns design, const double* residual, Equations out);
+
+    // By the start, the rise and log(1 + rate).
+    void (*decay_equations)(DecayCurve curve, DecayRows rows, Equations out);
 
     // Sorts the values, or |value - centre| if `folded`, into those under `low`, which it counts,
     // and those from there up to but not including `high`, which it also copies out.
