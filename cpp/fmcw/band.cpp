@@ -26,9 +26,9 @@ BandTransform::BandTransform(double period, std::int64_t first_bin,
     }
 }
 
-void BandTransform::run(Planes out) {
-    loops_->finish_bins(down_.run(input_.data()), bins_.data(), std::ssize(bins_), twiddles_.data(),
-                        padded(down_.columns()), out);
+void BandTransform::run(Planes out, Upcoming& upcoming) {
+    loops_->finish_bins(down_.run(input_.data(), upcoming), bins_.data(), std::ssize(bins_),
+                        twiddles_.data(), padded(down_.columns()), out, upcoming);
 }
 
 }  // namespace dosetrace::fmcw

@@ -22,7 +22,7 @@ class BandTransform {
     // Where the caller writes those.
     float* input() { return input_.data(); }
 
-    void run(Planes out);
+    void run(Planes out, Upcoming& upcoming);
 
   private:
     const Loops* loops_ = &active_loops();

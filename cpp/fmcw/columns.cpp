@@ -116,13 +116,14 @@ void ColumnTransform::plan_product(double period, std::int64_t first_bin, std::i
     }
 }
 
-const float* ColumnTransform::run(const float* in) {
+const float* ColumnTransform::run(const float* in, Upcoming& upcoming) {
     const Matrix period{.values = in, .stride = columns_};
     if (passes_.empty()) {
         loops_->multiply({.values = waves_.data(), .stride = rows_}, period, sum_rows_, rows_,
-                         padded(columns_), sums_.data());
+                         padded(columns_), sums_.data(), upcoming);
     } else {
-        loops_->fft(period, passes_.data(), std::ssize(passes_), waves_.data(), sums_.data());
+        loops_->fft(period, passes_.data(), std::ssize(passes_), waves_.data(), sums_.data(),
+                    upcoming);
     }
     return sums_.data();
 }

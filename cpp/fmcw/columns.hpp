@@ -21,7 +21,7 @@ class ColumnTransform {
     const std::vector<Bin>& bins() const { return bins_; }
 
     // `in` holds the period and then zeros, up to `padding` beyond a whole row.
-    const float* run(const float* in);
+    const float* run(const float* in, Upcoming& upcoming);
 
   private:
     bool plan_fft(std::int64_t period, std::int64_t first_bin, std::int64_t count);

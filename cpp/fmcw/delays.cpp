@@ -47,7 +47,7 @@ Moments DelayTransform::advance(double delay) {
                           {.real = advanced_.data(), .imag = advanced_.data() + padded(bins_)});
 }
 
-double DelayTransform::transform_about(double delay) {
+double DelayTransform::transform_about(double delay, Upcoming& upcoming) {
     const double energy = advance(delay).energy;
     const std::int64_t half = bins_ / 2;
     const std::int64_t stride = padded(bins_);
@@ -58,7 +58,7 @@ double DelayTransform::transform_about(double delay) {
     const auto multiply = [&](std::int64_t first, std::int64_t depth, float* out) {
         loops_->multiply({.values = paired_.data() + first, .stride = stride},
                          {.values = waves_.data() + (first * width_), .stride = width_}, 2, depth,
-                         width_, out);
+                         width_, out, upcoming);
     };
     multiply(half, half + 1, sums_.data());
     multiply(0, half, sums_.data() + (2 * width_));
@@ -72,10 +72,11 @@ Echo DelayTransform::echo(std::int64_t steps) const {
 }
 
 Peak DelayTransform::strongest() {
+    Upcoming nothing;
     Peak best;
     double most = 0;
     for (std::int64_t middle = 0; middle < 2 * (bins_ - 1); middle += (2 * width_) - 1) {
-        const double energy = transform_about(static_cast<double>(middle) * step());
+        const double energy = transform_about(static_cast<double>(middle) * step(), nothing);
         if (!(energy > 0)) break;
         for (std::int64_t steps = 1 - width_; steps < width_; ++steps) {
             const double power = std::norm(std::complex<double>(echo(steps)));
@@ -111,9 +112,9 @@ Peak DelayTransform::climb(double delay) {
     }
 }
 
-void DelayTransform::profile(std::span<Echo> out) {
+void DelayTransform::profile(std::span<Echo> out, Upcoming& upcoming) {
     const std::int64_t middle = std::ssize(out) / 2;
-    transform_about(climbed_ + (static_cast<double>(middle) * step()));
+    transform_about(climbed_ + (static_cast<double>(middle) * step()), upcoming);
     const std::complex<double> direct = echo(-middle);
     const Echo by(std::conj(direct) / std::norm(direct));
     const auto fill = [&](std::int64_t first, std::int64_t last) {

@@ -31,13 +31,13 @@ class DelayTransform {
     Peak climb(double delay);
 
     // The echoes from the peak that was last climbed onwards, each divided by that peak.
-    void profile(std::span<Echo> out);
+    void profile(std::span<Echo> out, Upcoming& upcoming);
 
   private:
     Moments advance(double delay);
 
     // Gives the spectrum's energy. `echo` then has the delays up to `width_` steps to each side.
-    double transform_about(double delay);
+    double transform_about(double delay, Upcoming& upcoming);
     Echo echo(std::int64_t steps) const;
 
     const Loops* loops_ = &active_loops();

@@ -1,7 +1,7 @@
 // Layout: single precision, with real and imaginary parts in rows of their own, so that every
 // transform is a small real matrix product or an FFT with a column in each lane. `fold` is the only
 // loop that sees all of the audio, and is bound by memory. The rest work on one period, in cache,
-// and are bound by multiply-adds.
+// and are bound by multiply-adds, so they fetch the next frame meanwhile.
 #include "fmcw/loops.hpp"
 
 #include "fmcw/butterflies.hpp"
@@ -16,9 +16,6 @@ using simd::store;
 
 constexpr std::int64_t lanes = simd::float_lanes;
 
-// The processor's own prefetch stops at each page, and knows nothing of the next frame.
-constexpr std::int64_t prefetch_bytes = 4096;
-
 template <class Sample>
 Floats load_as_floats(const Sample* from) {
     using Samples [[gnu::vector_size(lanes * sizeof(Sample))]] = Sample;
@@ -32,52 +29,69 @@ Floats load_as_floats(const Sample* from) {
     }
 }
 
-template <class Sample, bool adding>
-void fold_one(const Sample* in, std::int64_t length, float* __restrict out) {
-    constexpr std::int64_t ahead = prefetch_bytes / sizeof(Sample);
+// Adds `count` chirps at once, since memory serves several streams faster than one.
+template <class Sample, std::int64_t count>
+void fold_some(const Sample* in, const std::int32_t* starts, std::int64_t length, bool adding,
+               float* __restrict out) {
+    const Sample* chirps[count];
+    for (std::int64_t k = 0; k < count; ++k) chirps[k] = in + starts[k];
     std::int64_t i = 0;
     for (; i + padding <= length; i += padding) {
-        __builtin_prefetch(in + i + ahead, 0, 2);
-        if constexpr (sizeof(Sample) == 8) __builtin_prefetch(in + i + ahead + 8, 0, 2);
 #pragma GCC unroll 4
-        for (std::int64_t at = 0; at < padding; at += lanes) {
-            const Floats samples = load_as_floats(in + i + at);
-            store(out + i + at, adding ? load(out + i + at) + samples : samples);
+        for (std::int64_t at = i; at < i + padding; at += lanes) {
+            Floats sum = adding ? load(out + at) : Floats{};
+#pragma GCC unroll 8
+            for (std::int64_t k = 0; k < count; ++k) sum += load_as_floats(chirps[k] + at);
+            store(out + at, sum);
         }
     }
-    for (; i < length; ++i) out[i] = (adding ? out[i] : 0) + static_cast<float>(in[i]);
+    for (; i < length; ++i) {
+        out[i] = adding ? out[i] : 0;
+        for (std::int64_t k = 0; k < count; ++k) out[i] += static_cast<float>(chirps[k][i]);
+    }
 }
 
 template <class Sample>
 void fold(const Sample* in, const std::int32_t* starts, std::int64_t chirps, std::int64_t length,
           float* out) {
-    fold_one<Sample, false>(in + starts[0], length, out);
-    for (std::int64_t chirp = 1; chirp < chirps; ++chirp) {
-        fold_one<Sample, true>(in + starts[chirp], length, out);
+    constexpr decltype(&fold_some<Sample, 1>) by_count[] = {
+        fold_some<Sample, 1>, fold_some<Sample, 2>, fold_some<Sample, 3>, fold_some<Sample, 4>,
+        fold_some<Sample, 5>};
+    for (std::int64_t first = 0; first < chirps; first += 5) {
+        by_count[chirps - first < 5 ? chirps - first - 1 : 4](in, starts + first, length, first > 0,
+                                                              out);
     }
 }
 
-void high_pass(const float* __restrict in, std::int64_t length, float* __restrict out) {
+void high_pass(const float* __restrict in, std::int64_t length, float* __restrict out,
+               Upcoming& upcoming) {
     const auto difference = [](auto at) {
         return (at(0) + at(4)) - (4 * (at(1) + at(3))) + (6 * at(2));
     };
+    Upcoming next = upcoming;
     std::int64_t i = 0;
     for (; i + lanes <= length; i += lanes) {
-        __builtin_prefetch(in + i + (prefetch_bytes / sizeof(float)), 0, 2);
+        simd::fetch_some(next);
         store(out + i, difference([&](int by) { return load(in + i + by); }));
     }
     for (; i < length; ++i) out[i] = difference([&](int by) { return in[i + by]; });
+    upcoming = next;
 }
 
-void fft(Matrix in, const Pass* passes, std::int64_t count, const float* waves, float* out) {
-    run_any_pass<true>(in, passes[0], waves, out);
-    for (std::int64_t i = 1; i < count; ++i) run_any_pass<false>(in, passes[i], waves, out);
+void fft(Matrix in, const Pass* passes, std::int64_t count, const float* waves, float* out,
+         Upcoming& upcoming) {
+    run_any_pass<true>(in, passes[0], waves, out, upcoming);
+    for (std::int64_t i = 1; i < count; ++i)
+        run_any_pass<false>(in, passes[i], waves, out, upcoming);
 }
 
 template <std::int64_t rows, std::int64_t vectors>
-void multiply_tile(Matrix a, Matrix b, std::int64_t depth, float* out, std::int64_t width) {
+void multiply_tile(Matrix a, Matrix b, std::int64_t depth, float* out, std::int64_t width,
+                   Upcoming& upcoming) {
     Floats sums[rows][vectors] = {};
+    Upcoming next = upcoming;
     for (std::int64_t k = 0; k < depth; ++k) {
+        if (k % 2 == 0) simd::fetch_some(next);
 #pragma GCC unroll 4
         for (std::int64_t row = 0; row < rows; ++row) {
             const float factor = a.values[(row * a.stride) + k];
@@ -87,6 +101,7 @@ void multiply_tile(Matrix a, Matrix b, std::int64_t depth, float* out, std::int6
             }
         }
     }
+    upcoming = next;
 #pragma GCC unroll 4
     for (std::int64_t row = 0; row < rows; ++row) {
 #pragma GCC unroll 4
@@ -98,29 +113,30 @@ void multiply_tile(Matrix a, Matrix b, std::int64_t depth, float* out, std::int6
 
 // Eight sums in flight hide the latency of a multiply-add.
 template <std::int64_t rows>
-void multiply_rows(Matrix a, Matrix b, std::int64_t depth, std::int64_t width, float* out) {
+void multiply_rows(Matrix a, Matrix b, std::int64_t depth, std::int64_t width, float* out,
+                   Upcoming& upcoming) {
     constexpr std::int64_t most = 8 / rows;
     std::int64_t column = 0;
     const auto from = [&] { return Matrix{.values = b.values + column, .stride = b.stride}; };
     for (; column + (most * lanes) <= width; column += most * lanes) {
-        multiply_tile<rows, most>(a, from(), depth, out + column, width);
+        multiply_tile<rows, most>(a, from(), depth, out + column, width, upcoming);
     }
     if (rows == 2 && column + (3 * lanes) == width) {
-        multiply_tile<2, 3>(a, from(), depth, out + column, width);
+        multiply_tile<2, 3>(a, from(), depth, out + column, width, upcoming);
         return;
     }
     for (; column + (2 * lanes) <= width; column += 2 * lanes) {
-        multiply_tile<rows, 2>(a, from(), depth, out + column, width);
+        multiply_tile<rows, 2>(a, from(), depth, out + column, width, upcoming);
     }
-    if (column < width) multiply_tile<rows, 1>(a, from(), depth, out + column, width);
+    if (column < width) multiply_tile<rows, 1>(a, from(), depth, out + column, width, upcoming);
 }
 
 void multiply(Matrix a, Matrix b, std::int64_t rows, std::int64_t depth, std::int64_t width,
-              float* out) {
+              float* out, Upcoming& upcoming) {
     for (std::int64_t row = 0; row < rows; row += 4) {
         const Matrix part{.values = a.values + (row * a.stride), .stride = a.stride};
         const auto run = row + 4 <= rows ? multiply_rows<4> : multiply_rows<2>;
-        run(part, b, depth, width, out + (row * width));
+        run(part, b, depth, width, out + (row * width), upcoming);
     }
 }
 
@@ -139,9 +155,11 @@ template <std::int64_t count, class Term>
 
 template <bool narrow>
 void finish_rows(const float* sums, const Bin* bins, std::int64_t count, const float* twiddles,
-                 std::int64_t any_width, Planes out) {
+                 std::int64_t any_width, Planes out, Upcoming& upcoming) {
     const std::int64_t width = narrow ? padding : any_width;
+    Upcoming next = upcoming;
     const auto term = [&](std::int64_t k) __attribute__((always_inline)) {
+        simd::fetch_some(next);
         const float* row = sums + (bins[k].row * width);
         const float* twiddle = twiddles + (2 * k * width);
         Complex total{};
@@ -161,12 +179,13 @@ void finish_rows(const float* sums, const Bin* bins, std::int64_t count, const f
         store(out.real + k, values.real);
         store(out.imag + k, values.imag);
     }
+    upcoming = next;
 }
 
 void finish_bins(const float* sums, const Bin* bins, std::int64_t count, const float* twiddles,
-                 std::int64_t width, Planes out) {
+                 std::int64_t width, Planes out, Upcoming& upcoming) {
     (width == padding ? finish_rows<true> : finish_rows<false>)(sums, bins, count, twiddles, width,
-                                                                out);
+                                                                out, upcoming);
 }
 
 // exp(2 pi j turns), to 4e-7: Taylor's series for half of the angle, then the doubling formulae.

@@ -4,8 +4,11 @@
 #include <cstdint>
 
 #include "simd/target.hpp"
+#include "simd/upcoming.hpp"
 
 namespace dosetrace::fmcw {
+
+using simd::Upcoming;
 
 // Every `width` and count of `bins` below is a multiple of this, so that it holds whole vectors.
 constexpr std::int64_t padding = 16;
@@ -54,19 +57,20 @@ struct Loops {
     Fold<double> fold_double;
 
     // The fourth difference; reads `length` + 4 values.
-    void (*high_pass)(const float* in, std::int64_t length, float* out);
+    void (*high_pass)(const float* in, std::int64_t length, float* out, Upcoming& upcoming);
 
     // out = a b, where a is `rows` by `depth` and b is `depth` by `width`. `rows` is even.
     void (*multiply)(Matrix a, Matrix b, std::int64_t rows, std::int64_t depth, std::int64_t width,
-                     float* out);
+                     float* out, Upcoming& upcoming);
 
     // Transforms `padding` columns of `in`. A row of `out` is that many cosine sums, then sine
     // sums.
-    void (*fft)(Matrix in, const Pass* passes, std::int64_t count, const float* waves, float* out);
+    void (*fft)(Matrix in, const Pass* passes, std::int64_t count, const float* waves, float* out,
+                Upcoming& upcoming);
 
     // Sums each bin's row against its own twiddles: `width` real parts, then the imaginary ones.
     void (*finish_bins)(const float* sums, const Bin* bins, std::int64_t count,
-                        const float* twiddles, std::int64_t width, Planes out);
+                        const float* twiddles, std::int64_t width, Planes out, Upcoming& upcoming);
 
     // out[i] = in[i] exp(2 pi j turns m[i]), and the moments of that.
     Moments (*rotate)(Planes in, const float* m, std::int64_t bins, float turns, Planes out);

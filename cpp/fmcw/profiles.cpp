@@ -28,6 +28,17 @@ Fold<std::int16_t> fold_for(const Loops& loops, std::int16_t) { return loops.fol
 Fold<float> fold_for(const Loops& loops, float) { return loops.fold_float; }
 Fold<double> fold_for(const Loops& loops, double) { return loops.fold_double; }
 
+// The loops make about one round of fetching for every three samples of a period.
+template <class Sample>
+Upcoming next_frame(std::span<const Sample> samples, std::int64_t frame, std::int64_t period) {
+    const std::int64_t count = std::min(frame, std::ssize(samples) - frame);
+    const auto* first = reinterpret_cast<const char*>(samples.data() + frame);
+    const std::int64_t bytes = count * static_cast<std::int64_t>(sizeof(Sample));
+    return {.at = first,
+            .end = first + bytes,
+            .step = std::min(3 * bytes / period, 2 * simd::cache_line)};
+}
+
 }  // namespace
 
 ProfileStream::ProfileStream(const Design& design)
@@ -112,7 +123,7 @@ void ProfileStream::read_frame(Audio<Sample> audio, std::vector<Echo>& out) {
     if (unbroken) {
         const double slip = std::remainder(peak.delay - direct_.delay - drift_, period_);
         drift_ += slip / static_cast<double>(std::min<std::int64_t>(++unbroken_, 8));
-        delays_.profile(held_);
+        delays_.profile(held_, upcoming_);
     } else {
         peak = strongest_peak(audio);
         drift_ = 0;
@@ -154,6 +165,7 @@ bool ProfileStream::transform(Audio<Sample> audio, std::int64_t start) {
     }
     const Fold<Sample> fold = fold_for(*loops_, Sample{});
     const Sample* from = audio.samples.data() + at;
+    upcoming_ = next_frame(audio.samples.subspan(at), chirp_starts_.back() + length, length);
     if (high_pass_) {
         const float* sum = nullptr;
         if constexpr (std::is_same_v<Sample, float>)
@@ -163,11 +175,11 @@ bool ProfileStream::transform(Audio<Sample> audio, std::int64_t start) {
                  length + (2 * margin), folded_.data());
             sum = folded_.data();
         }
-        loops_->high_pass(sum, length, band_.input());
+        loops_->high_pass(sum, length, band_.input(), upcoming_);
     } else {
         fold(from, chirp_starts_.data(), std::ssize(chirp_starts_), length, band_.input());
     }
-    band_.run(delays_.input());
+    band_.run(delays_.input(), upcoming_);
     return true;
 }
 

@@ -68,6 +68,7 @@ class ProfileStream {
     BandTransform band_;
     DelayTransform delays_;
     Buffer folded_;
+    Upcoming upcoming_;
 
     std::vector<float> carried_;
     std::int64_t samples_ = 0;

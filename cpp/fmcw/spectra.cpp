@@ -36,15 +36,17 @@ void RateTransform::run(const Echo* epoch) {
     const std::int64_t half = frames_ / 2;
     loops_->split_even_odd(reinterpret_cast<const float*>(epoch), frames_, 2 * ranges_, width_,
                            even_.data(), odd_.data());
+    Upcoming nothing;
     loops_->multiply({.values = cosines_.data(), .stride = half},
                      {.values = even_.data(), .stride = width_}, rows_, half, width_,
-                     cosine_sums_.data());
+                     cosine_sums_.data(), nothing);
     loops_->multiply({.values = sines_.data(), .stride = half},
                      {.values = odd_.data(), .stride = width_}, rows_, half, width_,
-                     sine_sums_.data());
+                     sine_sums_.data(), nothing);
 }
 
 void RateTransform::spectra(const Echo* epoch, float* power) {
+    Upcoming nothing;
     run(epoch);
     for (std::int64_t rate = 0; rate < rates_; ++rate) {
         const float* cosine = cosine_sums_.data() + (rate * width_);

@@ -46,10 +46,10 @@ void Detector::advance(Beats& beats, Upcoming upcoming) {
         --due;
     loops_->look_ahead(peaks, due, reach);
 
-    const std::int64_t lines = (upcoming.end - upcoming.at) / (cache_line * (due + 1));
+    const std::int64_t lines = (upcoming.end - upcoming.at) / (simd::cache_line * (due + 1));
     const std::size_t first = beats.sample.size();
     for (std::int64_t i = 0; i < due; ++i) {
-        for (std::int64_t line = 0; line < lines; ++line, upcoming.at += cache_line) {
+        for (std::int64_t line = 0; line < lines; ++line, upcoming.at += simd::cache_line) {
             __builtin_prefetch(upcoming.at, 0, 2);
         }
         decide({peaks, i}, beats);

@@ -80,11 +80,6 @@ static_assert(in_flight * lanes <= overrun);
 
 using Sums = Doubles[in_flight];
 
-[[gnu::always_inline]] inline void fetch_a_line(Upcoming& upcoming) {
-    __builtin_prefetch(upcoming.at, 0, 2);
-    upcoming.at += upcoming.end - upcoming.at > cache_line ? cache_line : 0;
-}
-
 // Applies `count` taps that lie a vector apart, so that each shifted input serves all of them.
 template <std::int64_t count, class Input>
 [[gnu::always_inline]] inline void add_taps(const Input& input, const double* taps, Sums& sums) {
@@ -114,7 +109,7 @@ template <std::int64_t vectors>
         for (std::int64_t v = vectors + in_flight - 1; v >= 0; --v) {
             held[v] = simd::delayed<1>(held[v > 0 ? v - 1 : 0], held[v]);
         }
-        fetch_a_line(upcoming);
+        simd::fetch_some(upcoming);
     };
     std::int64_t k = 0;
 #pragma GCC unroll 1
@@ -138,7 +133,7 @@ template <std::int64_t>
             add_taps<1>(input, taps.values + k, sums);
         }
     }
-    for (std::int64_t line = 0; line < lanes; ++line) fetch_a_line(upcoming);
+    for (std::int64_t line = 0; line < lanes; ++line) simd::fetch_some(upcoming);
 }
 #endif
 

@@ -4,8 +4,11 @@
 #include <cstdint>
 
 #include "simd/target.hpp"
+#include "simd/upcoming.hpp"
 
 namespace dosetrace::qrs {
+
+using simd::Upcoming;
 
 // A loop may read or write this many values past the end of its range, and read `underrun` before.
 constexpr std::int64_t overrun = 72;
@@ -20,15 +23,6 @@ constexpr double broadest_qrs_hz = 5;
 
 // The band-pass has 37 at the highest working rate.
 constexpr std::int64_t most_taps = 40;
-
-constexpr std::int64_t cache_line = 64;
-
-// What is left to fetch of the next block of input, so that memory is read while this one is worked
-// on.
-struct Upcoming {
-    const char* at;
-    const char* end;
-};
 
 struct Taps {
     const double* values;

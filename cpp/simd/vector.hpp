@@ -11,6 +11,7 @@
 #include <utility>
 
 #include "simd/target.hpp"
+#include "simd/upcoming.hpp"
 
 namespace dosetrace::simd {
 namespace {
@@ -81,6 +82,13 @@ inline void keep_in_register([[maybe_unused]] Doubles& values) {
 #ifdef __x86_64__
     asm("" : "+v"(values));
 #endif
+}
+
+[[gnu::always_inline]] inline void fetch_some(Upcoming& upcoming) {
+    if (upcoming.end - upcoming.at < 2 * cache_line) return;
+    __builtin_prefetch(upcoming.at, 0, 2);
+    __builtin_prefetch(upcoming.at + (upcoming.step / 2), 0, 2);
+    upcoming.at += upcoming.step;
 }
 
 inline Mask is_finite(Doubles values) { return abs(values) < __builtin_inf(); }

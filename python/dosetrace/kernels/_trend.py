@@ -9,6 +9,8 @@ from dosetrace import _core
 from dosetrace._checks import BLOCK_SAMPLES, Floats, Indices, Reals, blocks, number, real_array
 from dosetrace._streams import Gate
 
+LINE_VALUES = 8
+
 
 @dataclass(frozen=True, eq=False)
 class Macd:
@@ -83,8 +85,7 @@ class MacdStream:
     def push(self, chunk: ArrayLike) -> Macd:
         """Return the line and the signal at each sample of `chunk`."""
         x = real_array("x", chunk)
-        both = np.empty((2, len(x)))  # one allocation, which malloc keeps for the next call
-        line, signal = both[0], both[1]
+        line, signal = _two_outputs(len(x))
         with self._gate:
             for i, block in enumerate(blocks(x)):
                 self._macd.push(block, _part(line, i), _part(signal, i))
@@ -203,6 +204,14 @@ def macd_crossings(x: ArrayLike, fast: float, slow: float, signal: float) -> Cro
 
 def _spans(fast: float, slow: float, signal: float) -> tuple[float, float, float]:
     return number("fast", fast, 1), number("slow", slow, 1), number("signal", signal, 1)
+
+
+def _two_outputs(length: int) -> tuple[Floats, Floats]:
+    """Make one allocation, which malloc keeps for the next call, and start each on a cache line."""
+    stride = length + -length % LINE_VALUES
+    both = np.empty(2 * stride + LINE_VALUES)
+    first = -both.ctypes.data // both.itemsize % LINE_VALUES
+    return both[first : first + length], both[first + stride : first + stride + length]
 
 
 def _grown(values: Reals, room: int) -> Reals:
