@@ -6,6 +6,7 @@ It simulates the archives that FOLDER lacks. The full one takes 8 GB.
 """
 
 import contextlib
+import os
 import shutil
 import statistics
 import subprocess
@@ -77,8 +78,8 @@ def beside_the_peer(source, out):
     return ours_s
 
 
-def real(folder):
-    """Repeat AutoSense's two hours, with their dropouts, through every day of a full archive."""
+def real_files(folder, hours):
+    """Repeat AutoSense's two hours, with their dropouts, through every day of an archive."""
     source = folder / "real"
     shutil.rmtree(source, ignore_errors=True)
     source.mkdir()
@@ -91,14 +92,27 @@ def real(folder):
         shape = (round(43_200 * fs), len(channels))
         codes = np.resize(np.nan_to_num(values, nan=-32768).astype("<i2"), shape)
         codes.tofile(stored := source / f"_{sensor}")
-        for day in range(-(-FULL_HOURS // 12)):
+        for day in range(-(-hours // 12)):
             (home := source / f"p{day // 23}").mkdir(exist_ok=True)
             name, date = f"d{day}_{sensor}", f"{1 + day % 23:02}/01/2024"
             (home / f"{name}.dat").hardlink_to(stored)
             lines = [f"{name} {len(channels)} {fs} {len(codes)} 08:00:00 {date}"]
             lines += [f"{name}.dat 16 {gain} 16 0 0 0 0 {each}" for each in channels]
             (home / f"{name}.hea").write_text("\n".join(lines))
-    beside_the_peer(source, folder / "out")
+    return source
+
+
+def real(folder):
+    beside_the_peer(real_files(folder, FULL_HOURS), folder / "out")
+
+
+def repeated(folder, hours):
+    """Simulate a tenth of a full archive, and link its participants as often as it takes."""
+    once, source = simulated(folder, "tenth", FULL_HOURS // 10), folder / f"repeated{hours}"
+    for turn in range(round(10 * hours / FULL_HOURS)):
+        for home in once.glob("p*"):
+            shutil.copytree(home, source / f"{home.name}-{turn}", copy_function=os.link)
+    return source
 
 
 def full(folder):

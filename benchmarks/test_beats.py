@@ -1,3 +1,5 @@
+from functools import cache
+
 import numpy as np
 import pytest
 import sleepecg
@@ -9,19 +11,18 @@ import dosetrace as dt
 DETECTORS = {"dosetrace": dt.kernels.detect_beats, "sleepecg": sleepecg.detect_heartbeats}
 
 
-@pytest.fixture(scope="module")
-def day(data):
-    """The first lead of the MIT-BIH records, end to end and repeated to fill 24 h."""
+@cache
+def mit_bih(data):
+    """The first lead of each record, end to end."""
     headers = sorted((data / "mitdb").glob("*.hea"))
-    leads = [wfdb.rdrecord(header.with_suffix("")).p_signal[:, 0] for header in headers]
-    return np.resize(np.concatenate(leads), 24 * 3600 * 360)
+    return np.concatenate([wfdb.rdrecord(each.with_suffix("")).p_signal[:, 0] for each in headers])
 
 
 @pytest.mark.parametrize("by", DETECTORS)
 @pytest.mark.parametrize("fs", [360, 64])
-def test_beats(benchmark, day, fs, by):
+def test_beats(benchmark, data, fs, by):
     benchmark.group = f"beats, 24 h at {fs} Hz"
-    ecg = resample_poly(day, fs, 360)
+    ecg = resample_poly(np.resize(mit_bih(data), 24 * 3600 * 360), fs, 360)
     beats = benchmark(DETECTORS[by], ecg, fs)
     assert 60 < len(beats) / (24 * 60) < 90
 

@@ -7,6 +7,14 @@ import dosetrace as dt
 SIGMA_S = 0.035
 
 
+def recovery(points):
+    """Twenty minutes of it, with one beat in twenty missed."""
+    rng, t = np.random.default_rng(0), np.arange(points) * (1200 / points)
+    y = 0.9 - 0.3 * np.exp(-t / 190) + rng.normal(0, SIGMA_S, points)
+    y[rng.random(points) < 0.05] *= 2
+    return t, y
+
+
 def scipy_tau(t, y, scale):
     """Given a close start, an analytic Jacobian and always the true sigma."""
 
@@ -31,8 +39,5 @@ FITS = {
 @pytest.mark.parametrize("scale", [SIGMA_S, None])
 def test_fit_decay(benchmark, scale, by):
     benchmark.group = f"fit_decay, 1,200 points, scale {'given' if scale else 'estimated'}"
-    rng = np.random.default_rng(0)
-    t = np.arange(1200.0)
-    y = 0.9 - 0.3 * np.exp(-t / 190) + rng.normal(0, SIGMA_S, len(t))
-    y[rng.random(len(t)) < 0.05] *= 2
+    t, y = recovery(1200)
     assert benchmark(FITS[by], t, y, scale) == pytest.approx(scipy_tau(t, y, scale), rel=0.01)

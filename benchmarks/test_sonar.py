@@ -41,6 +41,11 @@ def test_range_profiles(benchmark, chirp, by):
     assert np.isfinite(frames).all()
 
 
+def noise_profiles(frames):
+    values = np.random.default_rng(0).standard_normal((frames, 140), np.float32).view(np.complex64)
+    return dt.kernels.RangeProfiles(values, np.linspace(0, 1.5, 70), 1 / 0.15)
+
+
 def scipy_spectra(profiles):
     spectra = scipy.fft.fft(profiles.values.reshape(-1, 200, len(profiles.range_m)), axis=1)[
         :, 1:31
@@ -57,8 +62,7 @@ SPECTRA = {
 @pytest.mark.parametrize("by", SPECTRA)
 def test_breathing_spectra(benchmark, by):
     benchmark.group = "breathing_spectra, 8 h"
-    values = np.random.default_rng(0).standard_normal((192_000, 140), np.float32).view(np.complex64)
-    profiles = dt.kernels.RangeProfiles(values, np.linspace(0, 1.5, 70), 1 / 0.15)
+    profiles = noise_profiles(192_000)
     power = benchmark(SPECTRA[by], profiles)
     np.testing.assert_allclose(power[-1], scipy_spectra(profiles)[-1], rtol=1e-3, atol=1e-2)
 
