@@ -29,7 +29,9 @@ def changed(studied, tmp_path):
 
     def make(name, change, table="recordings.csv"):
         cohort = shutil.copytree(studied(name).out / "cohort", tmp_path / "cohort")
-        change(pd.read_csv(cohort / table, dtype=str)).to_csv(cohort / table, index=False)
+        change(pd.read_csv(cohort / table, dtype=str)).to_csv(
+            cohort / table, index=False, na_rep="NA"
+        )
         return cohort
 
     return make

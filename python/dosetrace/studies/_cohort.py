@@ -23,6 +23,7 @@ T = TypeVar("T")
 
 LIST = "recordings.csv"
 MOST_OVERLAP_S = 0.5
+NOTHING = ("na", "n/a", "nan")  # as R and pandas write an empty cell
 DEVELOPMENT, TEST = "development", "test"
 SPLITS = {
     **dict.fromkeys((DEVELOPMENT, "dev", "train", "training"), DEVELOPMENT),
@@ -53,7 +54,8 @@ class Row:
             raise error if named else self.error(error) from None
 
     def text(self, key: str) -> str:
-        return self.cells.get(key, "")
+        text = self.cells.get(key, "")
+        return "" if text.lower() in NOTHING and key != "participant" else text
 
     def label(self, key: str, meanings: Mapping[str, T], usual: str = "") -> T:
         if (word := self.text(key).lower() or usual) not in meanings:
