@@ -18,7 +18,7 @@ void Group<T>::choose(std::span<const std::int64_t> members) {
     costs_.resize(members.size());
     const std::int64_t lanes = loops_.lanes;
     const auto in_lane = [&](std::int64_t lane) {
-        return all_[members[std::min(lane, std::ssize(members) - 1)]];
+        return all_[members[std::min<std::int64_t>(lane, std::ssize(members) - 1)]];
     };
     std::int64_t used = 0;
     for (std::int64_t lane = 0; lane < lanes; ++lane) {
