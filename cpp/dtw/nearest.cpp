@@ -55,7 +55,8 @@ class Index {
                 const std::int64_t count =
                     std::min(block.count, query.series.length * query.series.channels);
                 loops_.bound(query.envelope.bounded(), many, count, bounds);
-                for (std::int64_t i = first; i < std::min(first + lanes, std::ssize(order_)); ++i) {
+                for (std::int64_t i = first;
+                     i < std::min<std::int64_t>(first + lanes, std::ssize(order_)); ++i) {
                     query.bounds.emplace_back(bounds[i - first], order_[i]);
                 }
                 meter.count(2 * (count + margin) * lanes);

@@ -27,7 +27,8 @@ Search::Search(const Series<double>& pattern, double max_distance)
 
 void Search::push(std::span<const double> values, std::vector<Match>& out) {
     while (!values.empty()) {
-        const auto chunk = values.first(std::min(std::ssize(values), chunk_samples * channels_));
+        const auto chunk =
+            values.first(std::min<std::int64_t>(std::ssize(values), chunk_samples * channels_));
         const auto gap = std::ranges::find_if(chunk, [](double x) { return !std::isfinite(x); });
         const std::int64_t length = (gap - chunk.begin()) / channels_;
         if (length > 0) {

@@ -10,7 +10,7 @@ Stream::Stream(Loop loop, std::array<double, 3> spans) : loop_(loop) {
 }
 
 Tile Stream::read(std::span<const double> x, double* first, double* second) {
-    const std::int64_t count = std::min(room(), std::ssize(x)) / step * step;
+    const std::int64_t count = std::min<std::int64_t>(room(), std::ssize(x)) / step * step;
     if (present_ == 0) std::ranges::fill(state_.input, x[0]);
     if (expect_gaps_ || count == 0 || present_ % step != 0) return read_staged(x);
     first = first ? first : first_.data();
