@@ -55,5 +55,6 @@ def test_command_starts_without_scikit_learn():
     assert b"sklearn" not in subprocess.check_output([sys.executable, "-c", code])
 
 
-def test_package_ships_its_types():
-    assert all((Path(dt.__file__).parent / name).is_file() for name in ("py.typed", "_core.pyi"))
+def test_package_ships_its_types_and_its_template():
+    names = ("py.typed", "_core.pyi", "report/report.html")
+    assert all((Path(dt.__file__).parent / name).is_file() for name in names)
