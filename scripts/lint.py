@@ -11,6 +11,8 @@ import pybind11
 
 TOOLS = Path(sysconfig.get_path("scripts"))
 AVX2 = ["-DDOSETRACE_TARGET_AVX2", "-mavx2", "-mfma"]
+# The analyser's usual 225,000 steps a function go mostly to paths within std::sort and its like.
+ANALYSER = ["-Xclang", "-analyzer-config", "-Xclang", "max-nodes=40000"]
 
 
 def tidy(source: Path, *flags: str, options: Sequence[str] = ()) -> list[str]:
@@ -18,17 +20,17 @@ def tidy(source: Path, *flags: str, options: Sequence[str] = ()) -> list[str]:
     includes = [
         f"-isystem{path}" for path in (pybind11.get_include(), sysconfig.get_path("include"))
     ]
-    compiler = ["-std=c++20", "-Icpp", *includes, *flags]
+    compiler = ["-std=c++20", "-Icpp", *includes, *ANALYSER, *flags]
     return ["clang-tidy", "--quiet", str(source), *options, "--", *compiler]
 
 
-def tidy_bindings() -> list[str]:
-    """Check them as one file, as they are compiled."""
-    module, *others = sorted(Path("cpp/bindings").glob("*.cpp"), key=lambda x: x.stem != "module")
+def tidy_as_one(first: Path, headers: str) -> list[str]:
+    """Check a folder as one file, as it is compiled."""
+    others = sorted(set(first.parent.glob("*.cpp")) - {first})
     # The analyser would spend minutes inside pybind11.
     checks = "--checks=-clang-analyzer-*,-bugprone-suspicious-include"
     included = (f"-include{path}" for path in others)
-    return tidy(module, *included, options=[checks, "--header-filter=(^|/)cpp/[a-z]+/"])
+    return tidy(first, *included, options=[checks, f"--header-filter={headers}"])
 
 
 def passes(command: list[str]) -> bool:
@@ -43,13 +45,15 @@ def passes(command: list[str]) -> bool:
 def main() -> None:
     """Exit with 1 if any check fails."""
     cpp = sorted(Path("cpp").glob("*/*.?pp"))
+    tests = sorted(Path("tests/cpp").glob("*.?pp"))
     commands = [
         ["ruff", "check", "."],
         ["ruff", "format", "--check", "."],
         ["mypy", "--strict"],
         ["lint-imports"],
-        ["clang-format", "--dry-run", "--Werror", *map(str, cpp)],
-        tidy_bindings(),
+        ["clang-format", "--dry-run", "--Werror", *map(str, [*cpp, *tests])],
+        tidy_as_one(Path("cpp/bindings/module.cpp"), "(^|/)cpp/[a-z]+/"),
+        tidy_as_one(Path("tests/cpp/main.cpp"), "tests/cpp/"),
         *(tidy(x) for x in cpp if x.suffix == ".cpp" and x.parent.name != "bindings"),
     ]
     if sysconfig.get_platform().endswith("x86_64"):

@@ -33,7 +33,14 @@ NO_WARNINGS = "--config-setting=cmake.define.CMAKE_COMPILE_WARNING_AS_ERROR=ON"
 NO_AVX = ("qemu-x86_64", "-cpu", "Nehalem")
 # The others wait on signals, or start a Python that is not emulated.
 EMULATED_TESTS = ("tests/kernels", "--ignore=tests/kernels/test_simd.py", "-k", "not ctrl_c")
-BROAD_TESTS = ("tests", "--ignore-glob=*accuracy.py")
+# The docstrings' examples reach every detector; the others lean most on the libraries.
+BROAD_TESTS = (
+    "tests/test_package.py::test_docstring_example_runs",
+    "tests/archive/test_results.py",
+    "tests/cli/test_cli.py",
+    "tests/pills/test_classifier.py",
+    *(f"tests/{name}" for name in ("compatibility", "ecg", "evaluate", "io", "kernels", "motion")),
+)
 
 
 def run(*command: str | Path, folder: Path, **variables: str) -> None:

@@ -1,6 +1,6 @@
 """Set up a virtual environment with this checkout installed, and run something in it.
 
-    python3 scripts/run.py demo | test | lint | bench | accuracy  [further arguments]
+    python3 scripts/run.py demo | test | lint | bench | accuracy | sanitize | install [arguments]
 
 It needs only Python and a C++ compiler. The environment is .venv, or $DOSETRACE_VENV.
 """
@@ -21,7 +21,9 @@ DATA = os.environ.get("DOSETRACE_DATA") or str(ROOT.parent / "shared" / "data")
 TASKS = {
     "demo": ([], ["-m", "dosetrace", "demo"]),
     "test": (["test"], ["-m", "pytest", "-n", "auto", "--maxprocesses=8", "--dist=loadfile"]),
-    "lint": (["lint", "test"], ["scripts/lint.py"]),  # so that one build serves both
+    "lint": (["lint", "test"], ["scripts/lint.py"]),
+    "sanitize": (["lint", "test"], ["scripts/kernel_tests.py", "address", "thread"]),
+    "install": (["lint", "test"], ["-m", "dosetrace", "--version"]),
     "bench": (["bench"], ["-m", "pytest", "benchmarks", "-q"]),
     "accuracy": (["bench"], ["-m", "dosetrace", "accuracy", DATA, "--simulated"]),
 }
@@ -33,11 +35,24 @@ def fingerprint() -> str:
         *ROOT.glob("cpp/**/*.?pp"),
         *ROOT.glob("python/**/*.py"),
         *ROOT.glob("python/**/*.pyi"),
+        *ROOT.glob("python/**/*.html"),
     ]
     digest = hashlib.sha256()
     for path in sorted([ROOT / "pyproject.toml", ROOT / "CMakeLists.txt", *sources]):
         digest.update(os.fsencode(path) + path.read_bytes())
     return digest.hexdigest()
+
+
+def installs(tool: str, *arguments: str) -> bool:
+    """Run an installer of the environment."""
+    return subprocess.call([PYTHON, "-m", tool, *arguments, "--quiet"], cwd=ROOT) == 0
+
+
+def installs_with_uv(requirement: str) -> bool:
+    """Download while compiling. This fails where only pip has been told of a mirror."""
+    return installs("pip", "install", "uv") and installs(
+        "uv", "pip", "install", f"--python={PYTHON}", "--reinstall-package=dosetrace", requirement
+    )
 
 
 def install(extras: list[str]) -> None:
@@ -52,16 +67,10 @@ def install(extras: list[str]) -> None:
         return
     print(f"Building dosetrace into {ENVIRONMENT}; the first time takes a few minutes.", flush=True)
     requirement = f".[{','.join(extras)}]" if extras else "."
-    pip = [
-        str(PYTHON),
-        "-m",
-        "pip",
-        "install",
-        "-q",
-        "--no-compile",
-    ]  # most modules are never imported
-    if status := subprocess.call([*pip, requirement], cwd=ROOT):
-        sys.exit(status)
+    if not (
+        installs_with_uv(requirement) or installs("pip", "install", "--no-compile", requirement)
+    ):
+        sys.exit(1)
     stamp.write_text(" ".join([fingerprint(), *installed[1:], *extras]))
 
 
@@ -74,6 +83,7 @@ def main() -> None:
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     extras, command = TASKS[sys.argv[1]]
     install(extras)
+    os.environ["PATH"] = os.pathsep.join([str(PYTHON.parent), os.environ.get("PATH", "")])
     folder = None if sys.argv[1] == "demo" else ROOT
     sys.exit(subprocess.call([PYTHON, *command, *sys.argv[2:]], cwd=folder))
 
