@@ -24,10 +24,10 @@ Registers cpuid(std::uint32_t leaf) {
 }
 
 // Which registers the operating system saves. Without OSXSAVE the instruction faults.
-std::uint32_t saved_state() {
+Registers xgetbv() {
     Registers out{};
     __asm__ volatile("xgetbv" : "=a"(out.eax), "=d"(out.edx) : "c"(0));
-    return out.eax;
+    return out;
 }
 
 bool has(std::uint32_t flags, std::uint32_t wanted) { return (flags & wanted) == wanted; }
@@ -41,7 +41,7 @@ Target ask_cpu() {
 
     if (cpuid(0).eax < 7 || !has(cpuid(1).ecx, fma_osxsave_avx)) return Target::baseline;
     const std::uint32_t features = cpuid(7).ebx;
-    const std::uint32_t state = saved_state();
+    const std::uint32_t state = xgetbv().eax;
     if (!has(features, avx2) || !has(state, ymm_state)) return Target::baseline;
     return has(features, avx512_f_dq_bw_vl) && has(state, zmm_state) ? Target::avx512
                                                                      : Target::avx2;
