@@ -16,8 +16,8 @@ from typing import NamedTuple
 
 ROOT = Path(__file__).resolve().parents[1]
 CLANG = os.environ.get("CLANG", "clang++")
-CHECKED = "-O0 -g1 -D_GLIBCXX_ASSERTIONS -fno-sanitize-recover=all"
-ADDRESS = "-fsanitize=address,undefined,float-cast-overflow"
+CHECKED = "-O0 -g1 -D_GLIBCXX_ASSERTIONS"
+ADDRESS = "-fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all"
 APPLE_INTEGERS = ROOT / "tests" / "cpp" / "apple_integers.hpp"
 
 
