@@ -52,7 +52,7 @@ def test_linear_fit_equals_its_twin_and_scipy(seed, scale, nonnegative):
     theirs = least_squares(
         lambda c: design @ c - y,
         coef + 0.1,
-        lambda c: design,
+        lambda c: design.copy(),  # older scipy scales the Jacobian in place
         bounds=(0 if nonnegative else -np.inf, np.inf),
         f_scale=1.345 * fit.scale,
         **TIGHT,
