@@ -150,7 +150,7 @@ def _of_parameter(label: str, parameter: Any, hint: Any) -> Iterator[str]:
 
 def _choices(hint: Any) -> list[str]:
     if isinstance(hint, EnumType):
-        return [str(each) for each in hint.__members__.values()]
+        return [*map(str, hint.__members__.values())]
     return [choice for part in typing.get_args(hint) for choice in _choices(part)]
 
 

@@ -91,7 +91,7 @@ def _results(out: Path) -> None:
         "cocaine": ["cocaine", "study/p01/rr.csv"],
         "overdose": ["overdose", "night.wav"],
         "smoking": ["smoking", "wrist.csv"],
-        "pills": ["pills", "detect", "wrists.csv", "--model", out / "pills.npz"],
+        "pills": ["pills", "detect", "wrists.csv", "--model", str(out / "pills.npz")],
     }.items():
         for suffix in ("json", "parquet", "csv"):
             _run(*arguments, "-o", out / "commands" / f"{name}.{suffix}")
