@@ -1,6 +1,6 @@
 """Set up a virtual environment with this checkout installed, and run something in it.
 
-    python3 scripts/run.py demo | test | lint | bench | accuracy | sanitize | install [arguments]
+    python3 scripts/run.py demo | test | lint | speed | bench | accuracy | sanitize | install  [...]
 
 It needs only Python and a C++ compiler. The environment is .venv, or $DOSETRACE_VENV.
 """
@@ -24,6 +24,7 @@ TASKS = {
     "lint": (["lint", "test"], ["scripts/lint.py"]),
     "sanitize": (["lint", "test"], ["scripts/kernel_tests.py", "address", "thread"]),
     "install": (["lint", "test"], ["-m", "dosetrace", "--version"]),
+    "speed": (["bench"], ["-m", "benchmarks.table"]),
     "bench": (["bench"], ["-m", "pytest", "benchmarks", "-q"]),
     "accuracy": (["bench"], ["-m", "dosetrace", "accuracy", DATA, "--simulated"]),
 }

@@ -31,12 +31,12 @@ Fold<double> fold_for(const Loops& loops, double) { return loops.fold_double; }
 // The loops make about one round of fetching for every three samples of a period.
 template <class Sample>
 Upcoming next_frame(std::span<const Sample> samples, std::int64_t frame, std::int64_t period) {
-    const std::int64_t count = std::min(frame, std::ssize(samples) - frame);
+    const std::int64_t count = std::min<std::int64_t>(frame, std::ssize(samples) - frame);
     const auto* first = reinterpret_cast<const char*>(samples.data() + frame);
     const std::int64_t bytes = count * static_cast<std::int64_t>(sizeof(Sample));
     return {.at = first,
             .end = first + bytes,
-            .step = std::min(3 * bytes / period, 2 * simd::cache_line)};
+            .step = std::min<std::int64_t>(3 * bytes / period, 2 * simd::cache_line)};
 }
 
 }  // namespace
