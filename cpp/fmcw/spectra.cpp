@@ -46,7 +46,6 @@ void RateTransform::run(const Echo* epoch) {
 }
 
 void RateTransform::spectra(const Echo* epoch, float* power) {
-    Upcoming nothing;
     run(epoch);
     for (std::int64_t rate = 0; rate < rates_; ++rate) {
         const float* cosine = cosine_sums_.data() + (rate * width_);

@@ -44,8 +44,11 @@ Table outline(const Table& table) {
 }
 
 DecayRows rows_of(const Table& table) {
-    return {table.column(time), table.column(value), table.column(decay), table.column(residual),
-            table.rows()};
+    return {.u = table.column(time),
+            .y = table.column(value),
+            .decay = table.column(decay),
+            .residual = table.column(residual),
+            .rows = table.rows()};
 }
 
 // The best least-squares curve through the outline, over rates a factor of two apart.
@@ -60,7 +63,9 @@ std::vector<double> first_guess(const Table& table, double fastest_rate, const L
         std::array<double, 3> sums{};
         std::array<double, 9> products{};
         loops.decay_residuals(flat, false, rows_of(points));
-        loops.decay_equations(flat, rows_of(points), {infinity, 1, sums.data(), products.data()});
+        loops.decay_equations(
+            flat, rows_of(points),
+            {.knee = infinity, .tail = 1, .gradient = sums.data(), .curvature = products.data()});
         const double mean_shape = products[3] / products[0];
         const double covariance = sums[1] - (mean_shape * sums[0]);
         const double variance = products[4] - (mean_shape * products[3]);

@@ -55,7 +55,10 @@ class Solver {
 
     // Plans a step, and returns the fall in loss that it promises.
     double plan(double knee, double tail) {
-        problem_->equations({knee, tail, quadratic_.gradient(), quadratic_.curvature()});
+        problem_->equations({.knee = knee,
+                             .tail = tail,
+                             .gradient = quadratic_.gradient(),
+                             .curvature = quadratic_.curvature()});
         return quadratic_.solve(point_, problem_->lower, problem_->upper);
     }
 

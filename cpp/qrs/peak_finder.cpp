@@ -81,9 +81,11 @@ void PeakFinder::advance(const History& ecg, Peaks& peaks, Upcoming& upcoming) {
     // Extending a history can move it, so each stage extends its output before the next reads it.
     if (width_ > 1) loops_->decimate(ecg.at(start * width_), count, width_, level_.extend(count));
     loops_->differentiate((width_ > 1 ? level_ : ecg).at(start), count, slope_.extend(count));
-    loops_->filter(slope_.at(start), count, {band_taps_.data(), std::ssize(band_taps_)},
+    loops_->filter(slope_.at(start), count,
+                   {.values = band_taps_.data(), .length = std::ssize(band_taps_)},
                    band_.extend(count), power_.extend(count), upcoming);
-    loops_->filter(power_.at(start), count, {window_taps_.data(), std::ssize(window_taps_)},
+    loops_->filter(power_.at(start), count,
+                   {.values = window_taps_.data(), .length = std::ssize(window_taps_)},
                    energy_.extend(count), nullptr, upcoming);
 
     const std::int64_t first = start - trough_radius_;

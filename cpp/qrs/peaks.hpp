@@ -49,7 +49,15 @@ class Peaks {
 
     PeakColumns columns(std::int64_t first = 0) {
         const auto at = [&](std::int64_t column) { return &values_[(column * stride_) + first]; };
-        return {at(0), at(1), at(2), at(3), at(4), at(5), at(6), at(7), at(8)};
+        return {.sample = at(0),
+                .height = at(1),
+                .pitch_hz = at(2),
+                .one_way = at(3),
+                .trough = at(4),
+                .count = at(5),
+                .tallest = at(6),
+                .background = at(7),
+                .contrast = at(8)};
     }
 
     // Takes in the peaks that have been written after the last, and ends the list for the loops.
