@@ -158,10 +158,13 @@ def packed(array: Reals, dtype: np.dtype[Any]) -> Reals:
 
 
 def _as_float(value: object) -> float:
-    if type(value) is float or type(value) is int:
-        return float(value)
+    if type(value) is float:
+        return value
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
-    if isinstance(value, numbers.Real) and not isinstance(value, bool):
-        return float(value)
+    if type(value) is int or (isinstance(value, numbers.Real) and not isinstance(value, bool)):
+        try:
+            return float(value)
+        except OverflowError:
+            return math.inf
     return math.nan

@@ -85,9 +85,11 @@ class Chirp:
                 f"template must be one period, of 32 samples up to {LONGEST_PERIOD_S} s; received "
                 f"{len(samples)} samples"
             )
-        if not np.isfinite(samples).all() or np.ptp(samples) == 0:
+        if not np.isfinite(samples).all() or samples.min() == samples.max():
             raise InputError("template must be finite and hold a sound; received NaN or silence")
-        samples = samples - samples.mean()
+        # By a power of two, which is exact, so that no sum overflows.
+        samples = np.ldexp(samples, -np.frexp(np.abs(samples).max())[1])
+        samples -= samples.mean()
         samples /= np.abs(samples).max()
         start, stop = _sweep(samples)
         loud = np.flatnonzero(np.abs(samples) > 0.02)

@@ -1,12 +1,12 @@
 """The sonar's second transform: from echoes to the rates at which each range moves."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from dosetrace import _core
-from dosetrace._checks import Floats, positive
+from dosetrace._checks import Floats, float_array, number, positive
 from dosetrace._streams import Gate
 from dosetrace.errors import InputError
 from dosetrace.kernels._profiles import Echoes, RangeProfiles
@@ -57,6 +57,12 @@ class SpectrumStream:
     def push(self, profiles: RangeProfiles) -> BreathingSpectra:
         """Take the next frames, and return the epochs that they complete."""
         values = _values_of(profiles)
+        profiles = replace(
+            profiles,
+            range_m=float_array("profiles.range_m", profiles.range_m),
+            frame_rate_hz=positive("frame_rate_hz", profiles.frame_rate_hz),
+            start_s=number("profiles.start_s", profiles.start_s),
+        )
         with self._gate:
             frames, rates = self._sizes(profiles.frame_rate_hz)
             held = self._held_for(profiles, values)
@@ -79,7 +85,7 @@ class SpectrumStream:
         return self._spectra(power, frames / (rate_hz or 1))
 
     def _sizes(self, frame_rate_hz: float) -> tuple[int, int]:
-        frames = round(min(self._epoch_s * positive("frame_rate_hz", frame_rate_hz), 2**40))
+        frames = round(min(self._epoch_s * frame_rate_hz, 2**40))
         rates = int(min(self._max_rate_hz * frames / frame_rate_hz + 1e-6, frames // 2))
         if rates < 1 or rates * frames > MOST_TWIDDLES:
             raise InputError(

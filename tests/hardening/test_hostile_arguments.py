@@ -1,0 +1,26 @@
+"""Arguments that the kernels' fuzzer found to raise the wrong error."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_array_equal
+
+import dosetrace as dt
+from dosetrace import kernels
+
+
+def test_integer_beyond_any_float_is_refused():
+    with pytest.raises(dt.InputError, match="span must be a finite number"):
+        kernels.ema([1.0], 10**400)
+
+
+@pytest.mark.parametrize("start_s", ["1", None, 10**400], ids=["text", "none", "huge"])
+def test_spectra_refuse_a_start_that_is_no_time(start_s):
+    profiles = kernels.RangeProfiles(np.ones((200, 1), np.complex64), np.zeros(1), 6.0, start_s)
+    with pytest.raises(dt.InputError, match="start_s must be a finite number"):
+        kernels.breathing_spectra(profiles)
+
+
+def test_template_whose_sum_overflows_gives_the_same_chirp():
+    period = 1 + dt.Chirp.paper().samples(48_000) / 2
+    huge, usual = (dt.Chirp.from_samples(size * period, 48_000) for size in (2.0**1023, 1))
+    assert_array_equal(huge.samples(48_000), usual.samples(48_000))
