@@ -10,10 +10,11 @@ from typing import NamedTuple
 
 from dosetrace.errors import InputError
 from dosetrace.io._formats import SUFFIXES
-from dosetrace.io._lines import as_utf8, line_blocks
+from dosetrace.io._lines import CutShortError, as_utf8, line_blocks
 
 Aliases = Mapping[str, Sequence[str]]  # the headings that each column may have
 
+LARGEST_BYTES = 32 << 20
 ASIDE = re.compile(r"[._~]|(readme|licen[sc]e|manifest|info|participants|sha\d+sums)\.", re.I)
 PARTICIPANT: Aliases = {"participant": ("participant", "participant_id", "subject", "id")}
 RECORDING: Aliases = {
@@ -31,7 +32,7 @@ class Sheet(NamedTuple):
 
 def read_rows(path: Path, columns: Aliases, required: Collection[str]) -> Sheet | None:
     """Give None if no line has the required headings."""
-    text = as_utf8(b"".join(line_blocks(path, str(path)))).decode().replace("\0", "")
+    text = as_utf8(_whole(path)).decode().replace("\0", "")
     for separator in ",;\t":
         reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator)
         places: dict[str, int] = {}
@@ -42,13 +43,26 @@ def read_rows(path: Path, columns: Aliases, required: Collection[str]) -> Sheet 
                     places = _places([cell.lower().replace(" ", "_") for cell in cells], columns)
                     unused = [x for at, x in enumerate(cells) if x and at not in places.values()]
                 elif any(cells) and not cells[0].startswith("#"):
-                    padded = cells + [""] * max(places.values())
-                    rows[reader.line_num] = {key: padded[at] for key, at in places.items()}
+                    rows[reader.line_num] = {
+                        key: cells[at] if at < len(cells) else "" for key, at in places.items()
+                    }
         except csv.Error as error:
             raise InputError(f"{path}, line {reader.line_num}: {error}") from error
         if set(required) <= places.keys():
             return Sheet(rows, unused)
     return None
+
+
+def _whole(path: Path) -> bytes:
+    text = bytearray()
+    try:
+        for block in line_blocks(path, str(path)):
+            text += block
+            if len(text) > LARGEST_BYTES:
+                raise InputError(f"{path} holds over {LARGEST_BYTES >> 20} MB, which is the limit")
+    except CutShortError:
+        raise InputError(f"{path} is cut short") from None
+    return bytes(text)
 
 
 def _places(headings: list[str], columns: Aliases) -> dict[str, int]:

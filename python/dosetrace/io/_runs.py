@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from dosetrace._checks import Floats, Indices
-from dosetrace.io._signal import CHUNK_SAMPLES, Signal, Span
+from dosetrace.errors import InputError
+from dosetrace.io._signal import CHUNK_SAMPLES, Signal, Span, most_filled
 
 LONG_GAP_S = 60
 
@@ -47,6 +48,12 @@ class Runs:
         breaks = np.flatnonzero(self.places[1:] - ends[:-1] >= LONG_GAP_S * max(fs, 1))
         firsts, lasts = self.places[np.r_[0, breaks + 1]], ends[np.r_[breaks, -1]]
         spans: list[Span] = list(zip(firsts.tolist(), lasts.tolist(), strict=True))
+        present = int(self.lengths.sum())
+        if (places := int((lasts - firsts).sum())) > most_filled(present):
+            raise InputError(
+                f"{name} has only {present:,} samples where {fs:g} Hz would give {places:,}; check "
+                "its times and its rate"
+            )
 
         def read(start: int, stop: int) -> Floats:
             at = int(np.searchsorted(ends, start, "right"))
@@ -58,7 +65,7 @@ class Runs:
                 self._fill(out[first - start :][:CHUNK_SAMPLES], first, ends, of)
             return out
 
-        return Signal(name, fs, unit, start_s, spans[-1][1], read, spans)
+        return Signal(name, fs, unit, start_s, spans[-1][1], read, spans, _present=present)
 
     def _fill(self, out: Floats, start: int, ends: Indices, of: Reader) -> None:
         stop = start + len(out)

@@ -12,6 +12,10 @@ from dosetrace.kernels._passes import Coded, decode
 
 CHUNK_SAMPLES = 1 << 20
 MOST_VALUES = 1 << 31
+# A few rows with far-apart stamps must not cost gigabytes of NaN. Beyond so many samples, gaps are
+# filled only up to this multiple of the samples that are there.
+FREELY_FILLED = 1 << 24
+MOST_FILLED_RATIO = 1000
 
 Span = tuple[int, int]
 
@@ -44,6 +48,8 @@ class Signal:
     _spans: Sequence[Span] = field(repr=False)
     # Gives them as `_read` does, but undecoded; or None where it cannot.
     _coded: Callable[[int, int], Coded | None] = field(default=lambda *_: None, repr=False)
+    # How many of its samples the file holds, if there may be gaps.
+    _present: int | None = field(default=None, repr=False)
 
     @property
     def duration_s(self) -> float:
@@ -60,7 +66,7 @@ class Signal:
     @cached_property
     def values(self) -> Floats:
         """All of it as one array, with NaN in the gaps."""
-        if self.samples > MOST_VALUES:
+        if self.samples > min(MOST_VALUES, most_filled(self._present or self.samples)):
             raise InputError(f"{self.name} spans {self.samples:,} samples; read it by chunks()")
         return self._section(0, self.samples)
 
@@ -90,6 +96,11 @@ class Signal:
         offset = round(self.start_s * self.fs)
         stop = min(round(stop_s * self.fs) - offset, self.samples)
         return min(round(start_s * self.fs) - offset, stop), stop
+
+
+def most_filled(present: int) -> int:
+    """Say to what length so many samples may be filled up with NaN."""
+    return max(FREELY_FILLED, MOST_FILLED_RATIO * present)
 
 
 def nearest(signal: Signal, to: Signal, start: int, stop: int) -> Floats:
@@ -126,4 +137,5 @@ def side_by_side(name: str, axes: Sequence[Signal]) -> Signal:
             last = max(last, previous_last)
         spans.append((first, last))
     samples = max(axis.samples + by for axis, by in placed)
-    return Signal(name, fs, axes[0].unit, start_s, samples, read, spans)
+    present = max(axis._present or axis.samples for axis in axes)
+    return Signal(name, fs, axes[0].unit, start_s, samples, read, spans, _present=present)
