@@ -1,6 +1,8 @@
 """A model's file: an npz of float arrays and a JSON header, of which nothing is ever run."""
 
 import json
+import math
+import tokenize
 import zipfile
 import zlib
 from collections.abc import Callable, Mapping
@@ -14,6 +16,7 @@ from dosetrace._files import PathLike, as_path, replacing
 from dosetrace.errors import InputError
 
 LARGEST_BYTES = 1 << 30
+LARGEST_HEADER_BYTES = 32 << 20
 
 Header = dict[str, Any]
 Arrays = Mapping[str, Floats]
@@ -27,13 +30,18 @@ class ModelFormat:
     writer: str  # as users know it
 
     def write(self, path: PathLike, header: Header, arrays: Arrays) -> None:
-        text = json.dumps(
-            {"format": self.name, "version": self.version, **header},
-            allow_nan=False,
-            default=lambda value: np.asarray(value).tolist(),
-        )
+        try:
+            text = json.dumps(
+                {"format": self.name, "version": self.version, **header},
+                allow_nan=False,
+                default=lambda value: np.asarray(value).tolist(),
+            )
+        except ValueError as error:
+            raise InputError(f"the model's settings cannot be stored: {error}") from error
         if (size := len(text) + sum(x.nbytes for x in arrays.values())) > LARGEST_BYTES - 4096:
             raise InputError(f"a model holds at most 1 GB; this one has {size:,} bytes")
+        if len(text) > LARGEST_HEADER_BYTES - 4096:
+            raise InputError(f"a model's header holds at most 32 MB; this has {len(text):,} bytes")
         entries: dict[str, Any] = {"header": np.frombuffer(text.encode(), np.uint8), **arrays}
         with replacing(path) as file:
             np.savez_compressed(file, **entries)
@@ -51,7 +59,7 @@ class ModelFormat:
             raise InputError(f"cannot read {name}: {error.strerror or error}") from error
         except (
             zipfile.BadZipFile, zlib.error, EOFError, LookupError, MemoryError, OverflowError,
-            RuntimeError, TypeError, ValueError,
+            RuntimeError, SyntaxError, tokenize.TokenError, TypeError, ValueError,
         ) as error:  # fmt: skip
             raise InputError(
                 f"{name} is damaged, or not a model that {self.writer} wrote: {error}"
@@ -68,10 +76,32 @@ class ModelFormat:
 
 
 def _arrays(archive: zipfile.ZipFile) -> dict[str, Reals]:
-    if sum(entry.file_size for entry in archive.infolist()) > LARGEST_BYTES:
+    entries = archive.infolist()
+    if (
+        sum(entry.file_size for entry in entries) > LARGEST_BYTES
+        or sum(_loaded_bytes(archive, entry) for entry in entries) > LARGEST_BYTES
+    ):
         raise InputError("it would take over 1 GB")
     arrays = {}
-    for name in archive.namelist():
-        with archive.open(name) as file:
-            arrays[name.removesuffix(".npy")] = np.lib.format.read_array(file, allow_pickle=False)
+    for entry in entries:
+        with archive.open(entry) as file:
+            array = np.lib.format.read_array(file, allow_pickle=False)
+        arrays[entry.filename.removesuffix(".npy")] = array
     return arrays
+
+
+def _loaded_bytes(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> int:
+    """Check what an array says of itself, since NumPy allocates that before it reads."""
+    npy = np.lib.format
+    with archive.open(entry) as file:
+        is_short = npy.read_magic(file) == (1, 0)
+        read_header = npy.read_array_header_1_0 if is_short else npy.read_array_header_2_0
+        shape, _, dtype = read_header(file)
+    count = math.prod(max(abs(each), 1) for each in shape)
+    if dtype.kind not in "biuf" or count * dtype.itemsize > entry.file_size:
+        raise InputError(f"{entry.filename} does not hold real numbers of shape {shape}")
+    if entry.filename.removesuffix(".npy") != "header":
+        return 8 * count
+    if entry.file_size > LARGEST_HEADER_BYTES:
+        raise InputError("its header is over 32 MB")
+    return entry.file_size

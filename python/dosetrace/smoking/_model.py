@@ -6,15 +6,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from dosetrace._checks import number, positive, whole_number
+from dosetrace._checks import choice, number, positive, whole_number
 from dosetrace._files import PathLike
 from dosetrace._npz import Arrays, Header, ModelFormat
 from dosetrace.errors import InputError
 from dosetrace.kernels._visits import NO_VISITS
 from dosetrace.kernels._windows import FEATURES
-from dosetrace.smoking._correction import Correction
+from dosetrace.smoking._correction import LEAST_SPREAD, Correction
 from dosetrace.smoking._edges import EdgeSettings
-from dosetrace.smoking._svm import Svm, SvmSettings
+from dosetrace.smoking._svm import MOST_PER_CLASS, Svm, SvmSettings
 
 FORMAT = ModelFormat("dosetrace.smoking.model", 1, "smoking.Model.save")
 MOST_SENSORS = 64
@@ -103,9 +103,35 @@ class Model:
         """Read a model that `save` wrote. Nothing in the file is run."""
 
         def build(header: Header, arrays: Arrays) -> "Model":
-            return cls(_learned(header, arrays), [Trial(**each) for each in header["trials"]])
+            return cls(_learned(header, arrays), [*map(_trial, header["trials"])])
 
         return FORMAT.read(path, build)
+
+
+def _trial(stored: Mapping[str, Any]) -> Trial:
+    rates = ("true_positive_rate", "false_positive_rate", "f1")
+    return Trial(
+        choice("a trial's method", stored["method"], ("edges", "svm")),
+        dict(stored["settings"]),
+        *(number(name, stored[name], 0, 1) for name in rates),
+    )
+
+
+def _require_shapes(learned: Learned) -> None:
+    """NumPy would stretch a wrong shape to fit one window, and fail on the next."""
+    svm, settings = learned.svm, learned.svm.settings
+    for each in settings.sensors:
+        whole_number("a sensor", each, 0)
+    columns = 3 * len(settings.sensors) * len(settings.features)
+    count = int(number("support vectors", svm.weights.size, 1, 2 * MOST_PER_CLASS))
+    wanted = [(svm.centre, (columns,)), (svm.scale, (columns,))]
+    wanted += [(svm.vectors, (count, columns)), (svm.weights, (count,))]
+    for correction in learned.corrections.values():
+        wanted += [(x, (len(LEAST_SPREAD),)) for x in (correction.usual, correction.spread)]
+        wanted.append((correction.weights, (correction.weights.size,)))
+    for array, shape in wanted:
+        if array.shape != shape:
+            raise InputError(f"it has an array of shape {array.shape} in place of {shape}")
 
 
 def _learned(header: Header, arrays: Arrays) -> Learned:
@@ -128,6 +154,7 @@ def _learned(header: Header, arrays: Arrays) -> Learned:
         },
         number("agreement_doubt", header["agreement_doubt"]),
     )
+    _require_shapes(learned)
     _try_out(learned)
     return learned
 
