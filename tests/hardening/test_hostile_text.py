@@ -11,7 +11,7 @@ from dosetrace.io._manifest import RECORDING, read_rows
 
 
 def save_at(path, times_s):
-    path.write_text("time (s),ecg\n" + "".join(f"{t:.9f},{i % 7}\n" for i, t in enumerate(times_s)))
+    path.write_text("time (s),ecg\n" + "".join(f"{t},{i % 7}\n" for i, t in enumerate(times_s)))
     return path
 
 
@@ -37,3 +37,29 @@ def test_few_rows_around_a_long_pause_are_not_filled_up_to_gigabytes(tmp_path):
 def test_short_pause_at_an_absurd_rate_is_not_filled_either(tmp_path):
     with pytest.raises(dt.InputError, match="only 51 samples"):
         dt.read(save_at(tmp_path / "a.csv", np.r_[np.arange(50) / 1e8, 50]))
+
+
+@pytest.mark.parametrize(
+    "times_s",
+    [
+        [0.01, 0.008, 0.006, 0.004, 0.003, 0.002, 0.001, 0],
+        5e-324 * np.arange(9),
+        5e-324 * np.arange(200),
+    ],
+    ids=["backwards", "few tiny steps", "many tiny steps"],
+)
+def test_times_that_give_no_rate_are_refused(tmp_path, times_s):
+    with pytest.raises(dt.InputError, match="does not advance"):
+        dt.read(save_at(tmp_path / "a.csv", times_s))
+
+
+def test_first_time_far_before_the_headers_start_is_refused(tmp_path):
+    (path := tmp_path / "IBI.csv").write_text("1700000000.0, IBI\n-1e308,0.8\n1.6,0.8\n2.4,0.8\n")
+    with pytest.raises(dt.InputError, match="time steps by"):
+        dt.read(path)
+
+
+def test_labels_without_any_start_are_refused(tmp_path):
+    (path := tmp_path / "labels.csv").write_text(2 * "onset (ms)\tduration (ms)\t\nnan\t300\t\n")
+    with pytest.raises(dt.InputError, match="it has no time"):
+        read_labels(path, "puff", 100)

@@ -42,7 +42,8 @@ def from_header(table: Table, clock: Clock, order: str | None) -> Clock:
         table = replace(table, facts=replace(table.facts, start=f"{text} 00:00"))
     if not (start := stated_start(table, order)):
         return clock
-    since_s = clock.elapsed_s if clock.elapsed_s < dates.DAY_S else 0.0  # or it is since a reboot
+    # More than a day is the time since a reboot.
+    since_s = clock.elapsed_s if abs(clock.elapsed_s) < dates.DAY_S else 0.0
     if clock.period_s == dates.DAY_S and since_s > 1:
         since_s -= 3600 * start.hour + 60 * start.minute + start.second + start.microsecond / 1e6
         since_s += dates.DAY_S * (since_s < -3600)
@@ -99,7 +100,9 @@ def spelled_clock(table: Table, column: int, day_columns: list[int], order: str 
     dated = dates.is_date(spelling.date)
     known = _order(table, order, spelling.date, every_hour) if dated else dates.ORDERS[0]
     counts = dates.nanoseconds(stamps(table.head), known)
-    first = int(counts[counts != dates.NO_TIME][0])
+    if not len(counts := counts[counts != dates.NO_TIME]):
+        raise RowError(0, "it has no time")
+    first = int(counts[0])
 
     def seconds(block: Block) -> Floats:
         counts = dates.nanoseconds(stamps(block), known)
