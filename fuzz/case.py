@@ -22,7 +22,7 @@ class Case:
     def pick(self, options: Sequence[T]) -> T:
         """Choose one of them."""
         if self._used == len(self._data) or len(options) > 256:
-            return options[self.rng.integers(len(options))]
+            return options[int(self.rng.integers(len(options)))]
         self._used += 1
         return options[self._data[self._used - 1] % len(options)]
 

@@ -64,7 +64,7 @@ def _trend(function: Callable[..., Any], spans: int, case: Case) -> None:
 def _design(case: Case) -> tuple[Any, Any]:
     rows, columns = length(case, 600), case.pick((1, 2, 3, 4, 5, 8, 9, 17, 40))
     design = case.rng.normal(size=(rows, columns))
-    design[:, -1] = case.pick((design[:, -1], design[:, 0], 1.0, 0.0))
+    design[:, -1] = case.pick((design[:, -1], design[:, 0], np.ones(rows), np.zeros(rows)))
     y = design @ case.rng.normal(size=columns) + case.pick((0, 1)) * case.rng.normal(size=rows)
     return damaged(case, design), damaged(case, y)
 

@@ -124,8 +124,8 @@ def _require_shapes(learned: Learned) -> None:
         whole_number("a sensor", each, 0)
     columns = 3 * len(settings.sensors) * len(settings.features)
     count = int(number("support vectors", svm.weights.size, 1, 2 * MOST_PER_CLASS))
-    wanted = [(svm.centre, (columns,)), (svm.scale, (columns,))]
-    wanted += [(svm.vectors, (count, columns)), (svm.weights, (count,))]
+    wanted = [(svm.vectors, (count, columns)), (svm.weights, (count,))]
+    wanted += [(svm.centre, (columns,)), (svm.scale, (columns,))]
     for correction in learned.corrections.values():
         wanted += [(x, (len(LEAST_SPREAD),)) for x in (correction.usual, correction.spread)]
         wanted.append((correction.weights, (correction.weights.size,)))
