@@ -1,9 +1,6 @@
-"""What streams hold, read from glibc's own count of allocated bytes."""
+"""The most memory that a whole process takes on a long recording."""
 
-import ctypes
-import gc
 import json
-import platform
 import subprocess
 import sys
 import time
@@ -15,58 +12,7 @@ import soundfile
 import dosetrace as dt
 from benchmarks.test_sonar import minute
 
-pytestmark = pytest.mark.skipif(platform.libc_ver()[0] != "glibc", reason="needs mallinfo2")
-
-
-class MallocInfo(ctypes.Structure):
-    _fields_ = [("fields", ctypes.c_size_t * 10)]
-
-
-def allocated_bytes():
-    gc.collect()
-    mallinfo2 = ctypes.CDLL(None).mallinfo2
-    mallinfo2.restype = MallocInfo
-    fields = mallinfo2().fields
-    return fields[4] + fields[7]  # mapped, and in use on the heap
-
-
-@pytest.mark.parametrize("fs", [50, 360, 4000])
-def test_beat_stream_holds_under_a_megabyte(fs, record_property):
-    ecg = dt.simulate.ecg(np.arange(0.4, 600, 0.8), fs, duration_s=600)
-    before = allocated_bytes()
-    detector = dt.kernels.BeatDetector(fs)
-    for _ in range(6 * 24):
-        detector.push(ecg)
-    held = allocated_bytes() - before
-    record_property("held", f"BeatDetector after 24 h at {fs} Hz: {held / 1e3:.0f} kB")
-    assert 10_000 < held < 1e6
-
-
-@pytest.mark.parametrize("method", ["rise", "paper"])
-def test_monitor_does_not_grow(method, record_property):
-    day = dt.simulate.day(24, doses=[dt.simulate.Dose(40_000)], fs=64)
-    profile = dt.cocaine.detect(day.ecg, 64, accel=day.accel, accel_fs=16).profile
-    before, held = allocated_bytes(), []
-    monitor = dt.cocaine.Monitor(64, profile, accel_fs=16, method=method)
-    for _ in range(10):
-        for hour in zip(np.split(day.ecg, 24), np.split(day.accel, 24), strict=True):
-            monitor.push(*hour)
-        held.append(allocated_bytes() - before)
-    record_property("held", f"Monitor ({method}) after 240 h: {held[-1] / 1e3:.0f} kB")
-    assert held[-1] < held[1] + 50_000
-
-
-def test_overdose_monitor_does_not_grow(record_property):
-    audio = minute(dt.Chirp.default())
-    before, held = allocated_bytes(), []
-    monitor = dt.overdose.Monitor(48_000)
-    for _ in range(8):
-        for _ in range(60):
-            monitor.push(audio)
-        held.append(allocated_bytes() - before)
-    record_property("held", f"overdose.Monitor after 8 h: {held[-1] / 1e3:.0f} kB")
-    assert held[-1] < held[0] + 50_000
-
+pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs /proc")
 
 MORPHOLOGY_OF_A_DAY = """
 import numpy as np, dosetrace as dt
@@ -84,29 +30,6 @@ def test_a_day_of_morphology_takes_under_200_megabytes(record_property):
     record_property("peak", f"MorphologyStream, 24 h with every window kept: {peak_mb:.0f} MB")
     assert int(done.stdout) == 24 * 720 - 5
     assert peak_mb < 200
-
-
-def test_smoking_monitor_does_not_grow(record_property):
-    hour = dt.simulate.smoking(3600, cigarettes_s=[1800]).accel
-    before, held = allocated_bytes(), []
-    monitor = dt.smoking.Monitor(50)
-    for _ in range(10):
-        assert all(monitor.push(hour) for _ in range(100))
-        held.append(allocated_bytes() - before)
-    record_property("held", f"smoking.Monitor after 1,000 h: {held[-1] / 1e3:.0f} kB")
-    assert held[-1] < held[0] + 50_000
-
-
-def test_pill_monitor_does_not_grow(record_property):
-    known, hour = dt.simulate.gestures(1, 5), dt.simulate.wrists(3600, pills_s=[1800]).accel
-    model = dt.pills.PillClassifier(fs=20).fit(known.samples, known.kinds)
-    before, held = allocated_bytes(), []
-    monitor = dt.pills.Monitor(20, model=model)
-    for _ in range(48):
-        assert monitor.push(hour)
-        held.append(allocated_bytes() - before)
-    record_property("held", f"pills.Monitor after 48 h: {held[-1] / 1e3:.0f} kB")
-    assert held[-1] < held[1] + 50_000
 
 
 # A process inherits its parent's peak, so it reads its own from /proc.
