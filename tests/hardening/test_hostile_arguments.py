@@ -24,3 +24,8 @@ def test_template_whose_sum_overflows_gives_the_same_chirp():
     period = 1 + dt.Chirp.paper().samples(48_000) / 2
     huge, usual = (dt.Chirp.from_samples(size * period, 48_000) for size in (2.0**1023, 1))
     assert_array_equal(huge.samples(48_000), usual.samples(48_000))
+
+
+def test_rows_whose_magnitude_overflows_do_not_set_the_scale():
+    rows = np.repeat([[1.7e308] * 3, [0, 0, 1000]], [9, 2], axis=0)
+    assert_array_equal(dt.motion.scale_from_gravity(rows)[-1], [0, 0, 1])

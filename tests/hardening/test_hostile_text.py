@@ -63,3 +63,11 @@ def test_labels_without_any_start_are_refused(tmp_path):
     (path := tmp_path / "labels.csv").write_text(2 * "onset (ms)\tduration (ms)\t\nnan\t300\t\n")
     with pytest.raises(dt.InputError, match="it has no time"):
         read_labels(path, "puff", 100)
+
+
+def test_times_that_swing_back_and_forth_give_no_infinite_rate(tmp_path):
+    rows = 40 * [0, 10, 5e-324]
+    (path := tmp_path / "a.csv").write_text(
+        "year,month,day,hour,minute,second,ecg\n" + "".join(f"2024,3,1,10,9,{x},1\n" for x in rows)
+    )
+    assert 0 < dt.read(path).ecg.fs < 1

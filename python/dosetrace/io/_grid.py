@@ -10,6 +10,7 @@ import numpy as np
 from dosetrace._checks import Floats, Indices
 
 HORIZON_S = 2.0
+LEAST_STEP_S = 1e-10  # a year of such steps can still be counted in 64 bits
 LEAST_GAIN = 2e-3  # more than any crystal drifts
 WINDOW_ROWS = 1 << 19  # as many are looked at together
 PIECE_SAMPLES = 1024  # how often the grid is checked against the clock where nothing is lost
@@ -87,7 +88,7 @@ def unbroken_rate(times_s: Floats) -> tuple[float, float] | None:
     if np.count_nonzero(np.abs(steps_s - np.median(steps_s)) > tick_s / 2) < 10:
         return None
     step_s = (index * times_s).sum() / (index**2).sum()
-    if np.ptp(times_s - step_s * index) > 1.05 * tick_s:
+    if step_s < LEAST_STEP_S or np.ptp(times_s - step_s * index) > 1.05 * tick_s:
         return None
     return float(1 / step_s), float(tick_s / times_s[-1] / step_s)
 
@@ -157,7 +158,7 @@ def _slope_between_losses(times_s: Floats, fs: float) -> tuple[float, float] | N
 
     index, time = centred(np.arange(len(run), dtype=float)), centred(times_s)
     spread, covariance = (index**2).sum(), (index * time).sum()
-    if not covariance > 0:
+    if not covariance > LEAST_STEP_S * spread:
         return None
     step_s = covariance / spread
     # Jitter is alike from stamp to stamp, so only runs longer than the horizon average it out.

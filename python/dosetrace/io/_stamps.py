@@ -16,7 +16,6 @@ from dosetrace.io._table import Block, RowError
 MOST_BACKWARD_S = 60.0
 MOST_JITTER_S = 2.0
 LONGEST_S = 366 * DAY_S
-LEAST_STEP_S = 1e-10  # a year of such steps can still be counted in 64 bits
 HOUR_S = 3600.0
 # Stamps that stray by less than this part of a step from a line have lost no sample.
 MOST_STRAY = 0.45
@@ -72,7 +71,7 @@ class Stamps:
         rows, times_s = np.transpose(self._ends)
         step_s = (times_s[-1] - times_s[0]) / rows[-1]
         stray_s = max(self._stray_s, np.ptp(times_s - step_s * rows))
-        if step_s < LEAST_STEP_S or not stray_s < MOST_STRAY * step_s:
+        if step_s < grid.LEAST_STEP_S or not stray_s < MOST_STRAY * step_s:
             return None
         return grid.roundest(1 / step_s, max(stray_s / rows[-1] / step_s, 1e-9) / step_s)
 
@@ -82,7 +81,7 @@ class Stamps:
             return fs
         times_s = self.times_s.read(0, min(len(self.times_s), grid.WINDOW_ROWS))
         steps_s = np.diff(times_s := grid.in_order(times_s)[1])
-        advances = (steps_s > 0).any() and np.median(steps_s[steps_s > 0]) >= LEAST_STEP_S
+        advances = (steps_s > 0).any() and np.median(steps_s[steps_s > 0]) >= grid.LEAST_STEP_S
         return grid.estimate_rate(times_s) if advances else None
 
     def runs(self, fs: float) -> Runs:

@@ -38,7 +38,8 @@ def three_axes(name: str, accel: ArrayLike) -> Reals:
 def find_scale(accel: Reals) -> Scale | None:
     """Find the scale that makes the usual magnitude 1 g; None for what may be in g already."""
     rows = np.asarray(accel[:: max(1, len(accel) // 20_000)], np.float64)
-    rows = rows[np.isfinite(rows).all(axis=1) & rows.any(axis=1)]
+    # No sensor counts so high, and the squares would overflow.
+    rows = rows[(np.abs(rows) < 1e100).all(axis=1) & rows.any(axis=1)]
     if not len(rows) or np.median(np.linalg.norm(rows, axis=1)) <= MOST_USUAL_G:
         return None
     zero = _mid_scale(rows)
