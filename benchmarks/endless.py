@@ -81,9 +81,13 @@ def breaths_mm(fs, duration_s):
 
 
 def sonar():
-    room = dt.simulate.Room(lead_s=0, drift_ppm=0, settling_db=0)
+    """A block has 5 x 1,024 frames, so that each repetition meets the tracker in the same phase.
+
+    The breaths are deeper than life, as the waves are longer than a phone's.
+    """
+    room = dt.simulate.Room(lead_s=0, drift_ppm=0, settling_db=0, noise_db=-50)
     audio = dt.simulate.sonar(
-        breaths_mm(20, 608), 20, chirp=SONAR_CHIRP, room=room, audio_fs=SONAR_FS
+        8 * breaths_mm(20, 648), 20, chirp=SONAR_CHIRP, room=room, audio_fs=SONAR_FS
     )
     return (32767 * audio[4 * SONAR_FS : -4 * SONAR_FS]).astype(np.int16)
 
