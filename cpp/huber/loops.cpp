@@ -173,16 +173,17 @@ void decay_equations(DecayCurve curve, DecayRows rows, Equations out) {
     const double at_end = __builtin_exp(-curve.rate);
     const double norm = 1 / (1 - at_end);
     const double chain = curve.rise * norm * (1 + curve.rate);
+    // The padding has u = 0, which makes the other columns 0 there.
+    const Doubles last_ones = simd::first_lanes(rows.rows % lanes) ? broadcast(1) : Doubles{};
     const auto column = [=](std::int64_t a, std::int64_t i) {
         const Doubles decay = load(rows.decay + i);
         const Doubles shape = (1 - decay) * norm;
-        return a == 0   ? broadcast(1)
+        const Doubles one = i + lanes <= rows.rows ? broadcast(1) : last_ones;
+        return a == 0   ? one
                : a == 1 ? shape
                         : chain * ((load(rows.u + i) * decay) - (shape * at_end));
     };
     narrow_equations<3>(column, rows.residual, rows.rows, out);
-    // The padding has u = 0, so only the column of ones has counted it.
-    out.curvature[0] -= static_cast<double>((lanes - (rows.rows % lanes)) % lanes);
 }
 
 // A wide one goes through its rows a strip at a time.
