@@ -1,3 +1,6 @@
+#include <algorithm>
+#include <cmath>
+
 #include "check.hpp"
 #include "qrs/detector.hpp"
 #include "signals.hpp"
@@ -27,7 +30,7 @@ void check_beats(double fs) {
 }
 
 TEST(beats_are_found_at_any_rate_and_in_any_type) {
-    for (const double fs : {50.0, 128.0, 360.0, 4000.0}) check_beats<double>(fs);
+    for (const double fs : {50.0, 128.0, 160.0, 219.0, 360.0, 4000.0}) check_beats<double>(fs);
     check_beats<float>(250);
     check_beats<std::int16_t>(1000);
 }
@@ -35,7 +38,9 @@ TEST(beats_are_found_at_any_rate_and_in_any_type) {
 TEST(beats_resume_after_wild_samples_however_they_are_cut) {
     const Values ecg = spoiled(heartbeats(240, 250));
     const qrs::Beats beats = detect(ecg, 250, true);
-    check(beats.sample == detect(ecg, 250, false).sample);
+    const qrs::Beats whole = detect(ecg, 250, false);
+    const auto same = [](double a, double b) { return a == b || (std::isnan(a) && std::isnan(b)); };
+    check(beats.sample == whole.sample && std::ranges::equal(beats.clarity, whole.clarity, same));
     check_near(static_cast<double>(beats.sample.back()) / 250, 239.6, 0.02);
 }
 
