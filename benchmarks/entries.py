@@ -44,12 +44,12 @@ def entry(size, runs, arguments, *work, peers=()):
 
 
 def beats(fs, times):
-    ecg = np.resize(resample_poly(mit_bih(data_folder()), fs, 360), 8 * times * 3600 * fs)
+    ecg = np.resize(resample_poly(mit_bih(data_folder()), fs, 360), 12 * times * 3600 * fs)
     runs = {"dosetrace": dt.kernels.detect_beats, "sleepecg": sleepecg.detect_heartbeats}
     # The two filters span 0.26 s, at a rate of 110-220 Hz if the input's is higher.
     working_hz = fs / max(1, fs // 110)
     operations = len(ecg) * (1 + working_hz / fs * (0.26 * working_hz + 6))
-    return entry(f"{8 * times} h", runs, (ecg, fs), ecg.nbytes, operations, peers=["sleepecg"])
+    return entry(f"{12 * times} h", runs, (ecg, fs), ecg.nbytes, operations, peers=["sleepecg"])
 
 
 def ema(times):

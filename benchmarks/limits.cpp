@@ -19,10 +19,14 @@ extern "C" double read_all(const double* values, std::int64_t count) {
     return dosetrace::simd::sum(sums[0]);
 }
 
-// Adds in enough chains that none waits, and returns how many lanes it has added.
+// Adds in enough chains that none waits, and returns about how many lanes it has added.
 extern "C" double add_lanes(std::int64_t rounds, double one) {
     constexpr std::int64_t chains = 12;
-    Doubles sums[chains] = {};
+    Doubles sums[chains];
+    // Unlike one another, so that the compiler cannot merge them.
+#pragma GCC unroll 12
+    for (std::int64_t k = 0; k < chains; ++k)
+        sums[k] = dosetrace::simd::broadcast(one * static_cast<double>(k));
     for (std::int64_t i = 0; i < rounds; ++i) {
 #pragma GCC unroll 12
         for (std::int64_t k = 0; k < chains; ++k) {

@@ -2,7 +2,7 @@
 
     python -m benchmarks.table [WORD...]
 
-With words, only the entries whose names hold one. All of them take about a quarter of an hour.
+With words, only the entries whose names hold one. All of them take about 12 minutes.
 """
 
 import os
@@ -85,6 +85,8 @@ def of_entry(name):
     peers = None
     for times in SIZES:
         entry = ENTRIES[name](times)
+        for call in entry.peers.values() if peers is None else ():
+            call()  # since some compile themselves first
         times_s, least = measure(entry, entry.peers if peers is None else peers)
         peers = sorted(entry.peers.keys() & times_s.keys(), key=times_s.get)[:1]
         report(name if times == 1 else "", entry.size, times_s, least, next(iter(peers), None))

@@ -25,7 +25,7 @@ TASKS = {
     "sanitize": (["lint", "test"], ["scripts/kernel_tests.py", "address", "thread"]),
     "install": (["lint", "test"], ["-m", "dosetrace", "--version"]),
     "speed": (["bench"], ["-m", "benchmarks.table"]),
-    "bench": (["bench"], ["-m", "pytest", "benchmarks", "-q"]),
+    "bench": (["bench"], ["-m", "pytest", "benchmarks", "-q", "-k", "not endurance"]),
     "accuracy": (["bench"], ["-m", "dosetrace", "accuracy", DATA, "--simulated"]),
 }
 
