@@ -83,7 +83,9 @@ def files(tmp_path_factory):
     return folder
 
 
-@pytest.mark.parametrize("page", filter(commands_of, PAGES), ids=lambda page: page.name)
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if commands_of(page)], ids=lambda page: page.name
+)
 def test_commands_run(page, files, run, tmp_path, monkeypatch):
     if not any("simulate" in command for command in commands_of(page)):
         shutil.copytree(files, tmp_path, dirs_exist_ok=True)

@@ -175,7 +175,7 @@ void decay_equations(DecayCurve curve, DecayRows rows, Equations out) {
     const double chain = curve.rise * norm * (1 + curve.rate);
     // The padding has u = 0, which makes the other columns 0 there.
     const Doubles last_ones = simd::first_lanes(rows.rows % lanes) ? broadcast(1) : Doubles{};
-    const auto column = [=](std::int64_t a, std::int64_t i) {
+    const auto column = [last_ones, rows, norm, chain, at_end](std::int64_t a, std::int64_t i) {
         const Doubles decay = load(rows.decay + i);
         const Doubles shape = (1 - decay) * norm;
         const Doubles one = i + lanes <= rows.rows ? broadcast(1) : last_ones;
