@@ -121,18 +121,29 @@ template <std::int64_t vectors>
     }
 }
 #else
-// Narrower vectors are loaded where they lie, each for two taps.
-template <std::int64_t>
+// Narrower vectors are loaded where they lie, each for as many taps as the registers hold.
+constexpr std::int64_t held_taps = 4;
+
+template <std::int64_t count>
+[[gnu::always_inline]] inline void sweep(const double* in, const double* taps, std::int64_t from,
+                                         std::int64_t to, Sums& sums) {
+#pragma GCC unroll 1
+    for (std::int64_t k = from; k < to; ++k) {
+        add_taps<count>([&](std::int64_t v) { return load(in + (v * lanes) - k); }, taps + k, sums);
+    }
+}
+
+// The last group of taps fills `vectors` vectors, the last perhaps in part. A branch on their
+// number would have the compiler load for both sides first, and run out of registers.
+template <std::int64_t vectors>
 [[gnu::always_inline]] inline void convolve(const double* in, Taps taps, Upcoming& upcoming,
                                             Sums& sums) {
-    for (std::int64_t k = 0; k < taps.length; k += (k + 1) % lanes == 0 ? lanes + 1 : 1) {
-        const auto input = [&](std::int64_t v) { return load(in + (v * lanes) - k); };
-        if (k + lanes < taps.length) {
-            add_taps<2>(input, taps.values + k, sums);
-        } else {
-            add_taps<1>(input, taps.values + k, sums);
-        }
-    }
+    std::int64_t k = 0;
+    for (; k + (held_taps * lanes) < taps.length; k += held_taps * lanes)
+        sweep<held_taps>(in, taps.values, k, k + lanes, sums);
+    const std::int64_t shorter = taps.length - ((vectors - 1) * lanes);
+    sweep<vectors>(in, taps.values, k, shorter, sums);
+    if constexpr (vectors > 1) sweep<vectors - 1>(in, taps.values, shorter, k + lanes, sums);
     for (std::int64_t line = 0; line < lanes; ++line) simd::fetch_some(upcoming);
 }
 #endif
@@ -161,7 +172,9 @@ inline void filter(const double* in, std::int64_t count, Taps taps, double* out,
                                                filter_by<4>, filter_by<5>};
     by_length[(taps.length - 1) / lanes](in, count, taps, out, squares, upcoming);
 #else
-    filter_by<1>(in, count, taps, out, squares, upcoming);
+    constexpr decltype(&filter) by_rest[held_taps] = {filter_by<1>, filter_by<2>, filter_by<3>,
+                                                      filter_by<4>};
+    by_rest[(taps.length - 1) / lanes % held_taps](in, count, taps, out, squares, upcoming);
 #endif
 }
 
