@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from datetime import datetime
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -147,8 +148,12 @@ class MorphologyStream:
         self._method = choice("method", method, METHODS)
         fs = number("fs (Hz)", fs, 50, 4000)
         self._averager = PeriodAverager(fs, self._window_s, self._method == "paper")
-        self._none = self._describe(self._averager.push(np.empty(0)))
         self._gate = Gate()
+
+    @cached_property
+    def _none(self) -> Morphology:
+        unused = PeriodAverager(250, self._window_s, self._method == "paper")
+        return self._describe(unused.push(np.empty(0)))
 
     def push(self, chunk: ArrayLike) -> Morphology:
         """Take the next samples, and return the windows that are now complete."""

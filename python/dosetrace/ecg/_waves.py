@@ -166,11 +166,17 @@ def _smoothed(rows: Floats, sigma_s: float) -> Floats:
 
 
 def _shifted(rows: Floats, by: int) -> Floats:
-    return rows[:, (np.arange(TIME_POINTS) - by).clip(0, TIME_POINTS - 1)]
+    out = np.empty_like(rows)
+    if by > 0:
+        out[:, :by], out[:, by:] = rows[:, :1], rows[:, :-by]
+    else:
+        out[:, :by], out[:, by:] = rows[:, -by:], rows[:, -1:]
+    return out
 
 
 def _at(rows: Floats, index: Indices) -> Floats:
-    return np.asarray(rows[np.arange(len(rows)), index.clip(0, TIME_POINTS - 1)])
+    inside = np.minimum(np.maximum(index, 0), TIME_POINTS - 1)
+    return np.asarray(rows[np.arange(len(rows)), inside])
 
 
 def _best(values: Floats, allowed: Flags) -> Indices:

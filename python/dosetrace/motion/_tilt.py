@@ -5,6 +5,7 @@ import numpy as np
 from dosetrace._checks import Floats, Reals
 
 KEPT_HZ = 5.0
+CACHED_ROWS = 4096  # so that the three axes take one pass over memory
 
 
 class Tilt:
@@ -19,8 +20,10 @@ class Tilt:
         rows = accel[-self._samples % self._stride :: self._stride, : self._columns]
         self._samples += len(accel)
         with np.errstate(all="ignore"):
-            x, y, z = (rows[:, axis::3].astype(np.float32) for axis in range(3))
-            self._parts.append(np.degrees(np.arctan(x / np.sqrt(y * y + z * z))))
+            for start in range(0, len(rows), CACHED_ROWS):
+                part = rows[start : start + CACHED_ROWS]
+                x, y, z = (part[:, axis::3].astype(np.float32) for axis in range(3))
+                self._parts.append(np.degrees(np.arctan(x / np.sqrt(y * y + z * z))))
 
     def degrees(self) -> Floats:
         return np.concatenate(self._parts, dtype=float)

@@ -1,5 +1,7 @@
 """When a watch is on a wrist."""
 
+from functools import reduce
+
 import numpy as np
 
 from dosetrace._checks import Flags, Floats, Records, Span
@@ -89,19 +91,21 @@ class Wear:
         return spans
 
     def _add(self, epochs: Records) -> None:
-        counts, means, squares = epochs["count"], epochs["mean"], epochs["squares"]
+        # As (axis, tick, sensor, epoch), since NumPy is slow along a short last dimension.
+        counts = epochs["count"].transpose(1, 2, 0).copy()
+        means, squares = (epochs[x].transpose(3, 1, 2, 0).copy() for x in ("mean", "squares"))
         with np.errstate(all="ignore"):
             felt_g = np.sqrt(_summed(squares) / counts + _summed(means**2))
-            weights = counts[..., None]
-            total = np.maximum(weights.sum(axis=1, keepdims=True), 1)
-            centres = (weights * means).sum(axis=1, keepdims=True) / total
-            about_centre = (squares + weights * (means - centres) ** 2).sum(axis=1, keepdims=True)
-            spread_g = np.sqrt((about_centre / total).max(axis=3))
+            total = np.maximum(counts.sum(axis=0), 1)
+            centres = _summed((counts * means).swapaxes(0, 1))[:, None] / total
+            about_centre = _summed((squares + counts * (means - centres) ** 2).swapaxes(0, 1))
+            spread_g = np.sqrt(about_centre.max(axis=0) / total)
         calm = spread_g < CALM_SHARE * felt_g
         empty = ~_within(felt_g, self._felt_g) | calm & ~_within(felt_g, self._resting_g)
         # A lone sample has no spread either.
-        states = (spread_g < STILL_G, (spread_g < 1e-9) & (total[..., 0] > 1), empty)
-        new = np.concatenate(np.broadcast_arrays(*states), axis=2).reshape(-1, len(self._least))
+        states = (spread_g < STILL_G, (spread_g < 1e-9) & (total > 1), empty)
+        joined = np.concatenate(np.broadcast_arrays(*states), axis=1)
+        new = joined.transpose(2, 0, 1).reshape(-1, len(self._least))
         self._states = np.concatenate([self._states, new])
         self._ticks += len(new)
 
@@ -135,8 +139,9 @@ def _within(values: Floats, limits: tuple[float, float]) -> Flags:
     return (limits[0] <= values) & (values <= limits[1])
 
 
-def _summed(axes: Floats) -> Floats:
-    return axes[..., 0] + axes[..., 1] + axes[..., 2]
+def _summed(parts: Floats) -> Floats:
+    """Add along the first dimension, in an order that does not depend on the others."""
+    return reduce(np.add, parts)
 
 
 def coverage_notes(usable_s: float, duration_s: float) -> list[str]:
