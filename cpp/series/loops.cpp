@@ -22,33 +22,46 @@ void each_vector(const double* in, std::int64_t width, Visit visit) {
     visit(rest);
 }
 
-Status judge_window(const double* in, std::int64_t width, Limits limits) {
+struct Range {
     Doubles lows = simd::broadcast(__builtin_inf());
     Doubles highs = -lows;
-    each_vector(in, width, [&](Doubles values) {
+
+    void add(Doubles values) {
         lows = simd::min(values, lows);
         highs = simd::max(values, highs);
-    });
-    const double low = simd::least(lows);
-    const double high = -simd::least(-highs);
+    }
+};
 
-    // The three counts share a word, 21 bits each.
-    constexpr std::int64_t bits = 21;
-    constexpr std::int64_t one = 1;
-    Mask counts{};
-    each_vector(in, width, [&](Doubles values) {
-        counts = simd::is_finite(values) ? counts + one : counts;
-        counts = values == low ? counts + (one << bits) : counts;
-        counts = values == high ? counts + (one << (2 * bits)) : counts;
-    });
+// A comparison gives -1 where it holds.
+double count_of(Mask sums) {
     std::int64_t total = 0;
-    for (std::int64_t lane = 0; lane < lanes; ++lane) total += counts[lane];
-    const auto field = [=](std::int64_t i) {
-        return static_cast<double>((total >> (i * bits)) & ((one << bits) - 1));
-    };
-    const double present = field(0);
-    const double at_low = field(1);
-    const double at_high = field(2);
+    for (std::int64_t lane = 0; lane < lanes; ++lane) total -= sums[lane];
+    return static_cast<double>(total);
+}
+
+Status judge_window(const double* in, std::int64_t width, Limits limits) {
+    Range even;
+    Range odd;
+    std::int64_t i = 0;
+    for (; i + (2 * lanes) <= width; i += 2 * lanes) {
+        even.add(simd::load(in + i));
+        odd.add(simd::load(in + i + lanes));
+    }
+    each_vector(in + i, width - i, [&](Doubles values) { even.add(values); });
+    const double low = simd::least(simd::min(even.lows, odd.lows));
+    const double high = -simd::least(-simd::max(even.highs, odd.highs));
+
+    Mask finite{};
+    Mask lowest{};
+    Mask highest{};
+    each_vector(in, width, [&](Doubles values) {
+        finite += simd::is_finite(values);
+        lowest += values == low;
+        highest += values == high;
+    });
+    const double present = count_of(finite);
+    const double at_low = count_of(lowest);
+    const double at_high = count_of(highest);
     if (present < (1 - limits.missing) * static_cast<double>(width)) return missing;
     if (low == high) return flat;
     const bool swings =
@@ -106,7 +119,6 @@ void exchange(double* sorted, std::int64_t count, double leaving, double enterin
 const Loops& loops_for(simd::Compiled) {
     static constexpr Loops loops{.judge_window = judge_window,
                                  .moving_sums = moving_sums,
-
                                  .moments = moments,
                                  .exchange = exchange};
     return loops;
