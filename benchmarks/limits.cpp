@@ -19,23 +19,29 @@ extern "C" double read_all(const double* values, std::int64_t count) {
     return dosetrace::simd::sum(sums[0]);
 }
 
-// Adds in enough chains that none waits, and returns about how many lanes it has added.
-extern "C" double add_lanes(std::int64_t rounds, double one) {
-    constexpr std::int64_t chains = 12;
-    Doubles sums[chains];
+// Works in enough chains that none waits, and returns about how many lanes it has worked on. Every
+// other chain multiplies if `mixed`, since some processors have separate units for that.
+template <bool mixed>
+double work(std::int64_t rounds, double one) {
+    constexpr std::int64_t chains = 14;
+    Doubles values[chains];
     // Unlike one another, so that the compiler cannot merge them.
-#pragma GCC unroll 12
+#pragma GCC unroll 14
     for (std::int64_t k = 0; k < chains; ++k)
-        sums[k] = dosetrace::simd::broadcast(one * static_cast<double>(k));
+        values[k] = dosetrace::simd::broadcast(one * static_cast<double>(k));
     for (std::int64_t i = 0; i < rounds; ++i) {
-#pragma GCC unroll 12
+#pragma GCC unroll 14
         for (std::int64_t k = 0; k < chains; ++k) {
-            Doubles sum = sums[k] + one;
-            dosetrace::simd::keep_in_register(sum);
-            sums[k] = sum;
+            Doubles value = mixed && k % 2 == 1 ? values[k] * one : values[k] + one;
+            dosetrace::simd::keep_in_register(value);
+            values[k] = value;
         }
     }
-#pragma GCC unroll 12
-    for (std::int64_t k = 1; k < chains; ++k) sums[0] += sums[k];
-    return dosetrace::simd::sum(sums[0]);
+#pragma GCC unroll 14
+    for (std::int64_t k = 1; k < chains; ++k) values[0] += values[k];
+    return dosetrace::simd::sum(values[0]) * (mixed ? 2 : 1);
+}
+
+extern "C" double work_lanes(std::int64_t rounds, double one, bool mixed) {
+    return mixed ? work<true>(rounds, one) : work<false>(rounds, one);
 }

@@ -5,7 +5,7 @@ import os
 import subprocess
 import tempfile
 import timeit
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
@@ -29,9 +29,9 @@ def _probe(target):
             [os.environ.get("CXX", "c++"), *options, HERE / "limits.cpp", "-o", path], check=True
         )
         probe = ctypes.CDLL(str(path))
-    probe.read_all.restype = probe.add_lanes.restype = ctypes.c_double
+    probe.read_all.restype = probe.work_lanes.restype = ctypes.c_double
     probe.read_all.argtypes = ctypes.c_void_p, ctypes.c_int64
-    probe.add_lanes.argtypes = ctypes.c_int64, ctypes.c_double
+    probe.work_lanes.argtypes = ctypes.c_int64, ctypes.c_double, ctypes.c_bool
     return probe
 
 
@@ -46,8 +46,8 @@ def bytes_per_s(target, size):
 
 def lanes_per_s(target, rounds=200_000):
     """Count lanes of float64."""
-    add = _probe(target).add_lanes
-    return add(rounds, 1) / min(timeit.repeat(lambda: add(rounds, 1), number=1, repeat=40))
+    works = [partial(_probe(target).work_lanes, rounds, 1, mixed) for mixed in (False, True)]
+    return max(work() / min(timeit.repeat(work, number=1, repeat=40)) for work in works)
 
 
 def least_time(target, size, operations):

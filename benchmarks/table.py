@@ -56,19 +56,15 @@ def print_row(*cells):
     print("|", " | ".join(cells), "|", flush=True)
 
 
-def report(name, size, times_s, least, peer):
-    def figure(value):
-        return (
-            f"{value:,.0f}"
-            if value >= 99.5
-            else f"{value:.2g}"
-            if value < 0.995
-            else f"{value:.3g}"
-        )
+def figure(value):
+    return f"{value:,.0f}" if value >= 99.5 else f"{value:.{2 if value < 0.995 else 3}g}"
 
+
+def report(name, size, times_s, least, peer):
     def cell(target):
         ratio = f"{figure(times_s[peer] / times_s[target])}x, " if peer else ""
-        return f"{ratio}{100 * least[target][0] / times_s[target]:.0f} %"
+        percent = 100 * least[target][0] / times_s[target]
+        return f"{ratio}{percent:.{1 if percent < 1 else 0}f} %"
 
     widest = TARGETS[-1]
     print_row(
