@@ -141,7 +141,7 @@ def _within(values: Floats, limits: tuple[float, float]) -> Flags:
 
 def _summed(parts: Floats) -> Floats:
     """Add along the first dimension, in an order that does not depend on the others."""
-    return reduce(np.add, parts)
+    return np.asarray(reduce(np.add, parts))
 
 
 def coverage_notes(usable_s: float, duration_s: float) -> list[str]:
