@@ -27,7 +27,7 @@ from dosetrace.archive._result import TABLES
 from tests.recordings import data_folder
 
 FULL_HOURS = 11_283
-SAMPLE_FILES = 24
+SAMPLE_FILES = 90
 ROUNDS = 3
 
 

@@ -12,6 +12,8 @@ import pytest
 from distributed import Client, LocalCluster
 
 import dosetrace as dt
+from dosetrace.archive import _batches
+from dosetrace.archive._tasks import main_files
 from dosetrace.archive._workers import Workers
 
 posix = pytest.mark.skipif(os.name != "posix", reason="sends signals")
@@ -118,6 +120,29 @@ def test_task_that_kills_its_worker_fails_alone(tmp_path):
     finally:
         workers.close()
     assert results == {number: None if number == 1 else 10 * number for number in range(12)}
+
+
+@pytest.mark.parametrize("stage", ["survey_files", "find_beats"])
+def test_file_that_kills_its_worker_spares_those_in_its_task(study, tmp_path, monkeypatch, stage):
+    deadly, shared = sorted(study.glob("p001/*ecg.hea"))[0], []
+
+    def each(self, function, calls):
+        for number, (task, job, batch) in enumerate(calls):
+            dies = task.__name__ == stage and deadly in [
+                file.path for file in (batch if stage == "survey_files" else main_files(batch))
+            ]
+            shared.append(dies and len(batch) > 1)
+            yield number, None if dies else function(task, job, batch)
+
+    monkeypatch.setattr(Workers, "each", each)
+    monkeypatch.setattr(_batches, "LEAST_TASKS", 1)
+    result = cocaine(study, tmp_path / "out")
+    died = [each.file for each in result.failures if "worker died" in each.reason]
+    assert any(shared)
+    assert deadly.relative_to(study).as_posix() in died
+    # A recording is blamed whole, and this one has two files.
+    assert len(died) == (1 if stage == "survey_files" else 2)
+    assert result.hours >= 9
 
 
 def test_dask_gives_what_the_local_pool_gives(study, tmp_path, run, assert_same):

@@ -1,5 +1,6 @@
 """What is to be done, in the form in which it travels to the workers."""
 
+import functools
 import hashlib
 import json
 from collections.abc import Mapping
@@ -95,9 +96,14 @@ def digest(*parts: object) -> str:
 
 def _plain(value: Any) -> Any:
     if is_dataclass(value):
-        # Where a file lies is no part of its result.
-        return [getattr(value, field.name) for field in fields(value) if field.name != "path"]
+        return [getattr(value, name) for name in _digested(type(value))]
     return np.asarray(value).tolist()
+
+
+@functools.cache
+def _digested(kind: Any) -> list[str]:
+    """Where a file lies is no part of its result."""
+    return [field.name for field in fields(kind) if field.name != "path"]
 
 
 def _checksum(path: Path) -> str | None:

@@ -50,31 +50,41 @@ class Planner:
             if main := _main(group, needed):
                 others = ([x] for x in group if x is not main and x.has(further))
                 self.plans.append(Plan([[main], *others]))
+        using: dict[str, list[Plan]] = defaultdict(list)
+        for plan in self.plans:
+            for name in {part.file.name for part in plan.parts}:
+                using[name].append(plan)
         for part in parts:
             if (part.survey.channels or part.survey.roles) and part.file.name not in self.refused:
-                self._account_for(part, others_failed)
+                self._account_for(part, using[part.file.name], others_failed)
 
-    def _account_for(self, part: Part, others_failed: bool) -> None:
+    def _account_for(self, part: Part, using: Sequence[Plan], others_failed: bool) -> None:
         """Say so if a file that looks useful is left out, or a part of it."""
         needed, further = ROLES[self.detector]
         name, hours = part.file.name, part.survey.duration_s / 3600
-        using = [plan for plan in self.plans if any(x.file is part.file for x in plan.parts)]
         is_main = any(x.file is part.file for plan in using for x in plan.tracks[0])
-        covering = [plan for plan in self.plans if plan.first.start] if part.start else using
-        left_s = part.survey.duration_s - sum(plan.shared_s(part) for plan in covering)
         # A fast signal of no known kind may well be the one that is wanted.
         unclear = self.detector == "cocaine" and part.fs >= 50 and not part.survey.roles
-        mixed = any(bool(plan.first.start) != bool(part.start) for plan in self.plans)
         if unclear or not (self.plans or others_failed):
             self.refused[name] = self._lack(part)
-        elif part.has(needed) and covering and not is_main and left_s > MOST_UNUSED_S:
+        elif part.has(needed) and not is_main and (left_s := self._left_s(part, using)):
             reason = f"{left_s / 3600:.1f} of its {hours:.1f} h are left out, as it goes with a "
             (self.shortened if using else self.refused)[name] = f"{reason}shorter file"
-        elif part.has(further) and not (using or others_failed) and mixed:
+        elif (
+            part.has(further)
+            and not (using or others_failed)
+            and any(bool(plan.first.start) != bool(part.start) for plan in self.plans)
+        ):
             self.refused[name] = (
                 "only one of it and the file it may go with has a date; give the other's start "
                 "in a manifest"
             )
+
+    def _left_s(self, part: Part, using: Sequence[Plan]) -> float:
+        """Give the time that the recordings leave out, if it is worth a word."""
+        covering = [plan for plan in self.plans if plan.first.start] if part.start else using
+        left_s = part.survey.duration_s - sum(plan.shared_s(part) for plan in covering)
+        return left_s if covering and left_s > MOST_UNUSED_S else 0
 
     def _check_rates(self, group: Sequence[Part]) -> None:
         main = _main(group, ROLES[self.detector][0])

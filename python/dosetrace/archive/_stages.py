@@ -7,6 +7,7 @@ from itertools import groupby
 from typing import Any
 
 from dosetrace._progress import bar
+from dosetrace.archive import _batches as batched
 from dosetrace.archive import _cache as cache
 from dosetrace.archive import _tasks as tasks
 from dosetrace.archive._findings import Findings
@@ -19,9 +20,6 @@ from dosetrace.archive._survey import Survey
 from dosetrace.archive._workers import Workers
 from dosetrace.io._origin import is_simulated
 
-# These have a header, so that many are surveyed in the time it takes to hand over a task.
-QUICK_SUFFIXES = (".hea", ".edf", ".bdf", ".wav", ".flac")
-QUICK_BATCH = 32
 DIED = "its worker died each time that it was tried; it may have run out of memory"
 DAMAGE = re.compile(r"cut short|damaged")
 
@@ -90,11 +88,7 @@ class Stages:
     def _survey(self) -> None:
         keys = {file.name: tasks.survey_key(self.job, file) for file in self.inputs}
         new = [file for file in self.inputs if not self._has(keys[file.name])]
-        quick = [file for file in new if file.path.suffix.lower() in QUICK_SUFFIXES]
-        size = min(QUICK_BATCH, 1 + len(quick) // 16)
-        batches = [[file] for file in new if file.path.suffix.lower() not in QUICK_SUFFIXES]
-        batches += [quick[first : first + size] for first in range(0, len(quick), size)]
-        self._perform(tasks.survey_files, batches, "Opening", "files", len, list)
+        self._perform(tasks.survey_files, batched.of_files(new), "Opening", "files", len, list)
         for name, key in keys.items():
             if key in self._entries:
                 self._surveys[name] = Survey(**self._entries.pop(key))
@@ -124,9 +118,9 @@ class Stages:
         unread = due
         if job.detector == "cocaine":
             every = (plan for plans in due for plan in plans)
-            unread = [
-                [x] for x in every if not cache.has_timeline(job.cache, tasks.timeline_key(job, x))
-            ]
+            unread = batched.of_plans(
+                [x for x in every if not cache.has_timeline(job.cache, tasks.timeline_key(job, x))]
+            )
             self._perform(tasks.find_beats, unread, "Beats", "h", _hours, tasks.main_files)
         self.hours_read += sum(map(_hours, unread))
         if len(self._failed) == failed:
@@ -146,22 +140,28 @@ class Stages:
     def _perform(
         self,
         task: Callable[..., None],
-        batches: Sequence[Any],
+        batches: list[list[Any]],
         title: str,
         unit: str,
         size: Callable[[Any], float],
         files_of: Callable[[Any], list[Input]],
     ) -> None:
-        # The longest go first, so that the workers finish together.
-        batches = sorted(batches, key=size, reverse=True)
-        calls = [(task, self.job, batch) for batch in batches]
-        with bar(self.progress and bool(calls), title, sum(map(size, batches)), unit) as advance:
-            for number, outcome in self.workers.each(tasks.perform, calls):
-                if outcome is None:
-                    self._failed |= {file.name: DIED for file in files_of(batches[number])}
-                else:
-                    self._take(outcome)
-                advance(size(batches[number]))
+        total = sum(map(size, batches))
+        with bar(self.progress and bool(batches), title, total, unit) as advance:
+            while batches:
+                # The longest go first, so that the workers finish together.
+                given, batches = sorted(batches, key=size, reverse=True), []
+                calls = [(task, self.job, batch) for batch in given]
+                for number, outcome in self.workers.each(tasks.perform, calls):
+                    batch = given[number]
+                    if outcome:
+                        self._take(outcome)
+                    elif len(batch) > 1 and task is not tasks.judge:
+                        batches += [[item] for item in batch]  # to find the one at fault
+                        continue
+                    else:
+                        self._failed |= {file.name: DIED for file in files_of(batch)}
+                    advance(size(batch))
 
     def _take(self, outcome: tasks.Outcome) -> None:
         for key, entry in outcome.entries.items():

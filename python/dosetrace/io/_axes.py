@@ -1,6 +1,7 @@
 """Which axis of which motion sensor a channel is, going by its name and unit."""
 
 import re
+from functools import lru_cache
 from typing import NamedTuple
 
 from dosetrace.io import _names as names
@@ -32,6 +33,7 @@ class Axis(NamedTuple):
     letter: str
 
 
+@lru_cache(maxsize=256)  # an archive asks about the same few names for every file
 def axis_of(name: str, unit: str | None = None) -> Axis | None:
     words = _words(name)
     letters = [word for word in words if word in ("x", "y", "z")]
