@@ -95,15 +95,16 @@ def digest(*parts: object) -> str:
 
 
 def _plain(value: Any) -> Any:
-    if is_dataclass(value):
-        return [getattr(value, name) for name in _digested(type(value))]
+    kind: Any = type(value)
+    if (names := _digested(kind)) is not None:
+        return [getattr(value, name) for name in names]
     return np.asarray(value).tolist()
 
 
 @functools.cache
-def _digested(kind: Any) -> list[str]:
-    """Where a file lies is no part of its result."""
-    return [field.name for field in fields(kind) if field.name != "path"]
+def _digested(kind: Any) -> list[str] | None:
+    """Name a dataclass's fields. Where a file lies is no part of its result."""
+    return [x.name for x in fields(kind) if x.name != "path"] if is_dataclass(kind) else None
 
 
 def _checksum(path: Path) -> str | None:
