@@ -51,8 +51,11 @@ void spectra(const Array<Echo>& epochs, Array<float> power) {
     }
     const py::gil_scoped_release release;
     fmcw::RateTransform transform(epochs.shape(1), epochs.shape(2), power.shape(2));
+    const auto size = static_cast<std::size_t>(epochs.shape(1) * epochs.shape(2));
     for (py::ssize_t epoch = 0; epoch < epochs.shape(0); ++epoch) {
-        transform.spectra(epochs.data(epoch), power.mutable_data(epoch));
+        const Echo* values = epochs.data(epoch);
+        transform.spectra(values, power.mutable_data(epoch),
+                          {values + size, epoch + 1 < epochs.shape(0) ? size : 0});
     }
 }
 

@@ -32,21 +32,22 @@ RateTransform::RateTransform(std::int64_t frames, std::int64_t ranges, std::int6
     }
 }
 
-void RateTransform::run(const Echo* epoch) {
+void RateTransform::run(const Echo* epoch, std::span<const Echo> next) {
     const std::int64_t half = frames_ / 2;
     loops_->split_even_odd(reinterpret_cast<const float*>(epoch), frames_, 2 * ranges_, width_,
                            even_.data(), odd_.data());
-    Upcoming nothing;
+    const auto* first = reinterpret_cast<const char*>(next.data());
+    Upcoming upcoming{.at = first, .end = first + next.size_bytes(), .step = simd::cache_line / 2};
     loops_->multiply({.values = cosines_.data(), .stride = half},
                      {.values = even_.data(), .stride = width_}, rows_, half, width_,
-                     cosine_sums_.data(), nothing);
+                     cosine_sums_.data(), upcoming);
     loops_->multiply({.values = sines_.data(), .stride = half},
                      {.values = odd_.data(), .stride = width_}, rows_, half, width_,
-                     sine_sums_.data(), nothing);
+                     sine_sums_.data(), upcoming);
 }
 
-void RateTransform::spectra(const Echo* epoch, float* power) {
-    run(epoch);
+void RateTransform::spectra(const Echo* epoch, float* power, std::span<const Echo> next) {
+    run(epoch, next);
     for (std::int64_t rate = 0; rate < rates_; ++rate) {
         const float* cosine = cosine_sums_.data() + (rate * width_);
         const float* sine = sine_sums_.data() + (rate * width_);
@@ -58,7 +59,7 @@ void RateTransform::spectra(const Echo* epoch, float* power) {
 }
 
 void RateTransform::variances(const Echo* epoch, std::span<double> out) {
-    run(epoch);
+    run(epoch, {});
     std::ranges::fill(out, 0.0);
     const double scale = 2 / static_cast<double>(frames_ * frames_);
     for (std::int64_t rate = 0; rate < rates_; ++rate) {

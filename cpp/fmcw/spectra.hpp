@@ -13,13 +13,14 @@ class RateTransform {
     RateTransform(std::int64_t frames, std::int64_t ranges, std::int64_t rates);
 
     // `epoch` is frames by ranges. `power` is ranges by rates, for 1, 2, ... cycles an epoch.
-    void spectra(const Echo* epoch, float* power);
+    // `next` is fetched into the cache meanwhile.
+    void spectra(const Echo* epoch, float* power, std::span<const Echo> next = {});
 
     // The part of each range's variance that lies at those rates, turning either way.
     void variances(const Echo* epoch, std::span<double> out);
 
   private:
-    void run(const Echo* epoch);
+    void run(const Echo* epoch, std::span<const Echo> next);
 
     const Loops* loops_ = &active_loops();
     std::int64_t frames_;
