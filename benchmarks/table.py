@@ -2,7 +2,7 @@
 
     python -m benchmarks.table [WORD...]
 
-With words, only the entries whose names hold one. All of them take about 12 minutes.
+With words, only the entries whose names hold one. All of them take about 10 minutes.
 """
 
 import os
