@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import os
 import re
 import resource
 import subprocess
@@ -9,7 +10,7 @@ import sys
 from collections import Counter
 from pathlib import Path
 
-from fuzz.workspace import TARGETS, Workspace
+from fuzz.workspace import ONLY, TARGETS, Workspace
 
 PROGRESS = re.compile(r"INFO: |#\d+\s")
 
@@ -23,7 +24,8 @@ def children_cpu_s() -> float:
 def campaign(target: str, space: Workspace, minutes: float) -> Counter[str]:
     """Fuzz, and return the number of cases by entry and outcome."""
     counts: Counter[str] = Counter()
-    while (left_s := 60 * minutes - children_cpu_s()) > 0:
+    end_s = children_cpu_s() + 60 * minutes
+    while (left_s := end_s - children_cpu_s()) > 0:
         space.current.unlink(missing_ok=True)
         space.counts.write_text("{}")
         with space.log.open("w") as log:
@@ -40,26 +42,31 @@ def campaign(target: str, space: Workspace, minutes: float) -> Counter[str]:
 
 
 def main() -> None:
-    """Exit with 1 if there are findings."""
+    """Exit with 1 if there are findings, or no case was run."""
     parser = argparse.ArgumentParser(prog="python -m fuzz", description=__doc__)
     parser.add_argument("target", choices=TARGETS)
     parser.add_argument("--minutes", type=float, default=10, help="of CPU time")
     parser.add_argument("--out", type=Path, default=Path("build/fuzz"), help="corpus and findings")
     parser.add_argument("--replay", type=Path, nargs="+", help="run these cases again, and no more")
+    parser.add_argument("--only", default="", help="the kernels' entries that match this pattern")
     given = parser.parse_args()
+    os.environ[ONLY] = given.only
     space = Workspace(given.out.absolute() / given.target)
     if given.replay:
         from fuzz.worker import replay
 
         sys.exit(not replay(given.target, space, given.replay))
+    before_s = children_cpu_s()  # that of a build by the shell which this process has replaced
     counts = campaign(given.target, space, given.minutes)
     print(f"{'entry':32}{'cases':>9}{'refused':>9}")
     for entry in sorted(name for name in counts if not name.endswith(" refused")):
         print(f"{entry:32}{counts[entry]:9,}{counts.pop(f'{entry} refused', 0):9,}")
-    print(f"{counts.total():,} cases in {children_cpu_s() / 60:.1f} minutes of CPU time")
+    print(
+        f"{counts.total():,} cases in {(children_cpu_s() - before_s) / 60:.1f} minutes of CPU time"
+    )
     for finding in space.findings():
         print("finding:", finding)
-    sys.exit(bool(space.findings()))
+    sys.exit(bool(space.findings()) or not counts.total())
 
 
 if __name__ == "__main__":

@@ -13,7 +13,7 @@ class Case:
     """Makes choices from the bytes while they last, and then from a generator seeded with them."""
 
     def __init__(self, data: bytes, *, verbose: bool = False) -> None:
-        self.entry = "none"
+        self.entry = ""
         self.refused = False
         self.rng = np.random.default_rng(zlib.crc32(data))
         self._data, self._used, self._verbose = data, 0, verbose

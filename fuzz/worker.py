@@ -107,7 +107,8 @@ def _one_input(target: Target, space: Workspace, cpu_s: float) -> Callable[[byte
         if error := verdict(target, case := Case(data), space.scratch):
             account = "\n".join([*case.calls(), *traceback.format_exception(error)])
             space.keep(_name_of(error, case), data, account)
-        counts.update({case.entry: 1, f"{case.entry} refused": case.refused})
+        if case.entry:
+            counts.update({case.entry: 1, f"{case.entry} refused": case.refused})
         if (now_s := time.process_time()) > min(saved_s + 1, cpu_s):
             space.counts.write_text(json.dumps(counts))
             saved_s = now_s

@@ -4,6 +4,7 @@ import os
 from pathlib import Path
 
 TARGETS = ("text", "models", "kernels")
+ONLY = "DOSETRACE_FUZZ_ONLY"  # hands --only to the workers
 SANITIZED = "asan" in os.environ.get("LD_PRELOAD", "")
 
 
