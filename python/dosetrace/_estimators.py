@@ -5,12 +5,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from sklearn.exceptions import NotFittedError
+from sklearn.linear_model import LogisticRegression
 
 from dosetrace.errors import InputError
 
 
 class UnfittedError(InputError, NotFittedError):  # type: ignore[misc]
     """Both what dosetrace and what scikit-learn raise."""
+
+
+def balanced_regression(c: float) -> Any:
+    """From scikit-learn 1.10 on, the penalty is given as its inverse."""
+    penalty = {"alpha": 1 / max(c, 1e-300)} if hasattr(LogisticRegression(), "alpha") else {"C": c}
+    return LogisticRegression(**penalty, class_weight="balanced", max_iter=1000)
 
 
 def labels_of(value: ArrayLike, count: int) -> NDArray[Any]:

@@ -6,10 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import expit
 from sklearn.base import BaseEstimator, ClassifierMixin
-from sklearn.linear_model import LogisticRegression
 
 from dosetrace._checks import Flags, Floats, choice, float_array, number, positive
-from dosetrace._estimators import UnfittedError, labels_of
+from dosetrace._estimators import UnfittedError, balanced_regression, labels_of
 from dosetrace._files import PathLike
 from dosetrace._npz import Arrays, Header, ModelFormat
 from dosetrace.cocaine._shape_features import (
@@ -107,9 +106,7 @@ class MorphologyClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc
         centre = np.nansum(columns, axis=0) / count
         spread = np.sqrt(np.nansum((columns - centre) ** 2, axis=0) / count)
         line = _Line(method, features, centre, np.where(spread > 1e-9, spread, 1))
-        regression = LogisticRegression(
-            C=positive("C", self.C), class_weight="balanced", max_iter=1000
-        )
+        regression = balanced_regression(positive("C", self.C))
         table = table[usable]
         if method == "relative":
             more = sober_at_the_same_rates(table, codes == (dosed := cocaine_index(classes)))

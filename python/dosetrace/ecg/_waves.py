@@ -170,7 +170,8 @@ def _shifted(rows: Floats, by: int) -> Floats:
     if by > 0:
         out[:, :by], out[:, by:] = rows[:, :1], rows[:, :-by]
     else:
-        out[:, :by], out[:, by:] = rows[:, -by:], rows[:, -1:]
+        kept = TIME_POINTS + by
+        out[:, :kept], out[:, kept:] = rows[:, -by:], rows[:, -1:]
     return out
 
 

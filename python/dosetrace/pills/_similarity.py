@@ -1,9 +1,9 @@
 """The default classifier: logistic regression on each axis' similarity to each example."""
 
 import numpy as np
-from sklearn.linear_model import LogisticRegression
 
 from dosetrace._checks import Floats, Indices
+from dosetrace._estimators import balanced_regression
 from dosetrace.pills._shapes import costs, either_hand, shapes_of, wrist_count
 
 MOST_REFERENCES = 400
@@ -35,7 +35,7 @@ class Similarity:
         features = self._similarities(distances)
         self._centre = features.mean(axis=0)
         self._spread = np.maximum(features.std(axis=0), 1e-3) * np.sqrt(features.shape[1])
-        self.regression = LogisticRegression(C=strength, class_weight="balanced", max_iter=1000)
+        self.regression = balanced_regression(strength)
         self.regression.fit((features - self._centre) / self._spread, classes)
 
     def features(self, samples: list[Floats]) -> Floats:
