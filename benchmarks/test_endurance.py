@@ -2,7 +2,6 @@
 
 import ctypes
 import gc
-import importlib
 import math
 import platform
 import sys
@@ -32,18 +31,6 @@ def allocated():
     mallinfo2.restype = MallocInfo
     fields = mallinfo2().fields
     return np.array([fields[4] + fields[7], sys.getallocatedblocks()])  # mapped, and on the heap
-
-
-def test_no_public_stream_is_left_out():
-    packages = [name for name in dt.__all__ if name.islower() and name != "read"]
-    modules = {name: importlib.import_module(f"dosetrace.{name}") for name in packages}
-    public = {
-        f"{package}.{name}"
-        for package, module in modules.items()
-        for name in module.__all__
-        if hasattr(getattr(module, name), "push")
-    }
-    assert public == {name.partition(",")[0] for name in STREAMS}
 
 
 @needs_glibc

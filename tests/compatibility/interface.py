@@ -67,6 +67,8 @@ def _of_signature(function: Any) -> list[str]:
         elif not each.name.startswith("_"):
             if each.kind is not each.KEYWORD_ONLY:
                 facts.append(f"{each.name} at {place}")
+            if each.kind is not each.POSITIONAL_ONLY:
+                facts.append(f"{each.name} by name")
             if each.default is each.empty:
                 required.append(each.name)
             else:

@@ -74,7 +74,7 @@ def _models(out: Path) -> None:
     dt.pills.enrol(wrists().accel, 20, [(PILLS_S[0], PILLS_S[0] + 13)]).save(out / "pills.npz")
 
 
-def _results(out: Path) -> None:
+def write_results(out: Path, pills_model: Path) -> None:
     """Run each command, with its inputs in the working folder."""
     for name, heading, values, fs in (
         ("ecg", "ecg", day().ecg[: 40 * 64], 64),
@@ -91,7 +91,7 @@ def _results(out: Path) -> None:
         "cocaine": ["cocaine", "study/p01/rr.csv"],
         "overdose": ["overdose", "night.wav"],
         "smoking": ["smoking", "wrist.csv"],
-        "pills": ["pills", "detect", "wrists.csv", "--model", str(out / "pills.npz")],
+        "pills": ["pills", "detect", "wrists.csv", "--model", str(pills_model)],
     }.items():
         for suffix in ("json", "parquet", "csv"):
             _run(*arguments, "-o", out / "commands" / f"{name}.{suffix}")
@@ -120,7 +120,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         write_archive(Path("study"))
         _models(out)
-        _results(out)
+        write_results(out, out / "pills.npz")
         write_lists(out / "lists")
         _batches(out)
     for path in out.glob("commands/*.json"):  # their pictures make them large

@@ -24,6 +24,7 @@ def original(ecg, fs, *, method="rise"): ...
         lambda ecg, rate, *, method="rise": None,
         lambda fs, ecg, *, method="rise": None,
         lambda ecg, *, fs, method="rise": None,
+        lambda ecg, fs, /, *, method="rise": None,
         lambda ecg, fs, *, method="paper": None,
         lambda ecg, fs, *, unit, method="rise": None,
     ],

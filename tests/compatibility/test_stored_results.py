@@ -1,3 +1,4 @@
+import contextlib
 import json
 import re
 import shutil
@@ -50,6 +51,27 @@ def today(tmp_path_factory):
     return folder
 
 
+@pytest.fixture(scope="module")
+def commands_today(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("commands_today")
+    (folder / "commands").mkdir()
+    model = min(samples.STORED.absolute().glob("*/pills.npz"))
+    with contextlib.chdir(folder):
+        samples.write_archive(folder / "study")
+        samples.write_results(folder, model)
+    return folder / "commands"
+
+
+def keys_of(document, within=()):
+    """Give the path to each key."""
+    if isinstance(document, list):
+        return {path for each in document for path in keys_of(each, within)}
+    if not isinstance(document, dict):
+        return set()
+    inner = (keys_of(value, (*within, key)) for key, value in document.items())
+    return {(*within, key) for key in document}.union(*inner)
+
+
 def columns_of(path):
     return {(field.name, str(field.type)) for field in pq.read_schema(path)}
 
@@ -69,12 +91,14 @@ def test_parquet_of_a_command_becomes_a_report(stored, report, command):
 
 
 @pytest.mark.parametrize("command", SUMMARIES)
-def test_csv_and_parquet_of_a_command_hold_one_table(stored, command):
-    text = pd.read_csv(stored / "commands" / f"{command}.csv")
-    table = pd.read_parquet(stored / "commands" / f"{command}.parquet")
-    assert list(text.columns) == list(table.columns)
-    time = "start_s" if command in ROWS else "time_s"
-    assert list(text[time]) == pytest.approx(list(table[time]))
+def test_command_writes_the_columns_and_keys_it_did(stored, commands_today, command):
+    before, now = (each / command for each in (stored / "commands", commands_today))
+    old, new = (list(pd.read_csv(each.with_suffix(".csv"))) for each in (before, now))
+    assert new[: len(old)] == old
+    old, new = (columns_of(each.with_suffix(".parquet")) for each in (before, now))
+    assert old <= new
+    old, new = (json.loads(each.with_suffix(".json").read_bytes()) for each in (before, now))
+    assert keys_of(old) <= keys_of(new)
 
 
 @pytest.mark.parametrize("command", STARTS_S)
