@@ -61,7 +61,7 @@ def test_rate_counts_parts_of_breaths_and_skips_what_is_unseen():
 
 def test_bootstrap_draws_people_and_not_their_values():
     few, many = (resampled([[each] * count for each in range(6)]) for count in (1, 100))
-    assert few == many
+    np.testing.assert_equal(vars(few), vars(many))  # which takes NaN as equal
     assert few.low < few.value == 2.5 < few.high
 
 
