@@ -29,3 +29,18 @@ def test_template_whose_sum_overflows_gives_the_same_chirp():
 def test_rows_whose_magnitude_overflows_do_not_set_the_scale():
     rows = np.repeat([[1.7e308] * 3, [0, 0, 1000]], [9, 2], axis=0)
     assert_array_equal(dt.motion.scale_from_gravity(rows)[-1], [0, 0, 1])
+
+
+@pytest.mark.parametrize(
+    "chirp",
+    [dt.Chirp(290, 20_000, 0.2568, 0.10118), dt.Chirp(10, 164_640, 0.1)],
+    ids=["long", "wide"],
+)
+def test_chirp_whose_transform_would_take_gigabytes_or_minutes_is_refused(chirp):
+    with pytest.raises(dt.InputError, match="narrower or shorter"):
+        kernels.ProfileStream(384_000, chirp)
+
+
+def test_ragged_movement_is_refused():
+    with pytest.raises(dt.InputError, match="movement must be an array"):
+        dt.cocaine.detect_from_rr([1, 2], [1, 1], movement=[[0], [0, 1]], movement_fs=1)

@@ -62,7 +62,10 @@ class Timeline:
     ) -> "Timeline":
         """Reduce RR intervals. The arguments are those of `detect_from_rr`."""
         rate = None if movement is None else _rate("movement", movement_fs)
-        unit = "g" if np.ndim(np.asarray(movement)) == 2 else "counts"
+        try:
+            unit = "g" if np.ndim(np.asarray(movement)) == 2 else "counts"
+        except ValueError as error:
+            raise InputError(f"movement must be an array of numbers: {error}") from error
         stream = RREpochs(rate, unit)
         signal = _in_g(movement) if unit == "g" else movement
         epochs = join_epochs(stream.push(times_s, rr_s, signal), stream.flush())

@@ -9,10 +9,13 @@ from dosetrace import _core
 from dosetrace._checks import SAMPLE_TYPES, Floats, Reals, blocks, number, one_channel, positive
 from dosetrace._chirp import SOUND_M_PER_S, Chirp, require_chirp
 from dosetrace._streams import Gate
+from dosetrace.errors import InputError
 
 Echoes = NDArray[np.complex64]
 
 AUDIO_BLOCK_SAMPLES = 1 << 20
+# A search costs the square of the first, and an awkward period a table of about the second.
+MOST_BINS, MOST_TWIDDLES = 1 << 13, 1 << 27
 MOST_RANGES = 4096
 
 
@@ -50,6 +53,12 @@ class Frames:
         period = require_chirp(chirp)._period(fs)
         chirps = max(1, round(number("frame_s", frame_s, 1e-3, 10) / chirp.period_s))
         first_bin, window = band_of(chirp, period)
+        if len(window) > MOST_BINS or len(window) * period > MOST_TWIDDLES:
+            raise InputError(
+                f"a chirp may span {MOST_BINS:,} frequencies, and these times its period's samples "
+                f"may be {MOST_TWIDDLES:,}; this has {len(window):,} and {period:,.0f}, so take a "
+                "narrower or shorter one"
+            )
         step_m = chirp.unambiguous_range_m / (2 * (len(window) - 1))
         ranges = int(min(positive("max_range_m", max_range_m) / step_m + 1e-6, MOST_RANGES)) + 1
         self.range_m: Floats = step_m * np.arange(min(ranges, 2 * (len(window) - 1)), dtype=float)
