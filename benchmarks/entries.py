@@ -23,7 +23,7 @@ from benchmarks import test_trend as trend
 from benchmarks.test_beats import mit_bih
 from benchmarks.test_morphology import RT_S
 from benchmarks.test_wrist import FEATURES
-from dosetrace.studies._accuracy._dtw import ucr
+from dosetrace._validation._dtw import ucr
 from tests.recordings import data_folder
 
 HUBER_PASSES = 4  # that a usual fit takes

@@ -16,7 +16,7 @@ FLAGS = {
     "avx2": ["-mavx2", "-mfma"],
     "avx512": ["-mavx2", "-mfma", "-mavx512f", "-mavx512dq", "-mavx512bw", "-mavx512vl"],
 }
-MOST_READ_BYTES = 1 << 29  # far beyond any cache
+MAX_READ_BYTES = 1 << 29  # far beyond any cache
 
 
 @cache
@@ -37,7 +37,7 @@ def _probe(target):
 
 def bytes_per_s(target, size):
     """Read a buffer of this size, so that it lies in whichever cache the entry's data would."""
-    count = int(min(max(size, 1 << 14), MOST_READ_BYTES)) // 8
+    count = int(min(max(size, 1 << 14), MAX_READ_BYTES)) // 8
     values, calls = np.ones(count + 8), max(1, (1 << 20) // count)
     start = values.ctypes.data + -values.ctypes.data % 64
     times_s = timeit.repeat(lambda: _probe(target).read_all(start, count), number=calls, repeat=5)

@@ -10,7 +10,7 @@ from dtaidistance import dtw as dtai
 from dtaidistance.subsequence.dtw import subsequence_search
 
 import dosetrace as dt
-from dosetrace.studies._accuracy._dtw import ucr
+from dosetrace._validation._dtw import ucr
 
 
 def walks(count, length, seed):

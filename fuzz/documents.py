@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from dosetrace._checks import Reals
+from dosetrace._base.checks import Reals
 from fuzz.case import Case
 from fuzz.hostile import VALUES, length, spoilt
 

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from dosetrace._checks import Reals
+from dosetrace._base.checks import Reals
 from fuzz.case import Case
 
 T = TypeVar("T")

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 import dosetrace as dt
-from dosetrace._checks import Floats, Reals
+from dosetrace._base.checks import Floats, Reals
 
 ECG_HZ, WRIST_HZ, CHEST_HZ, AUDIO_HZ = 128, 20, 10, 8000
 CHIRP = dt.Chirp(1000, 3800, 0.04, 0.01)

@@ -6,9 +6,9 @@ from pathlib import Path
 import numpy as np
 
 import dosetrace as dt
-from dosetrace.studies._accuracy._beat_trials import autosense, labelled_ecg, through_losses
-from dosetrace.studies._accuracy._cocaine_trials import false_events
-from dosetrace.studies._accuracy._sets import MITDB
+from dosetrace._validation._beat_trials import autosense, labelled_ecg, through_losses
+from dosetrace._validation._cocaine_trials import false_events
+from dosetrace._validation._sets import MITDB
 
 
 def data_folder():

@@ -4,8 +4,17 @@ import importlib
 from typing import TYPE_CHECKING
 
 from dosetrace import kernels
-from dosetrace._chirp import Chirp
-from dosetrace.errors import DosetraceError, DosetraceWarning, InputError
+from dosetrace._base.chirp import Chirp
+from dosetrace.errors import (
+    DamagedFileWarning,
+    DosetraceError,
+    DosetraceWarning,
+    InputError,
+    ProfileWarning,
+    SamplingRateWarning,
+    SkippedDataWarning,
+    UnitWarning,
+)
 from dosetrace.events import Alert, Event
 
 if TYPE_CHECKING:
@@ -30,10 +39,15 @@ __version__ = "0.1.0"
 __all__ = [
     "Alert",
     "Chirp",
+    "DamagedFileWarning",
     "DosetraceError",
     "DosetraceWarning",
     "Event",
     "InputError",
+    "ProfileWarning",
+    "SamplingRateWarning",
+    "SkippedDataWarning",
+    "UnitWarning",
     "archive",
     "cocaine",
     "ecg",

@@ -1,11 +1,15 @@
 """The errors and warnings that dosetrace raises."""
 
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
-from contextvars import ContextVar
-
-__all__ = ["DosetraceError", "DosetraceWarning", "InputError"]
+__all__ = [
+    "DamagedFileWarning",
+    "DosetraceError",
+    "DosetraceWarning",
+    "InputError",
+    "ProfileWarning",
+    "SamplingRateWarning",
+    "SkippedDataWarning",
+    "UnitWarning",
+]
 
 
 class DosetraceError(Exception):
@@ -20,21 +24,21 @@ class DosetraceWarning(UserWarning):
     """The work went on, but with something the user should know about."""
 
 
-_collected: ContextVar[list[str] | None] = ContextVar("collected", default=None)
+class DamagedFileWarning(DosetraceWarning):
+    """A file is cut short or damaged, so only part of it was read."""
 
 
-def _warn(message: str) -> None:
-    if (collected := _collected.get()) is None:
-        warnings.warn(message, DosetraceWarning, stacklevel=3)
-    elif message not in collected:
-        collected.append(message)
+class SkippedDataWarning(DosetraceWarning):
+    """Rows, labels or intervals were left out, or read as missing."""
 
 
-@contextmanager
-def _collecting() -> Iterator[list[str]]:
-    """Gather the readers' warnings in this thread alone, which `warnings` cannot do."""
-    token = _collected.set(collected := list[str]())
-    try:
-        yield collected
-    finally:
-        _collected.reset(token)
+class SamplingRateWarning(DosetraceWarning):
+    """A file's rate disagrees with its timestamps, its arrays or the rate that was given."""
+
+
+class UnitWarning(DosetraceWarning):
+    """The values do not fit their unit, or were rescaled to fit it."""
+
+
+class ProfileWarning(DosetraceWarning):
+    """A person's profile lacks something that the detector would use."""

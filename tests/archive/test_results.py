@@ -96,7 +96,7 @@ def test_bad_files_are_listed_and_the_rest_go_on(study, tmp_path, run):
 
 
 def test_file_that_fails_only_when_it_is_read(study, tmp_path, monkeypatch):
-    from dosetrace.io._frames import Frames
+    from dosetrace.io._formats._frames import Frames
 
     def between(self, begin, end, read=Frames._between):
         if self._path.match("p001/20240101_093600_ecg.dat"):

@@ -135,7 +135,7 @@ def test_file_that_kills_its_worker_spares_those_in_its_task(study, tmp_path, mo
             yield number, None if dies else function(task, job, batch)
 
     monkeypatch.setattr(Workers, "each", each)
-    monkeypatch.setattr(_batches, "LEAST_TASKS", 1)
+    monkeypatch.setattr(_batches, "MIN_TASKS", 1)
     result = cocaine(study, tmp_path / "out")
     died = [each.file for each in result.failures if "worker died" in each.reason]
     assert any(shared)

@@ -1,6 +1,6 @@
 import pytest
 
-from dosetrace.studies._accuracy._cocaine_trials import free_living_days, share_found, standard_dose
+from dosetrace._validation._cocaine_trials import free_living_days, share_found, standard_dose
 from tests.recordings import false_events_per_field_day
 
 

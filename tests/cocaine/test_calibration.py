@@ -4,8 +4,8 @@ from numpy.testing import assert_allclose
 
 import dosetrace as dt
 from dosetrace.cocaine import Params, Timeline, fit_drug_tau, fit_spans
-from dosetrace.cocaine._calibration import boundary_error_s
-from dosetrace.cocaine._recovery import Constants, drug_response, fit_recovery
+from dosetrace.cocaine._heart_rate._calibration import boundary_error_s
+from dosetrace.cocaine._heart_rate._recovery import Constants, drug_response, fit_recovery
 
 
 def equation_6(t, y0, u0, recovery_tau_s, drug_tau_s):

@@ -6,6 +6,7 @@ from sklearn.base import clone
 from sklearn.model_selection import GroupKFold, cross_val_score
 
 import dosetrace as dt
+from dosetrace._validation import _shape_trials as trials
 from dosetrace.cocaine import (
     Monitor,
     MorphologyClassifier,
@@ -15,7 +16,6 @@ from dosetrace.cocaine import (
     within_subject_auc,
 )
 from dosetrace.simulate import Dose, Episode
-from dosetrace.studies._accuracy import _shape_trials as trials
 from tests.cutting import cut
 
 FEATURES = ["RR", "QT", "QTc", "PR", "QRS", "TH", "W", "AM", "AM+W"]

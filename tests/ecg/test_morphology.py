@@ -4,10 +4,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import dosetrace as dt
+from dosetrace._validation import _shape_trials as trials
 from dosetrace.ecg import MorphologyStream, morphology
 from dosetrace.ecg._morphology import _COLUMNS, join_morphologies
 from dosetrace.simulate import Heart
-from dosetrace.studies._accuracy import _shape_trials as trials
 from tests.cutting import cut
 from tests.reference import periods as twin
 

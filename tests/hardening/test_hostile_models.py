@@ -61,7 +61,7 @@ def test_array_is_checked_before_it_is_allocated(tmp_path, samples, problem):
 
 
 def test_small_numbers_count_as_the_floats_they_become(tmp_path, monkeypatch):
-    monkeypatch.setattr("dosetrace._npz.LARGEST_BYTES", 10_000)
+    monkeypatch.setattr("dosetrace._base.npz.MAX_BYTES", 10_000)
     with pytest.raises(dt.InputError, match="would take over"):
         dt.pills.PillClassifier.load(pill_model(tmp_path / "model", np.ones((20, 100), np.int8)))
 

@@ -12,7 +12,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.io import savemat
 
 import dosetrace as dt
-from dosetrace.io import _edf, _frames
+from dosetrace.io._formats import _edf, _frames
 
 ECG = np.round(np.sin(np.arange(2000) / 3), 3)
 ACCEL = np.tile([0.6, 0.0, 0.8], (200, 1)) + 0.01 * np.sin(np.arange(600)).reshape(-1, 3)
@@ -37,7 +37,7 @@ def edf(path, **options):
 @pytest.mark.parametrize("suffix", [".edf", ".bdf"])
 def test_edf_equals_edfio_in_any_chunks(tmp_path, monkeypatch, suffix):
     monkeypatch.setattr(_edf, "READ_BYTES", 2000)
-    monkeypatch.setattr(_frames, "MOST_READ_BYTES", 2000)
+    monkeypatch.setattr(_frames, "MAX_READ_BYTES", 2000)
     recording = dt.read(path := edf(tmp_path / f"a{suffix}"))
     expected = (edfio.read_bdf if suffix == ".bdf" else edfio.read_edf)(path).signals[0].data
     assert (recording.start, recording.ecg.fs, recording.ecg.unit) == (START, 200, "mV")

@@ -5,7 +5,9 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import dosetrace as dt
-from dosetrace.io import _grid, _lines, _spool
+from dosetrace.io import _spool
+from dosetrace.io._text import _lines
+from dosetrace.io._time import _grid
 
 START = datetime(2024, 3, 14, 23, 59, 57)
 
@@ -86,7 +88,7 @@ def test_stamp_on_each_packets_first_row(save):
 @pytest.fixture
 def small_blocks(monkeypatch):
     monkeypatch.setattr(_lines, "BLOCK_BYTES", 120_000)
-    monkeypatch.setattr(_spool, "MOST_HELD_BYTES", 100_000)
+    monkeypatch.setattr(_spool, "MAX_HELD_BYTES", 100_000)
     monkeypatch.setattr(_grid, "WINDOW_ROWS", 25_000)
 
 

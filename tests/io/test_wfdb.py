@@ -5,7 +5,7 @@ from numpy.testing import assert_array_equal
 
 import dosetrace as dt
 from dosetrace.io import _signal
-from dosetrace.io._plain_header import plain_header
+from dosetrace.io._formats._plain_header import plain_header
 
 
 @pytest.fixture

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import dosetrace as dt
+from dosetrace._validation._events import kinds
 from dosetrace.simulate import Move, breathing, sonar
-from dosetrace.studies._accuracy._events import kinds
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,7 @@ from dtaidistance import dtw as peer
 from dtaidistance import dtw_ndim as peer_of_channels
 
 import dosetrace as dt
-from dosetrace.studies._accuracy._dtw import UCR_ERRORS, nearest_neighbour_error
+from dosetrace._validation._dtw import UCR_ERRORS, nearest_neighbour_error
 
 
 @pytest.mark.parametrize(("name", "band"), UCR_ERRORS)

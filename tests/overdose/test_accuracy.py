@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import dosetrace as dt
-from dosetrace.studies._accuracy import _sonar_trials as trials
-from dosetrace.studies._accuracy._events import kinds
+from dosetrace._validation import _sonar_trials as trials
+from dosetrace._validation._events import kinds
 
 METHODS = ["stillness"]
 

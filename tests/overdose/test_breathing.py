@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 import dosetrace as dt
+from dosetrace._validation._events import kinds, reasons
+from dosetrace._validation._events import spans_of as spans
 from dosetrace.overdose import Params, detect_from_breathing
 from dosetrace.simulate import breathing
-from dosetrace.studies._accuracy._events import kinds, reasons
-from dosetrace.studies._accuracy._events import spans_of as spans
 
 FS = 25
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import dosetrace as dt
-from dosetrace.studies._accuracy import _pill_trials as trials
+from dosetrace._validation import _pill_trials as trials
 
 
 def test_real_drinking_is_told_from_nose_blowing(data):

@@ -4,8 +4,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import dosetrace as dt
+from dosetrace._validation._pill_trials import pills_s
 from dosetrace.pills import Monitor, Params, PillClassifier, detect, enrol
-from dosetrace.studies._accuracy._pill_trials import pills_s
 from tests.cutting import cut
 
 PILLS_S = [40, 200, 330]

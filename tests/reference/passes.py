@@ -1,12 +1,12 @@
 import numpy as np
 
 
-def moving(values, span, least_share, share=None):
+def moving(values, span, min_share, share=None):
     out = np.full(len(values), np.nan)
     for i in range(len(values)):
         near = values[max(i + span[0], 0) : max(i + span[1], 0)]
         near = np.sort(near[np.isfinite(near)])
-        if len(near) >= max(1, least_share * (span[1] - span[0])):
+        if len(near) >= max(1, min_share * (span[1] - span[0])):
             out[i] = near.mean() if share is None else near[round(share * (len(near) - 1))]
     return out
 

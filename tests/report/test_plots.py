@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import dosetrace as dt
-from dosetrace.report._chart import MOST_POINTS, thinned
+from dosetrace._base.charts import MAX_POINTS, thinned
 
 
 def test_picture_shows_each_event_with_its_fits_and_a_title_as_text():
@@ -78,7 +78,7 @@ def test_thinning_keeps_a_single_peak_and_a_gap():
     values = np.zeros(1_000_000)
     values[123_457], values[500_000:510_000] = 9, np.nan
     times, kept = thinned(np.arange(len(values)), values)
-    assert len(kept) <= MOST_POINTS
+    assert len(kept) <= MAX_POINTS
     assert abs(times[np.nanargmax(kept)] - 123_457) < 1000
     assert 500_000 <= times[np.isnan(kept)].min() < times[np.isnan(kept)].max() < 510_000
 

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import dosetrace as dt
+from dosetrace._validation._events import spans_of
 from dosetrace.simulate import smoking
-from dosetrace.studies._accuracy._events import spans_of
 
 
 @pytest.mark.parametrize("person", range(4))

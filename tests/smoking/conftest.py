@@ -1,7 +1,7 @@
 import pytest
 
 import dosetrace as dt
-from dosetrace.studies._accuracy._smoking_trials import simulated_session
+from dosetrace._validation._smoking_trials import simulated_session
 
 
 @pytest.fixture(scope="package")

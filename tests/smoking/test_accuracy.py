@@ -1,6 +1,6 @@
 import pytest
 
-from dosetrace.studies._accuracy import _smoking_trials as trials
+from dosetrace._validation import _smoking_trials as trials
 
 
 @pytest.mark.parametrize("signs", [(1, 1, 1), (-1, -1, 1)])

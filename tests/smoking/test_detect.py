@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 
 import dosetrace as dt
+from dosetrace._validation._events import spans_of
 from dosetrace.simulate._arm import Arm, Pose
 from dosetrace.smoking import Params, daily, detect
 from dosetrace.smoking._edges import RATE_HZ, low_pass
-from dosetrace.studies._accuracy._events import spans_of
 from tests.smoking_trials import tilting
 
 MADE = dt.simulate.smoking(1200, 25, cigarettes_s=[100], others=["reach"])

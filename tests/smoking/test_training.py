@@ -5,11 +5,11 @@ import pytest
 from sklearn.svm import SVC
 
 import dosetrace as dt
+from dosetrace._validation._smoking_trials import simulated_session
 from dosetrace.smoking import Model, Session, cross_validate, detect, score, train
 from dosetrace.smoking._search import Piece
 from dosetrace.smoking._sessions import into_folds
 from dosetrace.smoking._svm import Svm, SvmSettings, winners
-from dosetrace.studies._accuracy._smoking_trials import simulated_session
 from tests.cutting import cut
 from tests.smoking_trials import tilting
 

@@ -8,9 +8,9 @@ import pytest
 import wfdb
 
 import dosetrace as dt
-from dosetrace.studies._accuracy import _sets as sets
-from dosetrace.studies._accuracy._cocaine_trials import free_living_days
-from dosetrace.studies._accuracy._parts import PARTS, plan
+from dosetrace._validation import _sets as sets
+from dosetrace._validation._cocaine_trials import free_living_days
+from dosetrace._validation._parts import PARTS, plan
 
 MITDB = "mit-bih-arrhythmia-database-1.0.0"
 NSTDB = "mit-bih-noise-stress-test-database-1.0.0"
@@ -185,6 +185,6 @@ def test_damaged_file_of_any_set_is_named(run, tmp_path, names, content):
 
 
 def test_parts_load_heavy_libraries_only_when_they_run():
-    code = "import sys, dosetrace.studies._accuracy._parts; print(*sys.modules)"
+    code = "import sys, dosetrace._validation._parts; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert not {"scipy", "sklearn", "wfdb", "pyarrow"} & set(loaded)

@@ -4,8 +4,8 @@ from datetime import date
 import numpy as np
 import pytest
 
-from dosetrace.report._table import Estimate, Table
-from dosetrace.studies._estimates import mean_with_error, resampled
+from dosetrace.evaluate._estimates import Estimate, mean_with_error, resampled
+from dosetrace.report._table import Table
 from dosetrace.studies._overdose._sessions import Heard
 from dosetrace.studies._recovery._labels import label_days
 from dosetrace.studies._recovery._scores import DAY_S, Scores, matched

@@ -10,13 +10,13 @@ Item = TypeVar("Item")
 
 # These have a header, and need no parsing.
 QUICK_SUFFIXES = (".hea", ".edf", ".bdf", ".wav", ".flac")
-MOST_FILES = 32
-MOST_SAMPLES = 1.2e7  # about a fifth of a second's work
-LEAST_TASKS = 16  # so that the workers finish together
+MAX_FILES = 32
+MAX_SAMPLES = 1.2e7  # about a fifth of a second's work
+MIN_TASKS = 16  # so that the workers finish together
 
 
 def of_files(files: Sequence[Input]) -> list[list[Input]]:
-    return _batches(files, _is_quick, lambda _: 1, MOST_FILES)
+    return _batches(files, _is_quick, lambda _: 1, MAX_FILES)
 
 
 def of_plans(plans: Sequence[Plan]) -> list[list[Plan]]:
@@ -24,7 +24,7 @@ def of_plans(plans: Sequence[Plan]) -> list[list[Plan]]:
         plans,
         lambda plan: all(_is_quick(part.file) for part in plan.parts),
         lambda plan: plan.duration_s * plan.first.fs,
-        MOST_SAMPLES,
+        MAX_SAMPLES,
     )
 
 
@@ -39,7 +39,7 @@ def _batches(
     most: float,
 ) -> list[list[Item]]:
     quick = list(filter(is_quick, items))
-    most = min(most, sum(map(size, quick)) / LEAST_TASKS)
+    most = min(most, sum(map(size, quick)) / MIN_TASKS)
     batches, room = [[item] for item in items if not is_quick(item)], -1.0
     for item in quick:
         if size(item) > room:

@@ -12,7 +12,7 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from dosetrace._files import replacing
+from dosetrace._base.files import replacing
 from dosetrace.cocaine import Timeline
 from dosetrace.errors import DosetraceError, InputError
 

@@ -11,19 +11,23 @@ from numpy.typing import ArrayLike
 
 import dosetrace as dt
 from dosetrace import _feed as feed
-from dosetrace._calendar import days_of, seconds_outside
-from dosetrace._series import runs
-from dosetrace._tables import wall_clock
+from dosetrace._base.calendar import days_of, seconds_outside
+from dosetrace._base.series import runs
+from dosetrace._base.tables import wall_clock
 from dosetrace.archive._job import Job
 from dosetrace.archive._joining import Remarks, recording_of
 from dosetrace.archive._plan import Plan
 from dosetrace.cocaine import Profile, Timeline, detect_from_timeline
-from dosetrace.cocaine._detect import with_shape
-from dosetrace.cocaine._epochs import EPOCH_S
-from dosetrace.cocaine._shape import stream_for
+from dosetrace.cocaine._internal import EPOCH_S, stream_for, with_shape
 from dosetrace.events import Event
 from dosetrace.io import Recording
-from dosetrace.io._wrists import accelerometers
+from dosetrace.io._internal import (
+    accelerometers,
+    breathing_signal,
+    chunk_spans_s,
+    require_ecg,
+    wrist_sensors,
+)
 
 # These say when breathing could not be judged, and are not counted among a day's events.
 BLIND_KINDS = ("motion", "no_signal")
@@ -42,7 +46,7 @@ def of_cocaine(job: Job, plan: Plan, timeline: Timeline, profile: Profile | None
     result = detect_from_timeline(timeline, profile=profile, method=job.method, params=job.params)
     if path := job.model_of(plan.first.file.participant):
         model = dt.cocaine.MorphologyClassifier.load(path)
-        ecg = feed.require_ecg(recording_of(job, plan, []))
+        ecg = require_ecg(recording_of(job, plan, []))
         result = with_shape(result, feed.morphology_of(ecg, stream_for(model, ecg.fs)), model, None)
     blind, unjudged = (
         EPOCH_S * runs(x) for x in (np.isnan(timeline.heart_rate_bpm), ~result.judged)
@@ -54,17 +58,17 @@ def by_itself(job: Job, plan: Plan, recording: Recording) -> Findings:
     """Run one of the detectors that need nothing from the participant's other recordings."""
     if job.detector == "overdose":
         return _of_overdose(job, plan, recording)
-    unit, path = plan.first.file.unit or job.reading.unit, job.model_of(plan.first.file.participant)
+    path = job.model_of(plan.first.file.participant)
     options = {"method": job.method, "params": job.params}
     if job.detector == "smoking":
-        sensors, notes = feed.wrist_sensors(recording, unit, job.forearm)
+        sensors, notes = wrist_sensors(recording, job.forearm)
         model = dt.smoking.Model.load(path) if path else None
         if sensors.accel_columns > 3 and not model:
             notes.append("Without a model, only the first wrist is read: the left, if so named.")
         result: Any = feed.smoking_of(sensors, model=model, **options)
     else:
         assert path
-        accel, notes = accelerometers(recording, unit)
+        accel, notes = accelerometers(recording)
         result = feed.pills_of(accel, dt.pills.PillClassifier.load(path), **options)
     notes = [*dict.fromkeys([*notes, *result.notes])]
     return _findings(job, plan, result.events, result.duration_s, notes, result.unobserved)
@@ -72,9 +76,9 @@ def by_itself(job: Job, plan: Plan, recording: Recording) -> Findings:
 
 def _of_overdose(job: Job, plan: Plan, recording: Recording) -> Findings:
     """Keep the events alone, since a week's traces would fill the memory."""
-    signal = feed.breathing_signal(recording, plan.first.file.channel or job.reading.channel)
+    signal = breathing_signal(recording, plan.first.file.channel or job.reading.channel)
     monitor = feed.breathing_monitor(signal.fs, job.chirp, job.method, job.params)
-    reports = [x for span in feed.stretches_s(signal) for x in monitor.push(signal._between(*span))]
+    reports = [x for span in chunk_spans_s(signal) for x in monitor.push(signal.between(*span))]
     events = [each for each in reports + monitor.flush() if isinstance(each, Event)]
     events.sort(key=lambda event: (event.start_s, event.kind))
     blind = np.reshape([(x.start_s, x.end_s) for x in events if x.kind in BLIND_KINDS], (-1, 2))

@@ -8,11 +8,17 @@ from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 
-from dosetrace._checks import positive
+from dosetrace._base.checks import positive
 from dosetrace.archive._cache import FOLDER
 from dosetrace.errors import InputError
-from dosetrace.io._manifest import RECORDING, file_names, may_hold_samples, read_rows
-from dosetrace.io._wfdb import MOST_HEADER_BYTES, header_of
+from dosetrace.io._internal import (
+    MAX_HEADER_BYTES,
+    RECORDING,
+    file_names,
+    header_of,
+    may_hold_samples,
+    read_rows,
+)
 
 PERSON = re.compile(r"^([^\d_.]+_\d{1,4}(?=[_.])|[^_.]*)")  # sub_01, or else all before a _
 
@@ -82,7 +88,7 @@ def _parts(path: Path, is_segment: bool = False) -> list[str]:
     if path.suffix != ".hea":
         return []
     with contextlib.suppress(OSError), path.open(errors="replace") as file:
-        lines = [line.split() for line in file.readlines(MOST_HEADER_BYTES)]
+        lines = [line.split() for line in file.readlines(MAX_HEADER_BYTES)]
         words = [line[0] for line in lines if line and not line[0].startswith("#")]
         if words and "/" in words[0] and not is_segment:
             headers = [f"{word}.hea" for word in words[1:] if word != "~" and "\0" not in word]

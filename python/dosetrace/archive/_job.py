@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 
 import dosetrace
-from dosetrace._checks import choice
-from dosetrace._chirp import Chirp
+from dosetrace._base.checks import choice
+from dosetrace._base.chirp import Chirp
 from dosetrace.errors import InputError
 
 # The first is the default.

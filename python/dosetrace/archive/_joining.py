@@ -9,18 +9,15 @@ from typing import Any
 
 import numpy as np
 
-from dosetrace._checks import Floats
+from dosetrace._base.checks import Floats
+from dosetrace._base.warn import collecting
 from dosetrace.archive._job import Job
 from dosetrace.archive._plan import Part, Plan, Track
 from dosetrace.archive._survey import opened
-from dosetrace.errors import InputError, _collecting
+from dosetrace.errors import InputError
 from dosetrace.io import RR, Recording, Signal
-from dosetrace.io._alignment import on_one_clock
-from dosetrace.io._read import assemble
-from dosetrace.io._recording import Source
-from dosetrace.io._signal import nearest
-from dosetrace.io._units import parse_units
-from dosetrace.kernels._passes import Coded
+from dosetrace.io._internal import Source, assemble, nearest, on_one_clock, parse_units
+from dosetrace.kernels._internal import Coded
 
 Remarks = list[list[str]]  # pairs of a file's name and what a reader said of it
 
@@ -47,11 +44,11 @@ def recording_of(job: Job, plan: Plan, remarks: Remarks) -> Recording:
 @contextlib.contextmanager
 def _blaming(part: Part, remarks: Remarks) -> Iterator[None]:
     try:
-        with _collecting() as said:
+        with collecting() as said:
             yield
     except InputError as error:
         raise BadFileError(part, error) from error
-    new = [[part.file.name, each] for each in said if each not in part.survey.remarks]
+    new = [[part.file.name, each] for each in map(str, said) if each not in part.survey.remarks]
     remarks += [each for each in new if each not in remarks]
 
 

@@ -9,11 +9,10 @@ from zoneinfo import ZoneInfo
 
 from dosetrace.archive._inputs import Input
 from dosetrace.archive._survey import Survey
-from dosetrace.io import _names as names
-from dosetrace.io._axes import axis_of
+from dosetrace.io._internal import axis_of, in_deg_per_s, per_g
 
 # Sensors that overlap by less than this were not worn together.
-LEAST_OVERLAP_S = 5.0
+MIN_OVERLAP_S = 5.0
 
 
 @dataclass(frozen=True)
@@ -52,7 +51,7 @@ class Part:
         channels: list[object] = []
         for name, _, unit, *_ in self.survey.channels:
             if axis := axis_of(name, unit):
-                scale = names.per_g(unit) or names.in_deg_per_s(unit)
+                scale = per_g(unit) or in_deg_per_s(unit)
                 channels.append((axis.sensor, axis.side, axis.letter, scale))
             else:  # a channel without a heading is named after its file
                 channels.append(name.lower() if len(self.survey.channels) > 1 else "")
@@ -89,5 +88,5 @@ class Plan:
         return max(min(start_s + self.duration_s, part.span_s[1]) - max(start_s, part.span_s[0]), 0)
 
     def overlaps(self, part: Part) -> bool:
-        least_s = min(LEAST_OVERLAP_S, part.survey.duration_s / 2, self.duration_s / 2)
+        least_s = min(MIN_OVERLAP_S, part.survey.duration_s / 2, self.duration_s / 2)
         return self.shared_s(part) > least_s

@@ -9,11 +9,11 @@ from pathlib import PurePosixPath
 from dosetrace.archive._plan import Part, Plan, Track
 
 # Files this close continue one another, with a gap: long enough to change a battery.
-LONGEST_PAUSE_S = 15 * 60
-MOST_RATE_RATIO = 1.1  # of one sensor's files, whose rates may be estimated from their stamps
-MOST_UNUSED_S = 300.0
+MAX_PAUSE_S = 15 * 60
+MAX_RATE_RATIO = 1.1  # of one sensor's files, whose rates may be estimated from their stamps
+MAX_UNUSED_S = 300.0
 WIDEST_ZONE_S = 14 * 3600
-MOST_LENGTH_RATIO = 1.4  # of files that were given one rate and start together
+MAX_LENGTH_RATIO = 1.4  # of files that were given one rate and start together
 # What a detector needs, the best first, and what it can use besides.
 ROLES = {
     "cocaine": (("ecg", "rr"), ("accel", "movement", "gravity")),
@@ -84,7 +84,7 @@ class Planner:
         """Give the time that the recordings leave out, if it is worth a word."""
         covering = [plan for plan in self.plans if plan.first.start] if part.start else using
         left_s = part.survey.duration_s - sum(plan.shared_s(part) for plan in covering)
-        return left_s if covering and left_s > MOST_UNUSED_S else 0
+        return left_s if covering and left_s > MAX_UNUSED_S else 0
 
     def _check_rates(self, group: Sequence[Part]) -> None:
         main = _main(group, ROLES[self.detector][0])
@@ -96,7 +96,7 @@ class Planner:
             if (
                 assumed
                 and part.survey.roles != main.survey.roles
-                and max(ratio, 1 / max(ratio, 1e-9)) > MOST_LENGTH_RATIO
+                and max(ratio, 1 / max(ratio, 1e-9)) > MAX_LENGTH_RATIO
             ):
                 self.refused[part.file.name] = (
                     f"at the rate given it lasts {ratio:.2g} times as long as {main.file.name}; "
@@ -127,9 +127,7 @@ class Planner:
         by_sensor: dict[tuple[str, float], list[Part]] = defaultdict(list)
         for part in sorted(parts, key=lambda part: (part.span_s[0], -part.span_s[1])):
             rates = (fs for sensor, fs in by_sensor if sensor == part.sensor)
-            fs = next(
-                (x for x in rates if max(x / part.fs, part.fs / x) < MOST_RATE_RATIO), part.fs
-            )
+            fs = next((x for x in rates if max(x / part.fs, part.fs / x) < MAX_RATE_RATIO), part.fs)
             by_sensor[part.sensor, fs].append(part)
         tracks = [self._without_overlaps(each) for _, each in sorted(by_sensor.items())]
         plans: list[Plan] = []
@@ -172,7 +170,7 @@ def _main(parts: Sequence[Part], needed: Sequence[str]) -> Part | None:
 def _continuous(track: Track) -> Iterator[Track]:
     first = 0
     for at, part in enumerate(track, 1):
-        if at == len(track) or track[at].span_s[0] - part.span_s[1] > LONGEST_PAUSE_S:
+        if at == len(track) or track[at].span_s[0] - part.span_s[1] > MAX_PAUSE_S:
             yield track[first:at]
             first = at
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from dosetrace._checks import choice
+from dosetrace._base.checks import choice
 
 TABLES = ("events", "days", "recordings", "failures", "inputs", "provenance")
 

@@ -9,9 +9,9 @@ from typing import Any
 from zoneinfo import ZoneInfo
 
 import dosetrace
-from dosetrace._checks import choice, positive
-from dosetrace._chirp import Chirp
-from dosetrace._files import PathLike, as_path
+from dosetrace._base.checks import choice, positive
+from dosetrace._base.chirp import Chirp
+from dosetrace._base.files import PathLike, as_path
 from dosetrace.archive import _cache as cache
 from dosetrace.archive import _dataset as dataset
 from dosetrace.archive._inputs import find_inputs
@@ -20,8 +20,7 @@ from dosetrace.archive._result import TABLES, Failure, Result
 from dosetrace.archive._stages import Stages
 from dosetrace.archive._workers import Workers
 from dosetrace.errors import InputError
-from dosetrace.io._read import hints_of
-from dosetrace.io._units import parse_units
+from dosetrace.io._internal import hints_of, parse_units
 
 SUMMARY = "summary"
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from itertools import groupby
 from typing import Any
 
-from dosetrace._progress import bar
+from dosetrace._base.progress import bar
 from dosetrace.archive import _batches as batched
 from dosetrace.archive import _cache as cache
 from dosetrace.archive import _tasks as tasks
@@ -18,7 +18,7 @@ from dosetrace.archive._planner import Planner
 from dosetrace.archive._result import Failure
 from dosetrace.archive._survey import Survey
 from dosetrace.archive._workers import Workers
-from dosetrace.io._origin import is_simulated
+from dosetrace.io._internal import is_simulated
 
 DIED = "its worker died each time that it was tried; it may have run out of memory"
 DAMAGE = re.compile(r"cut short|damaged")

@@ -5,18 +5,23 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any
 
-from dosetrace._feed import breathing_signal
+from dosetrace._base.warn import collecting
 from dosetrace.archive._inputs import Input
 from dosetrace.archive._job import Job
-from dosetrace.errors import InputError, _collecting
-from dosetrace.io._alignment import extent_s, on_one_clock
-from dosetrace.io._axes import axis_of, sensor_in
-from dosetrace.io._faults import NotARecordingError
-from dosetrace.io._formats import read_sources
-from dosetrace.io._read import assemble
-from dosetrace.io._recording import Source
-from dosetrace.io._rows import Hints
-from dosetrace.io._units import parse_units
+from dosetrace.errors import InputError
+from dosetrace.io._internal import (
+    Hints,
+    NotARecordingError,
+    Source,
+    assemble,
+    axis_of,
+    breathing_signal,
+    extent_s,
+    on_one_clock,
+    parse_units,
+    read_sources,
+    sensor_in,
+)
 
 ANONYMISED = datetime(1985, 1, 1)  # what EDF and WFDB tools put in place of a date
 
@@ -46,7 +51,7 @@ def opened(job: Job, file: Input) -> list[Source]:
 
 
 def survey(job: Job, file: Input) -> Survey:
-    with _collecting() as remarks:
+    with collecting() as remarks:
         try:
             start, sources = on_one_clock(opened(job, file))
         except NotARecordingError as error:
@@ -57,7 +62,7 @@ def survey(job: Job, file: Input) -> Survey:
         max(extent_s(source)[1] for source in sources),
         [[each.name, each.fs, each.unit, each.start_s, each.samples] for each in signals],
         _roles(job, file, sources),
-        remarks,
+        [*map(str, remarks)],
     )
 
 
@@ -71,7 +76,7 @@ def _roles(job: Job, file: Input, sources: list[Source]) -> list[str]:
         replace(each, signals=[x for x in each.signals if not roles or not axis_of(x.name, x.unit)])
         for each in sources
     ]
-    with _collecting():
+    with collecting():
         recording = assemble(None, others, channel, parse_units(file.unit or job.reading.unit))
     roles |= {role for role in ("accel", "movement", "rr") if getattr(recording, role)}
     if recording.ecg and channel == wanted:

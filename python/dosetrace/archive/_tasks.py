@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass, field
 from typing import Any
 
 import dosetrace
+from dosetrace._base.warn import collecting
 from dosetrace._feed import cocaine_timeline
 from dosetrace.archive import _cache as cache
 from dosetrace.archive._findings import Findings, by_itself, of_cocaine
@@ -15,8 +16,8 @@ from dosetrace.archive._joining import BadFileError, Remarks, recording_of
 from dosetrace.archive._plan import Plan
 from dosetrace.archive._survey import survey
 from dosetrace.cocaine import Profile, Timeline
-from dosetrace.cocaine._profile import LEAST_USABLE_S
-from dosetrace.errors import DosetraceError, _collecting
+from dosetrace.cocaine._internal import MIN_USABLE_S
+from dosetrace.errors import DosetraceError
 
 
 @dataclass
@@ -72,16 +73,16 @@ def main_files(plans: Sequence[Plan]) -> list[Input]:
 
 def _judge(job: Job, plan: Plan) -> Findings:
     remarks: Remarks = []
-    with _collecting() as said:
+    with collecting() as said:
         findings = by_itself(job, plan, recording_of(job, plan, remarks))
-    findings.notes += said
+    findings.notes += map(str, said)
     findings.remarks += remarks
     return findings
 
 
 def _judge_cocaine(job: Job, plans: Sequence[Plan]) -> list[Findings]:
     timelines, abouts = zip(*(_timeline(job, plan) for plan in plans), strict=True)
-    enough = sum(timeline.usable_s for timeline in timelines) >= LEAST_USABLE_S
+    enough = sum(timeline.usable_s for timeline in timelines) >= MIN_USABLE_S
     profile, found = Profile.fit(timelines) if enough else None, []
     for plan, timeline, (notes, remarks) in zip(plans, timelines, abouts, strict=True):
         findings = of_cocaine(job, plan, timeline, profile)
@@ -96,10 +97,10 @@ def _timeline(job: Job, plan: Plan) -> tuple[Timeline, list[Any]]:
     if kept := cache.load_timeline(job.cache, key := timeline_key(job, plan)):
         return kept
     remarks: Remarks = []
-    with _collecting() as said:
+    with collecting() as said:
         recording = recording_of(job, plan, remarks)
         timeline = cocaine_timeline(recording)
-    about = [[*recording.notes, *said], remarks]
+    about = [[*recording.notes, *map(str, said)], remarks]
     cache.save_timeline(job.cache, key, timeline, about)
     return timeline, about
 

@@ -13,7 +13,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from typing import Any
 
-from dosetrace._checks import whole_number
+from dosetrace._base.checks import whole_number
 from dosetrace.archive._cache import StopError
 from dosetrace.errors import InputError
 

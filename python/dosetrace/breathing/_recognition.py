@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from dosetrace._checks import SAMPLE_TYPES, Reals, blocks
-from dosetrace._chirp import Chirp
-from dosetrace._series import runs
-from dosetrace.kernels._profiles import Echoes, Frames
+from dosetrace._base.checks import SAMPLE_TYPES, Reals, blocks
+from dosetrace._base.chirp import Chirp
+from dosetrace._base.series import runs
+from dosetrace.kernels._internal import Echoes, Frames
 
 # Noise locks for a frame now and then, but never for so many in a row.
 CONVINCING_FRAMES = 10

@@ -1,17 +1,17 @@
 """From sonar audio to the nearest chest's movement."""
 
-from dosetrace._checks import Reals
-from dosetrace._chirp import SOUND_M_PER_S, Chirp, require_chirp
+from dosetrace._base.checks import Reals
+from dosetrace._base.chirp import SOUND_M_PER_S, Chirp, require_chirp
 from dosetrace.breathing._recognition import Recogniser
 from dosetrace.errors import InputError
-from dosetrace.kernels._chest import ChestTracker, Track, join_tracks
+from dosetrace.kernels._internal import ChestTracker, Track, join_tracks
 
 # A deep breath at 8 cm/s turns the echo by half a turn in this time.
 FRAME_S = 0.05
-LONGEST_PERIOD_S = 0.125
+MAX_PERIOD_S = 0.125
 # Profiles reach this far beyond the range of interest, to see a person leave.
 BEYOND_M = 0.5
-FEWEST_RANGES = 16
+MIN_RANGES = 16
 
 
 def _reach_m(chirp: Chirp) -> float:
@@ -25,9 +25,9 @@ class Sonar:
     def __init__(self, fs: float, chirp: Chirp | None, max_range_m: float) -> None:
         known = [c for c in (Chirp.default(), Chirp.paper()) if _reach_m(c) >= max_range_m]
         chirps = known if chirp is None else [require_chirp(chirp)]
-        if chirps[0].period_s > LONGEST_PERIOD_S:
+        if chirps[0].period_s > MAX_PERIOD_S:
             raise InputError(
-                f"to follow a chest, the chirp must repeat within {LONGEST_PERIOD_S} s; received "
+                f"to follow a chest, the chirp must repeat within {MAX_PERIOD_S} s; received "
                 f"a period of {chirps[0].period_s:g} s"
             )
         reach_m = min(max_range_m + BEYOND_M, *map(_reach_m, chirps))
@@ -38,10 +38,10 @@ class Sonar:
             )
         self._recogniser = Recogniser(fs, chirps, FRAME_S, reach_m)
         frames = self._recogniser.frames
-        if len(frames.range_m) < FEWEST_RANGES:
+        if len(frames.range_m) < MIN_RANGES:
             raise InputError(
                 "to tell a chest from the room, the chirp must sweep at least "
-                f"{FEWEST_RANGES * SOUND_M_PER_S / (4 * reach_m):.0f} Hz; received "
+                f"{MIN_RANGES * SOUND_M_PER_S / (4 * reach_m):.0f} Hz; received "
                 f"{abs(chirps[0].stop_hz - chirps[0].start_hz):g} Hz"
             )
         self._tracker = ChestTracker(frames, max_range_m)

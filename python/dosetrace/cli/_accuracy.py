@@ -9,9 +9,10 @@ import typer
 
 from dosetrace.cli._output import as_table, emit, note, printable
 from dosetrace.errors import InputError
+from dosetrace.report._internal import REPORT_FILE, prepare_folder, write_folder
 
 if TYPE_CHECKING:
-    from dosetrace.report._table import Table
+    from dosetrace.report._internal import Table
 
 
 def accuracy(
@@ -39,14 +40,13 @@ def accuracy(
     ] = None,
 ) -> None:
     """Measure the accuracy figures of the docs on the public data sets in a folder."""
-    from dosetrace.studies import _folder
-    from dosetrace.studies._accuracy._parts import page_of, plan
+    from dosetrace._validation import page_of, plan
 
     if further and not only:
         raise InputError(f"give one folder, and any parts after --only; received {further[0]!r}")
     parts, notes = plan(folder, [*(only or ()), *(further or ())], simulated)
     if output:
-        _folder.prepare(output, "accuracy")
+        prepare_folder(output, "accuracy")
     for each in notes:
         note(f"note: {each}")
     found = []
@@ -56,8 +56,8 @@ def accuracy(
             found.append(figures)
             _show(figures.table)
     if output:
-        _folder.write(output, "accuracy", page_of(found, notes))
-        note(f"Wrote the tables and {output / _folder.REPORT_FILE}")
+        write_folder(output, "accuracy", page_of(found, notes))
+        note(f"Wrote the tables and {output / REPORT_FILE}")
 
 
 def _show(table: "Table") -> None:

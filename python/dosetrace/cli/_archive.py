@@ -15,9 +15,9 @@ from dosetrace.cli._output import emit, note
 from dosetrace.cli._pictures import check_picture, save_picture
 from dosetrace.cli._smoking import Axis, Forearm
 from dosetrace.errors import InputError
-from dosetrace.io._chirps import parse_chirp
+from dosetrace.io._internal import parse_chirp
 
-MOST_LISTED = 10
+MAX_LISTED = 10
 INTERRUPTED = 130
 
 
@@ -123,7 +123,7 @@ def _summarise(result: "dt.archive.Result", output: Path) -> None:
     note(f"The tables are in {output}; 'dosetrace report' makes a page of them.")
     if result.unused_files:
         note(f"note: {counted(result.unused_files, 'file')} went unused; inputs.parquet says why")
-    for each in result.failures[:MOST_LISTED]:
+    for each in result.failures[:MAX_LISTED]:
         named = each.reason if each.file in each.reason else f"{each.file}: {each.reason}"
         note(f"{'used in part' if each.partial else 'failed'}: {named}")
     if result.failures:

@@ -2,17 +2,15 @@
 
 import numpy as np
 
-from dosetrace._feed import require_ecg
-from dosetrace._tables import as_lists, elapsed, wall_clock
+from dosetrace._base.tables import as_lists, elapsed, wall_clock
 from dosetrace.cli._delivery import OF_BEATS, Formats, Forms, deliver, format_for
 from dosetrace.cli._options import Channel, DateOrder, Files, Fs, Output, Plot, check_outputs
 from dosetrace.cli._output import columns_as_table, note
 from dosetrace.cli._pictures import check_picture
 from dosetrace.io import read
-from dosetrace.io._signal import CHUNK_SAMPLES
-from dosetrace.io._write import as_annotations, beat_columns
+from dosetrace.io._internal import CHUNK_SAMPLES, as_annotations, beat_columns, require_ecg
 from dosetrace.kernels import BeatDetector
-from dosetrace.report._heartbeats import beats_chart
+from dosetrace.report._internal import beats_chart
 
 
 def beats(

@@ -7,16 +7,16 @@ from typing import Annotated
 import numpy as np
 import typer
 
-from dosetrace._checks import Floats, number
-from dosetrace._chirp import Chirp
-from dosetrace._files import replacing
-from dosetrace._tables import elapsed
+from dosetrace._base.checks import Floats, number
+from dosetrace._base.chirp import Chirp
+from dosetrace._base.files import replacing
+from dosetrace._base.tables import elapsed
 from dosetrace.cli._options import check_outputs
 from dosetrace.cli._output import note
 from dosetrace.errors import InputError
-from dosetrace.io._chirps import parse_chirp, template_file
+from dosetrace.io._internal import parse_chirp, template_file
 
-MOST_WAV_SAMPLES = 2**31 - 64
+MAX_WAV_SAMPLES = 2**31 - 64
 WRITTEN_PERIODS = 200
 
 ChirpName = Annotated[
@@ -44,7 +44,7 @@ def chirp(
     check_outputs([output], [template_file(name)])
     period = playable_period(parse_chirp(name) or Chirp.default(), fs)
     count = max(
-        1, round(number("--seconds", seconds, 0, MOST_WAV_SAMPLES / fs - 1) * fs / len(period))
+        1, round(number("--seconds", seconds, 0, MAX_WAV_SAMPLES / fs - 1) * fs / len(period))
     )
     frames = np.rint(32767 * number("--level", level, 0.001, 1) * period).astype(np.int16).tobytes()
     with replacing(output) as file, wave.open(file, "wb") as sound:

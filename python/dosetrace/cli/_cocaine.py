@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 import dosetrace as dt
-from dosetrace._feed import cocaine_timeline, morphology_of, require_ecg
+from dosetrace._feed import cocaine_timeline, morphology_of
 from dosetrace.cli._cocaine_output import forms
 from dosetrace.cli._cocaine_training import train
 from dosetrace.cli._delivery import OF_EVENTS, Formats, deliver, format_for
@@ -24,11 +24,10 @@ from dosetrace.cli._options import (
 from dosetrace.cli._output import note
 from dosetrace.cli._pictures import check_picture
 from dosetrace.cocaine import Profile, detect_from_timeline
-from dosetrace.cocaine._detect import with_shape
-from dosetrace.cocaine._shape import stream_for
+from dosetrace.cocaine._internal import stream_for, with_shape
 from dosetrace.errors import InputError
 from dosetrace.io import read
-from dosetrace.io._read import read_together
+from dosetrace.io._internal import read_together, require_ecg
 
 cocaine = typer.Typer(
     no_args_is_help=True, help="Find cocaine use in an ECG: 'cocaine FILE' runs detect."

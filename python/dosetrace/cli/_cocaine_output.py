@@ -4,11 +4,11 @@ from dataclasses import asdict
 from datetime import datetime
 from functools import partial
 
-from dosetrace._tables import Columns, Moments, elapsed, wall_clock
+from dosetrace._base.tables import Columns, Moments, elapsed, wall_clock
 from dosetrace.cli._delivery import Forms
 from dosetrace.cli._output import as_table
 from dosetrace.cocaine import Result, Window
-from dosetrace.report._cocaine import cocaine_chart
+from dosetrace.report._internal import cocaine_chart
 
 DETAILS = (
     "peak_rise_bpm",

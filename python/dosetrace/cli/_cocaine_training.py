@@ -8,8 +8,8 @@ import numpy as np
 import typer
 
 import dosetrace as dt
-from dosetrace._checks import Flags
-from dosetrace._feed import morphology_of, require_ecg
+from dosetrace._base.checks import Flags
+from dosetrace._feed import morphology_of
 from dosetrace.cli._options import (
     Channel,
     DateOrder,
@@ -20,11 +20,11 @@ from dosetrace.cli._options import (
     labelled_groups,
 )
 from dosetrace.cli._output import as_table, emit, note
-from dosetrace.cocaine._shape import stream_for
+from dosetrace.cocaine._internal import stream_for
 from dosetrace.ecg import Morphology
 from dosetrace.errors import InputError
 from dosetrace.io import read
-from dosetrace.io._labels import Label, read_labels
+from dosetrace.io._internal import Label, read_labels, require_ecg
 
 KINDS = ("cocaine", "baseline")
 

@@ -10,17 +10,15 @@ from typing import Annotated
 
 import typer
 
-from dosetrace._files import replacing
-from dosetrace._tables import Columns
+from dosetrace._base.charts import Chart
+from dosetrace._base.files import replacing
+from dosetrace._base.tables import Columns
 from dosetrace.cli._output import emit, note
 from dosetrace.cli._pictures import save_picture
 from dosetrace.errors import InputError
 from dosetrace.events import Event
-from dosetrace.io._origin import is_simulated
-from dosetrace.io._write import BY_SUFFIX, as_bids, as_csv, as_json, as_parquet
-from dosetrace.report._chart import Chart
-from dosetrace.report._drawing import figure_of
-from dosetrace.report._page import data_of
+from dosetrace.io._internal import BY_SUFFIX, as_bids, as_csv, as_json, as_parquet, is_simulated
+from dosetrace.report._internal import data_of, figure_of
 
 OF_TABLES = ("table", "csv", "json", "parquet")
 OF_EVENTS = (*OF_TABLES, "bids")

@@ -7,12 +7,12 @@ from typing import Annotated, Any
 import typer
 
 import dosetrace as dt
-from dosetrace._tables import elapsed
+from dosetrace._base.tables import elapsed
 from dosetrace.cli import _cocaine_output, _overdose_output, _smoking_output
 from dosetrace.cli._options import check_outputs
 from dosetrace.cli._output import emit, note
 from dosetrace.cli._pictures import check_picture, save_picture
-from dosetrace.report._write import require_html
+from dosetrace.report._internal import require_html
 
 Shown = tuple[str, Any, str]  # what was simulated, the result, and its table
 

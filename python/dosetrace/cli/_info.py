@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from dosetrace._tables import elapsed, wall_clock
+from dosetrace._base.tables import elapsed, wall_clock
 from dosetrace.cli._delivery import OF_TABLES, Formats, Forms, deliver, format_for
 from dosetrace.cli._options import Channel, DateOrder, Files, Fs, Output, Unit, check_outputs
 from dosetrace.cli._output import as_table, note
@@ -18,7 +18,7 @@ HEADINGS = (
     *("channel", "used as", "rate, Hz", "unit", "samples", "from", "duration"),
     *("missing", "gaps", "longest, s"),
 )
-LEAST_RR_GAP_S = 3.0  # beyond the interval itself, since stamps may be whole seconds
+MIN_RR_GAP_S = 3.0  # beyond the interval itself, since stamps may be whole seconds
 
 Row = dict[str, Any]
 
@@ -90,7 +90,7 @@ def _gaps(signal: Signal) -> tuple[int, int, int]:
 
 def _describe_rr(rr: RR) -> Row:
     gaps_s = np.diff(rr.times_s) - np.nan_to_num(rr.rr_s[1:])
-    gaps_s = gaps_s[gaps_s > LEAST_RR_GAP_S]
+    gaps_s = gaps_s[gaps_s > MIN_RR_GAP_S]
     extent = (len(rr.rr_s), float(rr.times_s[0]), float(rr.times_s[-1] - rr.times_s[0]))
     gaps = (float(gaps_s.sum()), len(gaps_s), float(gaps_s.max(initial=0)))
     return dict(zip(FIELDS, ("rr", "RR intervals", None, "s", *extent, *gaps), strict=True))

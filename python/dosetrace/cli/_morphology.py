@@ -6,15 +6,16 @@ from typing import Annotated
 import numpy as np
 import typer
 
-from dosetrace._feed import morphology_of, require_ecg
-from dosetrace._tables import as_lists, wall_clock
+from dosetrace._base.tables import as_lists, wall_clock
+from dosetrace._feed import morphology_of
 from dosetrace.cli._delivery import OF_TABLES, Formats, Forms, deliver, format_for
 from dosetrace.cli._options import Channel, DateOrder, Files, Fs, Output, Plot, check_outputs
 from dosetrace.cli._output import columns_as_table, note
 from dosetrace.cli._pictures import check_picture
 from dosetrace.ecg import Morphology, MorphologyStream
 from dosetrace.io import read
-from dosetrace.report._heartbeats import morphology_chart
+from dosetrace.io._internal import require_ecg
+from dosetrace.report._internal import morphology_chart
 
 
 class Method(StrEnum):

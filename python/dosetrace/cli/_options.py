@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from dosetrace.errors import InputError
-from dosetrace.io._wfdb import header_of
+from dosetrace.io._internal import header_of
 
 Files = Annotated[
     list[Path],

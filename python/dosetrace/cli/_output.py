@@ -4,7 +4,7 @@ import io
 import sys
 from collections.abc import Iterable, Sequence
 
-from dosetrace._tables import Columns, as_lists
+from dosetrace._base.tables import Columns, as_lists
 
 
 def printable(text: str) -> str:

@@ -14,7 +14,7 @@ from dosetrace.cli._overdose_output import forms
 from dosetrace.cli._overdose_sources import Settings, from_device, from_file, from_pipe
 from dosetrace.cli._pictures import check_picture
 from dosetrace.errors import InputError
-from dosetrace.io._chirps import parse_chirp, template_file
+from dosetrace.io._internal import parse_chirp, template_file
 from dosetrace.overdose import Params
 
 

@@ -5,13 +5,13 @@ from functools import partial
 
 import numpy as np
 
-from dosetrace._tables import elapsed, event_columns, wall_clock
+from dosetrace._base.tables import elapsed, event_columns, wall_clock
 from dosetrace.cli._delivery import Forms
 from dosetrace.cli._output import as_table, note
 from dosetrace.events import Alert, Event
 from dosetrace.overdose import Notice, Result
-from dosetrace.overdose._result import REASONS, tally
-from dosetrace.report._overdose import overdose_chart
+from dosetrace.overdose._internal import REASONS, tally
+from dosetrace.report._internal import overdose_chart
 
 NOTICES = {
     "prompt": "PROMPT ({}): press Enter if you are all right",

@@ -12,19 +12,17 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import cast
 
-from dosetrace._checks import Reals, positive
-from dosetrace._chirp import Chirp
-from dosetrace._feed import breathing_monitor, breathing_signal, stretches_s
+from dosetrace._base.checks import Reals, positive
+from dosetrace._base.chirp import Chirp
+from dosetrace._feed import breathing_monitor
 from dosetrace.cli._chirp import playable_period
 from dosetrace.cli._output import note
 from dosetrace.cli._overdose_output import announce, announce_notice
 from dosetrace.errors import InputError
 from dosetrace.io import read
-from dosetrace.io._device import Device
-from dosetrace.io._pcm import read_pcm
+from dosetrace.io._internal import Device, breathing_signal, chunk_spans_s, read_pcm
 from dosetrace.overdose import Alarm, BreathingMonitor, Monitor, Notice, Params, Result
-from dosetrace.overdose._monitor import Progress
-from dosetrace.overdose._result import summarise
+from dosetrace.overdose._internal import Progress, summarise
 
 LIVE_HZ = 48_000
 
@@ -61,7 +59,7 @@ def from_file(
     monitor = breathing_monitor(chosen.fs, settings.chirp, settings.method, settings.params)
     if isinstance(monitor, BreathingMonitor):
         note(f"note: {chosen.name!r} is taken as a breathing trace, with inspiration up.")
-    chunks = settings.limit((chosen._between(*span) for span in stretches_s(chosen)), chosen.fs)
+    chunks = settings.limit((chosen.between(*span) for span in chunk_spans_s(chosen)), chosen.fs)
 
     def steps() -> Iterator[Progress]:
         yield from map(monitor._push, chunks)

@@ -3,9 +3,9 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from dosetrace._files import replacing
+from dosetrace._base.files import replacing
 from dosetrace.errors import InputError
-from dosetrace.report._drawing import saved
+from dosetrace.report._internal import saved
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 import dosetrace as dt
-from dosetrace._checks import Floats, number
+from dosetrace._base.checks import Floats, number
 from dosetrace._feed import Reading, pills_of
 from dosetrace.cli._clock import Start, Timezone, local_start
 from dosetrace.cli._delivery import OF_EVENTS, Formats, deliver, format_for
@@ -25,7 +25,7 @@ from dosetrace.cli._output import note
 from dosetrace.cli._pictures import check_picture
 from dosetrace.errors import InputError
 from dosetrace.io import read
-from dosetrace.io._wrists import accelerometers
+from dosetrace.io._internal import accelerometers
 
 # The modules that need scikit-learn are imported within the commands, so that no other waits.
 pills = typer.Typer(no_args_is_help=True, help="Find pill taking in wrist motion.")
@@ -66,8 +66,7 @@ def train(
 ) -> None:
     """Make a model from a few examples of a pill, and of gestures that are not one."""
     from dosetrace.cli._pills_examples import cut_examples, example_files, marked_examples
-    from dosetrace.pills._classifier import likely_pills
-    from dosetrace.pills._templates import Templates
+    from dosetrace.pills._internal import Templates, likely_pills
 
     found = {} if labels else example_files(files)
     check_outputs([output], [*files, *found, labels])
@@ -122,7 +121,7 @@ def detect(
     format_ = format_for(format_, output, "table", OF_EVENTS)
     learned, params = dt.pills.PillClassifier.load(model), dt.pills.Params(max_misfit=max_misfit)
     recording = read(files, fs=fs, unit=unit, date_order=date_order)
-    accel, notes = accelerometers(recording, unit)
+    accel, notes = accelerometers(recording)
     began, due_s = local_start(recording.start, start, timezone), None
     on_time_s = 60 * number("--on-time (min)", on_time, 1 / 60, 1e5)
     late_s = 60 * number("--late (min)", late, on_time, 1e5)

@@ -5,17 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dosetrace._checks import Floats
+from dosetrace._base.checks import Floats
 from dosetrace._feed import Reading
 from dosetrace.cli._output import note
 from dosetrace.errors import InputError
-from dosetrace.io._formats import SUFFIXES
-from dosetrace.io._labels import read_labels
-from dosetrace.io._wrists import accelerometers
-from dosetrace.kernels._series_sets import same_channels
-from dosetrace.pills._classifier import PILL
-from dosetrace.pills._enrol import mended
-from dosetrace.pills._templates import DURATIONS_S
+from dosetrace.io._internal import SUFFIXES, accelerometers, read_labels
+from dosetrace.kernels._internal import same_channels
+from dosetrace.pills._internal import DURATIONS_S, PILL, mended
 
 
 class Examples(NamedTuple):
@@ -38,9 +34,7 @@ def example_files(paths: list[Path]) -> dict[Path, str]:
 
 def cut_examples(kinds: dict[Path, str], reading: Reading) -> Examples:
     """Read one example from each file, and bring all to the median rate."""
-    signals, notes = zip(
-        *(accelerometers(reading.of([p]), reading.unit) for p in kinds), strict=True
-    )
+    signals, notes = zip(*(accelerometers(reading.of([p])) for p in kinds), strict=True)
     for path, signal in zip(kinds, signals, strict=True):
         if signal.duration_s > DURATIONS_S[1]:
             raise InputError(
@@ -59,7 +53,7 @@ def cut_examples(kinds: dict[Path, str], reading: Reading) -> Examples:
 
 def marked_examples(files: list[Path], table: Path, reading: Reading) -> Examples:
     recording = reading.of(files)
-    accel, notes = accelerometers(recording, reading.unit)
+    accel, notes = accelerometers(recording)
     for each in notes:
         note(f"note: {each}")
     labels = read_labels(
@@ -68,7 +62,7 @@ def marked_examples(files: list[Path], table: Path, reading: Reading) -> Example
     if not labels:
         raise InputError(f"{table} marks no gesture")
     samples = [
-        mended(f"the example at {label.start_s:g} s", accel._between(label.start_s, label.end_s))
+        mended(f"the example at {label.start_s:g} s", accel.between(label.start_s, label.end_s))
         for label in labels
     ]
     return Examples(samples, [label.kind for label in labels], accel.fs)

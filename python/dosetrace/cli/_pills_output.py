@@ -5,11 +5,11 @@ from datetime import datetime
 from functools import partial
 from typing import Any, NamedTuple
 
-from dosetrace._tables import Columns, Moments, elapsed, event_columns, wall_clock
+from dosetrace._base.tables import Columns, Moments, elapsed, event_columns, wall_clock
 from dosetrace.cli._delivery import Forms
 from dosetrace.cli._output import as_table, to_the_minute
 from dosetrace.pills import Adherence, Result
-from dosetrace.report._wrists import pills_chart
+from dosetrace.report._internal import pills_chart
 
 INTAKE_FIELDS = ("status", "due_s", "taken_s", "observed")
 

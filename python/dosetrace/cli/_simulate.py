@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 import dosetrace as dt
-from dosetrace._progress import bar
+from dosetrace._base.progress import bar
 from dosetrace.cli._output import note
 from dosetrace.errors import InputError
 

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 import dosetrace as dt
-from dosetrace._feed import Reading, Sensors, smoking_of, wrist_sensors
+from dosetrace._feed import Reading, smoking_of
 from dosetrace.cli._clock import Start, Timezone, local_start
 from dosetrace.cli._delivery import OF_EVENTS, Formats, deliver, format_for
 from dosetrace.cli._options import (
@@ -26,7 +26,7 @@ from dosetrace.cli._pictures import check_picture
 from dosetrace.cli._smoking_output import Report, forms, scores_table
 from dosetrace.errors import InputError
 from dosetrace.io import Recording
-from dosetrace.io._labels import read_labels
+from dosetrace.io._internal import Sensors, read_labels, wrist_sensors
 
 PUFF_KINDS = ("puff", "smoking", "smoke")
 
@@ -122,7 +122,7 @@ def train(
 
 
 def _sensors(recording: Recording, unit: str | None, forearm: Axis) -> Sensors:
-    sensors, notes = wrist_sensors(recording, unit, forearm.value)
+    sensors, notes = wrist_sensors(recording, forearm.value)
     for each in notes:
         note(f"note: {each}")
     return sensors

@@ -6,12 +6,12 @@ from datetime import datetime
 from functools import partial
 from typing import Any, NamedTuple
 
-from dosetrace._tables import elapsed, event_columns, wall_clock
+from dosetrace._base.tables import elapsed, event_columns, wall_clock
 from dosetrace.cli._delivery import Forms
 from dosetrace.cli._output import as_table, to_the_minute
 from dosetrace.evaluate import Score
 from dosetrace.events import Event
-from dosetrace.report._wrists import smoking_chart
+from dosetrace.report._internal import smoking_chart
 from dosetrace.smoking import Result, daily
 
 DETAILS = ("puffs", "mean_puff_s", "mean_gap_s", "gap_s")

@@ -12,7 +12,7 @@ from dosetrace.cli._options import DateOrder, check_outputs
 from dosetrace.cli._output import as_table, emit, note
 from dosetrace.cli._pictures import check_picture, save_picture
 from dosetrace.cli._report import StatedData
-from dosetrace.report._page import DATA
+from dosetrace.report._internal import DATA
 
 
 class Name(StrEnum):

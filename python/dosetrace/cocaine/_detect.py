@@ -5,19 +5,23 @@ from typing import TYPE_CHECKING
 
 from numpy.typing import ArrayLike
 
-from dosetrace._checks import choice
-from dosetrace.cocaine._combination import Combiner
+from dosetrace._base.checks import choice
+from dosetrace.cocaine._heart_rate._profile import MIN_USABLE_S, Profile
+from dosetrace.cocaine._heart_rate._timeline import Timeline, epochs_of
+from dosetrace.cocaine._heart_rate._tracker import new_tracker
+from dosetrace.cocaine._morphology._combination import Combiner
+from dosetrace.cocaine._morphology._episodes import (
+    detect_from_shape,
+    morphology_for,
+    require_model_for,
+)
 from dosetrace.cocaine._params import METHODS, Params, params_or_defaults
-from dosetrace.cocaine._profile import LEAST_USABLE_S, Profile
 from dosetrace.cocaine._result import Result, summarise
-from dosetrace.cocaine._shape import detect_from_shape, morphology_for, require_model_for
-from dosetrace.cocaine._timeline import Timeline, epochs_of
-from dosetrace.cocaine._tracker import new_tracker
 from dosetrace.cocaine._window import events_among
 from dosetrace.ecg import Morphology
 
 if TYPE_CHECKING:
-    from dosetrace.cocaine._classifier import MorphologyClassifier
+    from dosetrace.cocaine._morphology._classifier import MorphologyClassifier
 
 
 def detect(
@@ -140,7 +144,7 @@ def detect_from_timeline(
     """
     epochs = epochs_of(timeline)
     method, params = choice("method", method, METHODS), params_or_defaults(params)
-    if profile is None and timeline.usable_s < LEAST_USABLE_S:
+    if profile is None and timeline.usable_s < MIN_USABLE_S:
         return summarise([], timeline, None, method)
     profile = Profile.fit(timeline) if profile is None else profile
     tracker = new_tracker(profile, timeline.movement_unit, method, params)

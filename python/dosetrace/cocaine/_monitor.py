@@ -1,25 +1,25 @@
 """Cocaine detection on recordings that arrive in chunks."""
 
-import warnings
 from typing import TYPE_CHECKING
 
 from numpy.typing import ArrayLike
 
-from dosetrace._streams import Gate
-from dosetrace.cocaine._combination import ShapeWatch
-from dosetrace.cocaine._coverage import Coverage
-from dosetrace.cocaine._epochs import EcgEpochs, Epochs, RREpochs
+from dosetrace._base.streams import StreamLock
+from dosetrace._base.warn import warn
+from dosetrace.cocaine._heart_rate._coverage import Coverage
+from dosetrace.cocaine._heart_rate._epochs import EcgEpochs, Epochs, RREpochs
+from dosetrace.cocaine._heart_rate._profile import Profile
+from dosetrace.cocaine._heart_rate._tracker import new_tracker
+from dosetrace.cocaine._morphology._combination import ShapeWatch
+from dosetrace.cocaine._morphology._episodes import require_model_for
 from dosetrace.cocaine._params import Params, params_or_defaults
-from dosetrace.cocaine._profile import Profile
-from dosetrace.cocaine._shape import require_model_for
-from dosetrace.cocaine._tracker import new_tracker
 from dosetrace.cocaine._window import Window, events_among
 from dosetrace.ecg import Morphology
-from dosetrace.errors import DosetraceWarning
+from dosetrace.errors import ProfileWarning
 from dosetrace.events import Event
 
 if TYPE_CHECKING:
-    from dosetrace.cocaine._classifier import MorphologyClassifier
+    from dosetrace.cocaine._morphology._classifier import MorphologyClassifier
 
 
 class _Monitor:
@@ -33,13 +33,13 @@ class _Monitor:
     ) -> None:
         self._source = source
         self._tracker = new_tracker(profile, movement_unit, method, params_or_defaults(params))
-        self._gate = Gate()
+        self._lock = StreamLock()
         self._coverage = Coverage(can_screen=bool(profile.movement_unit))
         self._windows: list[Window] = []
         self._tracked_s = 0
         if movement_unit and not profile.movement_unit:
             message = "the profile was learned without movement, so movement cannot be screened for"
-            warnings.warn(message, DosetraceWarning, stacklevel=3)
+            warn(ProfileWarning(message))
 
     @property
     def usable_s(self) -> float:
@@ -64,7 +64,7 @@ class _Monitor:
     def flush(self) -> list[Event]:
         """End the stream, and return the events that what it holds can still support."""
         self._windows = []
-        if self._gate.end():
+        if self._lock.end():
             windows = self._track(self._source.flush()) + self._tracker.flush()
             self._windows = self._revised(windows, last=True)
             self._coverage.flush(self._source.duration_s)
@@ -129,7 +129,7 @@ class Monitor(_Monitor):
 
     def push(self, chunk: ArrayLike, accel: ArrayLike | None = None) -> list[Event]:
         """Take the next ECG and acceleration, of any lengths, and return the new events."""
-        with self._gate:
+        with self._lock:
             epochs = self._ecg.push(chunk, accel)
             if self._shape:
                 self._shape.push(chunk)
@@ -174,5 +174,5 @@ class RRMonitor(_Monitor):
         self, times_s: ArrayLike, rr_s: ArrayLike, movement: ArrayLike | None = None
     ) -> list[Event]:
         """Take the next intervals and movement, of any lengths, and return the new events."""
-        with self._gate:
+        with self._lock:
             return self._advance(self._rr.push(times_s, rr_s, movement))

@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from dosetrace._checks import Flags
-from dosetrace._tables import HasEvents
-from dosetrace.cocaine._coverage import Coverage
-from dosetrace.cocaine._profile import Profile
-from dosetrace.cocaine._shape import ShapeResult
-from dosetrace.cocaine._timeline import Timeline, epochs_of
+from dosetrace._base.checks import Flags
+from dosetrace._base.tables import HasEvents
+from dosetrace.cocaine._heart_rate._coverage import Coverage
+from dosetrace.cocaine._heart_rate._profile import Profile
+from dosetrace.cocaine._heart_rate._timeline import Timeline, epochs_of
+from dosetrace.cocaine._morphology._episodes import ShapeResult
 from dosetrace.cocaine._window import Window, events_among
 from dosetrace.events import Event
 

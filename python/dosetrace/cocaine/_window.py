@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from dosetrace._checks import Floats
+from dosetrace._base.checks import Floats
 from dosetrace.events import Detail, Event
 
 

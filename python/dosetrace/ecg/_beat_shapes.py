@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dosetrace._checks import Flags, Floats
-from dosetrace._series import rows_at
+from dosetrace._base.checks import Flags, Floats
+from dosetrace._base.series import rows_at
 from dosetrace.ecg._waves import locate
-from dosetrace.kernels._periods import PHASE_POINTS, PHASE_R, TIME_HZ, TIME_R, Averages
+from dosetrace.kernels._internal import PHASE_POINTS, PHASE_R, TIME_HZ, TIME_R, Averages
 
 PQRST_SIGNS = (1, -1, 1, -1, 1)
-LEAST_PEAK = 0.02  # of the SD; less is a flat stretch
+MIN_PEAK = 0.02  # of the SD; less is a flat stretch
 
 
 class Shapes(NamedTuple):
@@ -42,7 +42,7 @@ def by_five_peaks(averages: Averages) -> Shapes:
     waves = np.sort(np.argsort(-np.abs(peaks), axis=1, kind="stable")[:, :5], axis=1)
     heights = np.take_along_axis(peaks, waves, axis=1)
     good = (np.sign(heights) == PQRST_SIGNS).all(axis=1)
-    good &= np.abs(heights).min(axis=1) > LEAST_PEAK
+    good &= np.abs(heights).min(axis=1) > MIN_PEAK
     t_over_r = heights[:, 4] / np.where(good, heights[:, 2], np.nan)
     t_height = np.take_along_axis(waveform, waves[:, 4:], axis=1)[:, 0]
     return Shapes(waveform, waves.astype(float), t_height, t_over_r, good)

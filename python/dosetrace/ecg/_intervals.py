@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dosetrace._checks import (
+from dosetrace._base.checks import (
     Flags,
     Floats,
     Reals,
@@ -21,9 +21,7 @@ from dosetrace.ecg._quality import (
     Statuses,
 )
 from dosetrace.errors import InputError
-from dosetrace.kernels._passes import Coded
-from dosetrace.kernels._qrs import IntervalFinder
-from dosetrace.kernels._rr import IntervalCleaner
+from dosetrace.kernels._internal import Coded, IntervalCleaner, IntervalFinder
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,16 +10,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from dosetrace._checks import Flags, Floats, Reals, blocks, choice, number, real_array
-from dosetrace._streams import Gate
-from dosetrace._tables import Columns, Moments, as_arrow
+from dosetrace._base.checks import Flags, Floats, Reals, blocks, choice, number, real_array
+from dosetrace._base.streams import StreamLock
+from dosetrace._base.tables import Columns, Moments, as_arrow
 from dosetrace.ecg._beat_shapes import by_five_peaks, by_search
-from dosetrace.kernels._periods import FAULTS, STEPS_PER_WINDOW, Averages, PeriodAverager
+from dosetrace.kernels._internal import FAULTS, STEPS_PER_WINDOW, Averages, PeriodAverager
 
 METHODS = ("search", "paper")
-LEAST_PERIODS = 3
+MIN_PERIODS = 3
 # Of the beats that the window should hold at its rate.
-LEAST_SHARE = 0.2
+MIN_SHARE = 0.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -148,7 +148,7 @@ class MorphologyStream:
         self._method = choice("method", method, METHODS)
         fs = number("fs (Hz)", fs, 50, 4000)
         self._averager = PeriodAverager(fs, self._window_s, self._method == "paper")
-        self._gate = Gate()
+        self._lock = StreamLock()
 
     @cached_property
     def _none(self) -> Morphology:
@@ -161,10 +161,10 @@ class MorphologyStream:
 
     def flush(self) -> Morphology:
         """End the stream, and return its last windows."""
-        return self._describe(self._averager.flush()) if self._gate.end() else self._none
+        return self._describe(self._averager.flush()) if self._lock.end() else self._none
 
     def _push(self, ecg: Reals) -> Morphology:
-        with self._gate:
+        with self._lock:
             averages = map(self._averager.push, blocks(ecg))
             parts = [self._describe(each) for each in averages if len(each.windows)]
         return join_morphologies(parts) if parts else self._none
@@ -172,7 +172,7 @@ class MorphologyStream:
     def _describe(self, averages: Averages) -> Morphology:
         windows, paper = averages.windows, self._method == "paper"
         covered = windows["periods"] * windows["rr_s"] / (windows["end_s"] - windows["start_s"])
-        enough = (windows["periods"] >= LEAST_PERIODS) & (covered >= LEAST_SHARE)
+        enough = (windows["periods"] >= MIN_PERIODS) & (covered >= MIN_SHARE)
         shapes = (by_five_peaks if paper else by_search)(Averages(*(x[enough] for x in averages)))
         status = np.full(len(windows), "too_few_periods")
         status[enough] = np.where(shapes.good, "good", "no_pqrst" if paper else "noisy")

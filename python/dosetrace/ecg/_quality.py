@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 WINDOW_S = 2.0
-MOST_MISSING = 0.5
-MOST_ON_RAILS = 0.85
-MOST_ON_EACH_RAIL = 0.1
-LEAST_CLARITY = 2.5  # a beat's height over that of the noise; white noise alone gives about 1.3
-LIMITS = (MOST_MISSING, MOST_ON_RAILS, MOST_ON_EACH_RAIL, LEAST_CLARITY)
+MAX_MISSING = 0.5
+MAX_ON_RAILS = 0.85
+MAX_ON_EACH_RAIL = 0.1
+MIN_CLARITY = 2.5  # a beat's height over that of the noise; white noise alone gives about 1.3
+LIMITS = (MAX_MISSING, MAX_ON_RAILS, MAX_ON_EACH_RAIL, MIN_CLARITY)
 
 Statuses = NDArray[np.uint8]
 

@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dosetrace._checks import Flags, Floats, Indices
-from dosetrace.kernels._periods import TIME_HZ, TIME_POINTS, TIME_R
+from dosetrace._base.checks import Flags, Floats, Indices
+from dosetrace.kernels._internal import TIME_HZ, TIME_POINTS, TIME_R
 
 TIMES_S = (np.arange(TIME_POINTS) - TIME_R) / TIME_HZ
 # A QRS complex has to be this many times its noise.
-LEAST_QRS_CLARITY = 5.0
+MIN_QRS_CLARITY = 5.0
 # Heights are in units of the QRS complex's largest deflection.
-LEAST_WAVE = 0.005
+MIN_WAVE = 0.005
 # Q and S are the lowest points under a penalty for their distance from R, which makes them the
 # complex's feet if it has no troughs.
 FOOT_PENALTY_PER_S = 0.8
@@ -89,7 +89,7 @@ def locate(means: Floats, residues: Floats, rr_s: Floats) -> Waves:
         [np.minimum(onset, first - 1), first, peak],
         [first, np.where(blunt, stroke, peak), last],
     )
-    clear = LEAST_QRS_CLARITY * _rms(_smoothed(noise, 0.004), np.abs(TIMES_S) < 0.2) < 1
+    clear = MIN_QRS_CLARITY * _rms(_smoothed(noise, 0.004), np.abs(TIMES_S) < 0.2) < 1
     return Waves(beats * up, np.column_stack([p, *qrs, t]), t_height, clear)
 
 
@@ -148,7 +148,7 @@ def _wave(rest: Floats, noise: Floats, prior: Floats, search: Search) -> tuple[F
         jitter - (_shifted(jitter, away) + _shifted(jitter, -away)) / 2,
         (np.abs(TIMES_S) > 0.1) & (noise != 0),
     )
-    least = np.maximum(search.least_clarity * jitter, LEAST_WAVE)
+    least = np.maximum(search.least_clarity * jitter, MIN_WAVE)
     clear = (_at(sizes, best) > least) & (_at(scores, best) > 0.1 * least)
     clear &= _at(lesser, best) > search.least_side * least
     position = _refined(smooth * _at(signs, best)[:, None], best)

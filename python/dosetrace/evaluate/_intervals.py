@@ -2,7 +2,7 @@
 
 import math
 
-from dosetrace._checks import number, positive, whole_number
+from dosetrace._base.checks import number, positive, whole_number
 from dosetrace.errors import InputError
 
 

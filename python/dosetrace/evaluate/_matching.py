@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dosetrace._checks import Span, float_array, number
+from dosetrace._base.checks import Span, float_array, number
 from dosetrace.errors import InputError
 
 

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from dosetrace._chirp import LONGEST_PERIOD_S, Chirp
+from dosetrace._base.chirp import MAX_PERIOD_S, Chirp
 from dosetrace.errors import InputError
 from dosetrace.io._read import read
 
@@ -20,7 +20,7 @@ def parse_chirp(name: str | None, folder: Path = Path()) -> Chirp | None:
         return NAMED[name]()
     if path := template_file(name):
         signal = next(iter(read(folder / path).channels.values()))
-        if signal.duration_s > LONGEST_PERIOD_S:
+        if signal.duration_s > MAX_PERIOD_S:
             raise InputError(
                 f"a chirp needs a file of exactly one period; {path} lasts {signal.duration_s:g} s"
             )

@@ -7,14 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dosetrace._checks import Floats
-from dosetrace.errors import InputError, _warn
-from dosetrace.io import _names as names
-from dosetrace.io._clock import clock_of
-from dosetrace.io._dates import DAY_S
-from dosetrace.io._formats import opened_tables
+from dosetrace._base.checks import Floats
+from dosetrace._base.warn import warn
+from dosetrace.errors import InputError, SkippedDataWarning
+from dosetrace.io._channels import _names as names
+from dosetrace.io._formats._dispatch import opened_tables
 from dosetrace.io._manifest import read_rows
 from dosetrace.io._table import Block, RowError, Table
+from dosetrace.io._time._clock import clock_of
+from dosetrace.io._time._dates import DAY_S
 
 STARTS, ENDS, KINDS = (
     ("start", "begin", "onset", "start time", "start_time"),
@@ -22,7 +23,7 @@ STARTS, ENDS, KINDS = (
     ("kind", "label", "gesture", "activity", "class", "type", "event", "trial_type"),
 )
 START_HEADINGS = ("start_s", *STARTS)
-MOST_HEADING_BYTES = 200
+MAX_HEADING_BYTES = 200
 
 
 class Label(NamedTuple):
@@ -79,7 +80,7 @@ def read_labels(
     """Read the columns start_s, end_s and, if it is there, kind; or rows marked start and end."""
     import pyarrow as pa
 
-    is_short = path.is_file() and path.stat().st_size < MOST_HEADING_BYTES
+    is_short = path.is_file() and path.stat().st_size < MAX_HEADING_BYTES
     if (
         is_short
         and (found := read_rows(path, {"start": START_HEADINGS}, ["start"]))
@@ -153,4 +154,4 @@ def _marked(sheet: _Sheet) -> Iterator[tuple[int, Label]]:
     if unpaired := sorted([*unpaired, *(row for row, _ in begun.values())]):
         lines = ", ".join(map(sheet.table.locate, unpaired[:5]))
         message = f"{sheet.table.name}: left out {len(unpaired)} markers without a partner: {lines}"
-        _warn(message)
+        warn(SkippedDataWarning(message))

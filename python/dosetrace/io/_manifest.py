@@ -9,12 +9,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 from dosetrace.errors import InputError
-from dosetrace.io._formats import SUFFIXES
-from dosetrace.io._lines import CutShortError, as_utf8, line_blocks
+from dosetrace.io._formats._dispatch import SUFFIXES
+from dosetrace.io._text._lines import CutShortError, as_utf8, line_blocks
 
 Aliases = Mapping[str, Sequence[str]]  # the headings that each column may have
 
-LARGEST_BYTES = 32 << 20
+MAX_BYTES = 32 << 20
 ASIDE = re.compile(r"[._~]|(readme|licen[sc]e|manifest|info|participants|sha\d+sums)\.", re.I)
 PARTICIPANT: Aliases = {"participant": ("participant", "participant_id", "subject", "id")}
 RECORDING: Aliases = {
@@ -58,8 +58,8 @@ def _whole(path: Path) -> bytes:
     try:
         for block in line_blocks(path, str(path)):
             text += block
-            if len(text) > LARGEST_BYTES:
-                raise InputError(f"{path} holds over {LARGEST_BYTES >> 20} MB, which is the limit")
+            if len(text) > MAX_BYTES:
+                raise InputError(f"{path} holds over {MAX_BYTES >> 20} MB, which is the limit")
     except CutShortError:
         raise InputError(f"{path} is cut short") from None
     return bytes(text)

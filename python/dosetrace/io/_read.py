@@ -3,23 +3,25 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 from typing import cast
 
-from dosetrace._checks import choice, positive
-from dosetrace._files import PathLike, as_path
+from dosetrace._base.checks import choice, positive
+from dosetrace._base.files import PathLike, as_path
 from dosetrace.errors import InputError
-from dosetrace.io import _names as names
-from dosetrace.io._alignment import on_one_clock
-from dosetrace.io._dates import ORDERS
-from dosetrace.io._devices import with_companions
-from dosetrace.io._formats import read_sources
+from dosetrace.io._channels import _names as names
+from dosetrace.io._channels._roles import find_main_signals
+from dosetrace.io._channels._sensors import acceleration, rotation, triples, unnamed_acceleration
+from dosetrace.io._channels._units import Units, parse_units
+from dosetrace.io._formats._dispatch import read_sources
 from dosetrace.io._recording import Recording, Source
-from dosetrace.io._roles import find_main_signals
+from dosetrace.io._reference import by_reference
 from dosetrace.io._rows import Hints
-from dosetrace.io._sensors import acceleration, rotation, triples, unnamed_acceleration
 from dosetrace.io._signal import Signal
-from dosetrace.io._units import Units, parse_units
+from dosetrace.io._text._devices import with_companions
+from dosetrace.io._time._alignment import on_one_clock
+from dosetrace.io._time._dates import ORDERS
 
 Paths = PathLike | Iterable[PathLike]
 
@@ -60,7 +62,7 @@ def read(
     >>> ecg.fs, ecg.unit, ecg.values
     (100.0, 'mV', array([0.1, 0.9, 0.2, nan, 0.1]))
     """
-    paths = _as_paths(path_or_paths)
+    paths = as_paths(path_or_paths)
     return read_together(paths, [], fs=fs, channel=channel, unit=unit, date_order=date_order)
 
 
@@ -75,9 +77,22 @@ def read_together(
     date_order: str | None = None,
 ) -> Recording:
     """As `read`, with further files that hold acceleration or movement whatever their names."""
-    hints = hints_of(fs, date_order)
     accel_fs = None if accel_fs is None else positive("accel_fs", accel_fs)
-    units, every = parse_units(unit), [*paths, *accel_paths]
+    opening = partial(_open, hints_of(fs, date_order), accel_fs, channel, parse_units(unit))
+    main, further = ([path.absolute() for path in each] for each in (paths, accel_paths))
+    reopen = partial(opening, main, further)
+    return by_reference(opening(paths, accel_paths), [*main, *further], reopen)
+
+
+def _open(
+    hints: Hints,
+    accel_fs: float | None,
+    channel: str | None,
+    units: Units,
+    paths: Sequence[Path],
+    accel_paths: Sequence[Path],
+) -> Recording:
+    every = [*paths, *accel_paths]
     main = _read_each(with_companions(paths, every), hints)
     further = _read_each(
         with_companions(accel_paths, every), replace(hints, fs=accel_fs, flag="--accel-fs")
@@ -131,10 +146,11 @@ def assemble(
         breathing=breathing,
         rr=next((source.rr for source in sources if source.rr), None),
         notes=(*notes, *about_accel, *about_gyro),
+        _units=units,
     )
 
 
-def _as_paths(paths: Paths) -> list[Path]:
+def as_paths(paths: Paths) -> list[Path]:
     many = isinstance(paths, Iterable) and not isinstance(paths, str)
     listed = list(map(as_path, cast(Iterable[PathLike], paths if many else [paths])))
     if not listed:

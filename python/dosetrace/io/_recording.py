@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 
-from dosetrace._checks import Floats
+from dosetrace._base.checks import Floats, FromFile
+from dosetrace.io._channels._units import Units
 from dosetrace.io._signal import Signal
 
 
@@ -17,8 +18,10 @@ class RR:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Recording:
-    """The result of `dosetrace.read`.
+class Recording(FromFile):
+    """The result of `dosetrace.read`. Give it to `dosetrace.detect` to run a detector on it.
+
+    Its signals pickle as references to their files, so joblib and dask can send it cheaply.
 
     Attributes
     ----------
@@ -53,6 +56,8 @@ class Recording:
     breathing: Signal | None = None
     rr: RR | None = None
     notes: tuple[str, ...] = ()
+    # Those that the user gave, which also hold for any further sensor among the channels.
+    _units: Units = field(default=Units(), repr=False)
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,25 +5,26 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from dosetrace._checks import Floats, Indices
-from dosetrace.errors import InputError, _warn
-from dosetrace.io import _names as names
-from dosetrace.io._axes import axis_of
-from dosetrace.io._calendar_time import stated_start
-from dosetrace.io._clock import find_clock, time_columns
-from dosetrace.io._columns import Column, counting_column, interval_unit_s, value_columns
-from dosetrace.io._dates import DAY_S
-from dosetrace.io._faults import NotARecordingError
+from dosetrace._base.checks import Floats, Indices
+from dosetrace._base.warn import warn
+from dosetrace.errors import InputError, SamplingRateWarning, SkippedDataWarning
+from dosetrace.io._channels import _names as names
+from dosetrace.io._channels._axes import axis_of
+from dosetrace.io._channels._columns import Column, counting_column, interval_unit_s, value_columns
+from dosetrace.io._formats._faults import NotARecordingError
 from dosetrace.io._recording import RR, Source
-from dosetrace.io._runs import Runs
 from dosetrace.io._signal import CHUNK_SAMPLES, Signal
 from dosetrace.io._spool import Pieces, Spool
-from dosetrace.io._stamps import Clock, Stamps
 from dosetrace.io._table import Block, RowError, Table, numbers
+from dosetrace.io._time._calendar_time import stated_start
+from dosetrace.io._time._clock import find_clock, time_columns
+from dosetrace.io._time._dates import DAY_S
+from dosetrace.io._time._runs import Runs
+from dosetrace.io._time._stamps import Clock, Stamps
 
-MOST_RATE_MISMATCH = 0.1
-MOST_SIBLING_MISMATCH = 0.02
-MOST_SILENT_LOSS = 2e-3  # what a drifting clock may cost
+MAX_RATE_MISMATCH = 0.1
+MAX_SIBLING_MISMATCH = 0.02
+MAX_SILENT_LOSS = 2e-3  # what a drifting clock may cost
 
 
 @dataclass(frozen=True)
@@ -139,17 +140,20 @@ def _grid(table: Table, stamps: Stamps, hints: Hints) -> tuple[float, Runs]:
             )
         return fs, Runs.unbroken(count)
     mean = (count - 1) / (float(stamps.times_s.read(count - 1, count)[0]) or 1.0)
-    if given and all(abs(given / each - 1) > MOST_RATE_MISMATCH for each in (own, mean)):
-        _remark(table, f"using the {given:g} Hz given, though its timestamps say {own:.5g} Hz")
+    if given and all(abs(given / each - 1) > MAX_RATE_MISMATCH for each in (own, mean)):
+        message = f"using the {given:g} Hz given, though its timestamps say {own:.5g} Hz"
+        warn(SamplingRateWarning(f"{table.name}: {message}"))
         return given, stamps.runs(own)
     stated = table.facts.fs
-    if not given and stated and abs(stated / own - 1) > MOST_RATE_MISMATCH:
-        _remark(table, f"using its timestamps' {own:.5g} Hz, though its header says {stated:g} Hz")
-    alike = (other for other in hints.siblings if abs(other / own - 1) < MOST_SIBLING_MISMATCH)
+    if not given and stated and abs(stated / own - 1) > MAX_RATE_MISMATCH:
+        message = f"using its timestamps' {own:.5g} Hz, though its header says {stated:g} Hz"
+        warn(SamplingRateWarning(f"{table.name}: {message}"))
+    alike = (other for other in hints.siblings if abs(other / own - 1) < MAX_SIBLING_MISMATCH)
     fs = given or next(alike, own)
     runs = stamps.runs(fs)
-    if (lost := count - int(runs.lengths.sum())) > MOST_SILENT_LOSS * count:
-        _remark(table, f"left out {lost:,} of {count:,} rows, whose times overlap at {fs:.5g} Hz")
+    if (lost := count - int(runs.lengths.sum())) > MAX_SILENT_LOSS * count:
+        message = f"left out {lost:,} of {count:,} rows, whose times overlap at {fs:.5g} Hz"
+        warn(SkippedDataWarning(f"{table.name}: {message}"))
     return fs, runs
 
 
@@ -199,7 +203,3 @@ def _with_beats(source: Source, rows: _Rows, rr: Column, columns: list[Column]) 
     if (rr_s < 0).mean() > 0.3 and (turns := np.diff(rr_s < 0, prepend=rr_s[0] >= 0)).mean() < 0.3:
         times_s, rr_s = times_s[turns], np.abs(rr_s[turns])
     return replace(source, signals=others, rr=RR(start_s + times_s, rr_s), notes=notes)
-
-
-def _remark(table: Table, message: str) -> None:
-    _warn(f"{table.name}: {message}")

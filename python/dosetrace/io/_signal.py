@@ -1,28 +1,36 @@
 """A regularly sampled signal that is read when it is needed."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
-from dosetrace._checks import Floats
+from dosetrace._base.checks import Floats, FromFile, number
 from dosetrace.errors import InputError
-from dosetrace.kernels._passes import Coded, decode
+from dosetrace.kernels._internal import Coded, decode
 
 CHUNK_SAMPLES = 1 << 20
-MOST_VALUES = 1 << 31
+MAX_VALUES = 1 << 31
 # A few rows with far-apart stamps must not cost gigabytes of NaN. Beyond so many samples, gaps are
 # filled only up to this multiple of the samples that are there.
 FREELY_FILLED = 1 << 24
-MOST_FILLED_RATIO = 1000
+MAX_FILLED_RATIO = 1000
 
 Span = tuple[int, int]
 
 
+def _not_coded(start: int, stop: int) -> None:
+    return None
+
+
 @dataclass(frozen=True, eq=False)
-class Signal:
+class Signal(FromFile):
     """One channel, or three axes side by side. NaN marks missing samples.
+
+    Its samples stay in the file until they are asked for. It pickles as a reference to that file,
+    so the process that receives it has to see the file under the same path.
 
     Attributes
     ----------
@@ -47,7 +55,7 @@ class Signal:
     # The stretches between long gaps.
     _spans: Sequence[Span] = field(repr=False)
     # Gives them as `_read` does, but undecoded; or None where it cannot.
-    _coded: Callable[[int, int], Coded | None] = field(default=lambda *_: None, repr=False)
+    _coded: Callable[[int, int], Coded | None] = field(default=_not_coded, repr=False)
     # How many of its samples the file holds, if there may be gaps.
     _present: int | None = field(default=None, repr=False)
 
@@ -66,9 +74,37 @@ class Signal:
     @cached_property
     def values(self) -> Floats:
         """All of it as one array, with NaN in the gaps."""
-        if self.samples > min(MOST_VALUES, most_filled(self._present or self.samples)):
+        if self.samples > min(MAX_VALUES, max_filled(self._present or self.samples)):
             raise InputError(f"{self.name} spans {self.samples:,} samples; read it by chunks()")
         return self._section(0, self.samples)
+
+    def between(self, start_s: float, end_s: float) -> Floats:
+        """Read one span, without loading the rest. Consecutive spans join without loss.
+
+        Parameters
+        ----------
+        start_s, end_s : float
+            Seconds from the recording's start, which may lie before this signal's `start_s`.
+
+        Returns
+        -------
+        ndarray
+            It begins at `start_s`, with NaN up to the signal's first sample and in its gaps. It
+            stops at `end_s`, or at the signal's end if that comes first.
+
+        Examples
+        --------
+        >>> np.savetxt("ecg.csv", np.arange(500), header="ecg")
+        >>> dt.read("ecg.csv", fs=100).ecg.between(1.0, 1.03)
+        array([100., 101., 102.])
+        """
+        start, stop = self._indices(number("start_s", start_s), number("end_s", end_s, start_s))
+        if stop - start > MAX_VALUES:
+            raise InputError(f"{stop - start:,} samples are too many at once; read shorter spans")
+        return self._section(start, stop)
+
+    def __getstate__(self) -> dict[str, object]:
+        return {name: value for name, value in vars(self).items() if name != "values"}
 
     def _section(self, start: int, stop: int) -> Floats:
         """Read any range of indices, with NaN outside the signal."""
@@ -80,12 +116,8 @@ class Signal:
         out[max(first - start, 0) :][: len(values)] = values
         return out
 
-    def _between(self, start_s: float, stop_s: float) -> Floats:
-        """Read on the recording's clock, so that consecutive ranges join without loss."""
-        return self._section(*self._indices(start_s, stop_s))
-
     def _stored_between(self, start_s: float, stop_s: float) -> Floats | Coded:
-        """As `_between`, for a kernel that can decode as it goes."""
+        """As `between`, for a kernel that can decode as it goes."""
         start, stop = self._indices(start_s, stop_s)
         return self._stored(start, stop) or self._section(start, stop)
 
@@ -98,9 +130,21 @@ class Signal:
         return min(round(start_s * self.fs) - offset, stop), stop
 
 
-def most_filled(present: int) -> int:
+def chunk_spans_s(signal: Signal) -> Iterator[tuple[float, float]]:
+    """Cut the time from the recording's start to the signal's end into spans that fit in memory."""
+    step_s = CHUNK_SAMPLES / signal.fs
+    for i in range(math.ceil((signal.start_s + signal.duration_s) / step_s)):
+        yield i * step_s, (i + 1) * step_s
+
+
+def chunks_from_zero(signal: Signal) -> Iterator[Floats]:
+    """Read a signal from the recording's start, gaps included, as a monitor takes it."""
+    return (signal.between(*span) for span in chunk_spans_s(signal))
+
+
+def max_filled(present: int) -> int:
     """Say to what length so many samples may be filled up with NaN."""
-    return max(FREELY_FILLED, MOST_FILLED_RATIO * present)
+    return max(FREELY_FILLED, MAX_FILLED_RATIO * present)
 
 
 def nearest(signal: Signal, to: Signal, start: int, stop: int) -> Floats:

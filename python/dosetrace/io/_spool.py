@@ -9,10 +9,10 @@ from typing import IO
 
 import numpy as np
 
-from dosetrace._checks import Floats
+from dosetrace._base.checks import Floats
 from dosetrace.errors import InputError
 
-MOST_HELD_BYTES = 1 << 25
+MAX_HELD_BYTES = 1 << 25
 
 Piece = Callable[[], Floats]
 
@@ -25,7 +25,7 @@ class Spool:
         self._file: IO[bytes] | None = None
 
     def keep(self, values: Floats) -> Piece:
-        if self._held + values.nbytes <= MOST_HELD_BYTES:
+        if self._held + values.nbytes <= MAX_HELD_BYTES:
             self._held += values.nbytes
             return lambda: values
         try:

@@ -6,9 +6,9 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from dosetrace._checks import Floats
+from dosetrace._base.checks import Floats
 from dosetrace.errors import InputError
-from dosetrace.io._header import Facts
+from dosetrace.io._text._header import Facts
 
 Block: TypeAlias = Any  # a pyarrow table with float64 for numbers, and text or dates for the rest
 Cells: TypeAlias = Any  # one of its columns

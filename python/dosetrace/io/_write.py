@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dosetrace._checks import Indices, choice, listed, positive, real_array
-from dosetrace._files import PathLike, as_path, replacing
-from dosetrace._tables import Columns, Moments, as_arrow, as_lists, event_columns, wall_clock
+from dosetrace._base.checks import Indices, choice, listed, positive, real_array
+from dosetrace._base.files import PathLike, as_path, replacing
+from dosetrace._base.tables import Columns, Moments, as_arrow, as_lists, event_columns, wall_clock
 from dosetrace.errors import InputError
 from dosetrace.events import Event
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dosetrace import _core
-from dosetrace._checks import Floats
+from dosetrace._base.checks import Floats
 from dosetrace.events import Detail
 from dosetrace.kernels._chest import Views
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dosetrace import _core
-from dosetrace._checks import Floats, Indices
+from dosetrace._base.checks import Floats, Indices
 from dosetrace.kernels._profiles import Echoes, Frames
 
 Views = NDArray[np.uint8]

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dosetrace import _core
-from dosetrace._checks import Floats, Indices, Reals, positive, whole_number
+from dosetrace._base.checks import Floats, Indices, Reals, positive, whole_number
 from dosetrace.errors import InputError
 from dosetrace.kernels._series_sets import (
     Packed,

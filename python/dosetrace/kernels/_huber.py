@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dosetrace import _core
-from dosetrace._checks import Floats, float_array, float_pair, positive
+from dosetrace._base.checks import Floats, float_array, float_pair, positive
 from dosetrace.errors import InputError
 
 

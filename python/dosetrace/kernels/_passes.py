@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dosetrace import _core
-from dosetrace._checks import Floats, Indices, Reals, packed
-from dosetrace._series import section
+from dosetrace._base.checks import Floats, Indices, Reals, packed
+from dosetrace._base.series import section
 
 _FLOAT64 = np.dtype(np.float64)
 # Every 16-bit code, in the order in which `decode` looks them up.
@@ -25,17 +25,17 @@ class Coded:
         return len(self.codes)
 
 
-def moving_means(values: Floats, span: tuple[int, int], least_share: float) -> Floats:
-    """Average from ``i + span[0]`` up to ``i + span[1]``; NaN if under `least_share` is present."""
-    return moving_quantiles(values, span, np.nan, least_share)
+def moving_means(values: Floats, span: tuple[int, int], min_share: float) -> Floats:
+    """Average from ``i + span[0]`` up to ``i + span[1]``; NaN if under `min_share` is present."""
+    return moving_quantiles(values, span, np.nan, min_share)
 
 
 def moving_quantiles(
-    values: Floats, span: tuple[int, int], share: float, least_share: float
+    values: Floats, span: tuple[int, int], share: float, min_share: float
 ) -> Floats:
     """Take the value at rank `share` among those present, in spans as for `moving_means`."""
     width, padded = span[1] - span[0], section(values, span[0], len(values) + span[1] - 1)
-    return _core.moving(padded, width, max(1, least_share * width), share)
+    return _core.moving(padded, width, max(1, min_share * width), share)
 
 
 def magnitudes(rows: Reals) -> Floats:

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from dosetrace import _core
-from dosetrace._checks import Floats, Records
+from dosetrace._base.checks import Floats, Records
 
 PHASE_POINTS, PHASE_R = 100, 40
 TIME_POINTS, TIME_R, TIME_HZ = 312, 125, 250.0

@@ -6,17 +6,25 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from dosetrace import _core
-from dosetrace._checks import SAMPLE_TYPES, Floats, Reals, blocks, number, one_channel, positive
-from dosetrace._chirp import SOUND_M_PER_S, Chirp, require_chirp
-from dosetrace._streams import Gate
+from dosetrace._base.checks import (
+    SAMPLE_TYPES,
+    Floats,
+    Reals,
+    blocks,
+    number,
+    one_channel,
+    positive,
+)
+from dosetrace._base.chirp import SOUND_M_PER_S, Chirp, require_chirp
+from dosetrace._base.streams import StreamLock
 from dosetrace.errors import InputError
 
 Echoes = NDArray[np.complex64]
 
 AUDIO_BLOCK_SAMPLES = 1 << 20
 # A search costs the square of the first, and an awkward period a table of about the second.
-MOST_BINS, MOST_TWIDDLES = 1 << 13, 1 << 27
-MOST_RANGES = 4096
+MAX_BINS, MAX_TWIDDLES = 1 << 13, 1 << 27
+MAX_RANGES = 4096
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,14 +61,14 @@ class Frames:
         period = require_chirp(chirp)._period(fs)
         chirps = max(1, round(number("frame_s", frame_s, 1e-3, 10) / chirp.period_s))
         first_bin, window = band_of(chirp, period)
-        if len(window) > MOST_BINS or len(window) * period > MOST_TWIDDLES:
+        if len(window) > MAX_BINS or len(window) * period > MAX_TWIDDLES:
             raise InputError(
-                f"a chirp may span {MOST_BINS:,} frequencies, and these times its period's samples "
-                f"may be {MOST_TWIDDLES:,}; this has {len(window):,} and {period:,.0f}, so take a "
+                f"a chirp may span {MAX_BINS:,} frequencies, and these times its period's samples "
+                f"may be {MAX_TWIDDLES:,}; this has {len(window):,} and {period:,.0f}, so take a "
                 "narrower or shorter one"
             )
         step_m = chirp.unambiguous_range_m / (2 * (len(window) - 1))
-        ranges = int(min(positive("max_range_m", max_range_m) / step_m + 1e-6, MOST_RANGES)) + 1
+        ranges = int(min(positive("max_range_m", max_range_m) / step_m + 1e-6, MAX_RANGES)) + 1
         self.range_m: Floats = step_m * np.arange(min(ranges, 2 * (len(window) - 1)), dtype=float)
         self.rate_hz = 1 / round(chirps * chirp.period_s, 12)
         self.wavelength_m = SOUND_M_PER_S * chirp.period_s / (first_bin + len(window) // 2)
@@ -118,7 +126,7 @@ class ProfileStream:
         self, fs: float, chirp: Chirp, *, frame_s: float = 0.15, max_range_m: float = 1.5
     ) -> None:
         self._frames = Frames(fs, chirp, frame_s, max_range_m)
-        self._gate = Gate()
+        self._lock = StreamLock()
         self._count = 0
         self._started = False
         self.range_m = self._frames.range_m
@@ -127,13 +135,13 @@ class ProfileStream:
     def push(self, chunk: ArrayLike) -> RangeProfiles:
         """Take the next samples, and return the new frames."""
         audio = one_channel("audio", chunk)
-        with self._gate:
+        with self._lock:
             return self._profiles(self._frames.push(audio))
 
     def flush(self) -> RangeProfiles:
         """End the stream, and return its last frames."""
         frames = self._frames
-        return self._profiles(frames.flush() if self._gate.end() else frames.push(np.empty(0)))
+        return self._profiles(frames.flush() if self._lock.end() else frames.push(np.empty(0)))
 
     def _profiles(self, values: Echoes) -> RangeProfiles:
         self._count += len(values)

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from dosetrace import _core
-from dosetrace._checks import SAMPLE_TYPES, Floats, Indices, Reals, blocks, number, real_array
-from dosetrace._streams import Gate
+from dosetrace._base.checks import SAMPLE_TYPES, Floats, Indices, Reals, blocks, number, real_array
+from dosetrace._base.streams import StreamLock
 from dosetrace.kernels._passes import Coded
 
 LATENCY_S = 2.0
@@ -23,16 +23,16 @@ class IntervalFinder:
         self.fs = _checked_rate(fs)
         self.width = round(window_s * self.fs)
         self._finder = _core.IntervalFinder(self.fs, self.width, *limits)
-        self._gate = Gate()
+        self._lock = StreamLock()
 
     def push(self, ecg: Reals | Coded) -> Settled:
-        with self._gate:
+        with self._lock:
             if isinstance(ecg, Coded):
                 return self._finder.push_codes(ecg.codes, ecg.table)
             return _joined([self._finder.push(block) for block in blocks(ecg, SAMPLE_TYPES)])
 
     def flush(self) -> Settled:
-        return self._finder.flush() if self._gate.end() else _joined([])
+        return self._finder.flush() if self._lock.end() else _joined([])
 
 
 class BeatDetector:
@@ -58,18 +58,18 @@ class BeatDetector:
 
     def __init__(self, fs: float) -> None:
         self._detector = _core.BeatDetector(_checked_rate(fs))
-        self._gate = Gate()
+        self._lock = StreamLock()
 
     def push(self, chunk: ArrayLike) -> Indices:
         """Take the next samples, and return the new beats as indices from the stream's start."""
         ecg = real_array("ecg", chunk)
-        with self._gate:
+        with self._lock:
             found = [self._detector.push(block) for block in blocks(ecg, SAMPLE_TYPES)]
         return np.concatenate([np.empty(0, np.int64), *found])
 
     def flush(self) -> Indices:
         """End the stream, and return the beats of its last seconds."""
-        return self._detector.flush() if self._gate.end() else np.empty(0, np.int64)
+        return self._detector.flush() if self._lock.end() else np.empty(0, np.int64)
 
 
 def detect_beats(ecg: ArrayLike, fs: float) -> Indices:

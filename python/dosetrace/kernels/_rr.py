@@ -3,7 +3,7 @@
 import numpy as np
 
 from dosetrace import _core
-from dosetrace._checks import Flags, Floats, blocks
+from dosetrace._base.checks import Flags, Floats, blocks
 
 
 class IntervalCleaner:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dosetrace._checks import Indices, Reals, packed, real_array, whole_number
+from dosetrace._base.checks import Indices, Reals, packed, real_array, whole_number
 from dosetrace.errors import InputError
 
 SeriesSet = Iterable[ArrayLike]

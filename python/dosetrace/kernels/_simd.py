@@ -3,7 +3,7 @@
 import os
 
 from dosetrace import _core
-from dosetrace._checks import choice
+from dosetrace._base.checks import choice
 
 TARGETS = ("baseline", "avx2", "avx512")
 

@@ -6,13 +6,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dosetrace import _core
-from dosetrace._checks import Floats, float_array, number, positive
-from dosetrace._streams import Gate
+from dosetrace._base.checks import Floats, float_array, number, positive
+from dosetrace._base.streams import StreamLock
 from dosetrace.errors import InputError
 from dosetrace.kernels._profiles import Echoes, RangeProfiles
 
 BLOCK_VALUES = 1 << 21
-MOST_TWIDDLES = 1 << 25
+MAX_TWIDDLES = 1 << 25
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +49,7 @@ class SpectrumStream:
     def __init__(self, *, epoch_s: float = 30.0, max_rate_hz: float = 1.0) -> None:
         self._epoch_s = positive("epoch_s", epoch_s)
         self._max_rate_hz = positive("max_rate_hz", max_rate_hz)
-        self._gate = Gate()
+        self._lock = StreamLock()
         self._origin = RangeProfiles(np.empty((0, 0), np.complex64), np.empty(0), 0.0)
         self._held: Echoes | None = None
         self._epochs = 0
@@ -63,7 +63,7 @@ class SpectrumStream:
             frame_rate_hz=positive("frame_rate_hz", profiles.frame_rate_hz),
             start_s=number("profiles.start_s", profiles.start_s),
         )
-        with self._gate:
+        with self._lock:
             frames, rates = self._sizes(profiles.frame_rate_hz)
             held = self._held_for(profiles, values)
             head = min(-len(held) % frames, len(values))
@@ -78,7 +78,7 @@ class SpectrumStream:
 
     def flush(self) -> BreathingSpectra:
         """End the stream. What it holds is less than an epoch, so the result has none."""
-        self._gate.end()
+        self._lock.end()
         rate_hz = self._origin.frame_rate_hz
         frames, rates = self._sizes(rate_hz) if rate_hz else (1, 0)
         power = np.empty((0, len(self._origin.range_m), rates), np.float32)
@@ -87,7 +87,7 @@ class SpectrumStream:
     def _sizes(self, frame_rate_hz: float) -> tuple[int, int]:
         frames = round(min(self._epoch_s * frame_rate_hz, 2**40))
         rates = int(min(self._max_rate_hz * frames / frame_rate_hz + 1e-6, frames // 2))
-        if rates < 1 or rates * frames > MOST_TWIDDLES:
+        if rates < 1 or rates * frames > MAX_TWIDDLES:
             raise InputError(
                 f"epoch_s={self._epoch_s:g} and max_rate_hz={self._max_rate_hz:g} give {rates} "
                 f"rates of {frames} frames; take a {'longer' if rates < 1 else 'shorter'} epoch"

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dosetrace import _core
-from dosetrace._checks import BLOCK_SAMPLES, Floats, Indices, blocks, float_array, number
-from dosetrace._streams import Gate
+from dosetrace._base.checks import BLOCK_SAMPLES, Floats, Indices, blocks, float_array, number
+from dosetrace._base.streams import StreamLock
 from dosetrace.kernels._series_sets import LARGEST, by_channel, one_series, same_channels, size_of
 
 # Python can answer Ctrl-C after so many cells.
@@ -47,7 +47,7 @@ class SearchStream:
         size_of("template", self._template)
         limit = number("max_distance", max_distance, 0, LARGEST)
         self._search = _core.DtwSearch(self._template, limit)
-        self._gate = Gate()
+        self._lock = StreamLock()
 
     def push(self, chunk: ArrayLike) -> Matches:
         """Take the next samples, and return the matches that are now sure."""
@@ -55,14 +55,14 @@ class SearchStream:
 
     def flush(self) -> Matches:
         """End the stream, and return its last match if that was not yet sure."""
-        self._gate.end()
+        self._lock.end()
         return Matches(*self._search.flush())
 
     def _push(self, name: str, chunk: ArrayLike) -> Matches:
         if len(samples := by_channel(name, chunk)):
             same_channels(("template", self._template), (name, samples))
         size = min(1 + BLOCK_CELLS // self._template.size, BLOCK_SAMPLES)
-        with self._gate:
+        with self._lock:
             return _joined([self._search.push(block) for block in blocks(samples, size=size)])
 
 

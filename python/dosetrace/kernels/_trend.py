@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from dosetrace import _core
-from dosetrace._checks import BLOCK_SAMPLES, Floats, Indices, Reals, blocks, number, real_array
-from dosetrace._streams import Gate
+from dosetrace._base.checks import BLOCK_SAMPLES, Floats, Indices, Reals, blocks, number, real_array
+from dosetrace._base.streams import StreamLock
 
 LINE_VALUES = 8
 
@@ -51,20 +51,20 @@ class EmaStream:
 
     def __init__(self, span: float) -> None:
         self._ema = _core.Ema(number("span", span, 1))
-        self._gate = Gate()
+        self._lock = StreamLock()
 
     def push(self, chunk: ArrayLike) -> Floats:
         """Return the average at each sample of `chunk`."""
         x = real_array("x", chunk)
         out = np.empty(len(x))
-        with self._gate:
+        with self._lock:
             for i, block in enumerate(blocks(x)):
                 self._ema.push(block, _part(out, i))
         return out
 
     def flush(self) -> Floats:
         """End the stream. Nothing is held back, so the result is empty."""
-        self._gate.end()
+        self._lock.end()
         return np.empty(0)
 
 
@@ -80,20 +80,20 @@ class MacdStream:
 
     def __init__(self, fast: float, slow: float, signal: float) -> None:
         self._macd = _core.Macd(*_spans(fast, slow, signal))
-        self._gate = Gate()
+        self._lock = StreamLock()
 
     def push(self, chunk: ArrayLike) -> Macd:
         """Return the line and the signal at each sample of `chunk`."""
         x = real_array("x", chunk)
         line, signal = _two_outputs(len(x))
-        with self._gate:
+        with self._lock:
             for i, block in enumerate(blocks(x)):
                 self._macd.push(block, _part(line, i), _part(signal, i))
         return Macd(line, signal)
 
     def flush(self) -> Macd:
         """End the stream. Nothing is held back, so the result is empty."""
-        self._gate.end()
+        self._lock.end()
         return Macd(np.empty(0), np.empty(0))
 
 
@@ -109,7 +109,7 @@ class CrossingStream:
 
     def __init__(self, fast: float, slow: float, signal: float) -> None:
         self._finder = _core.CrossingFinder(*_spans(fast, slow, signal))
-        self._gate = Gate()
+        self._lock = StreamLock()
 
     def push(self, chunk: ArrayLike) -> Crossings:
         """Return the crossings in `chunk`, indexed from the stream's start."""
@@ -117,7 +117,7 @@ class CrossingStream:
         room = min(len(x), BLOCK_SAMPLES)
         columns: list[Reals] = [np.empty(room, np.int64), np.empty(room, np.int8), np.empty(room)]
         done = found = 0
-        with self._gate:
+        with self._lock:
             for block in blocks(x):
                 if found + len(block) > len(columns[0]):
                     # Growing once, to what the crossings so far predict, saves copying them all.
@@ -132,7 +132,7 @@ class CrossingStream:
 
     def flush(self) -> Crossings:
         """End the stream. Nothing is held back, so the result is empty."""
-        self._gate.end()
+        self._lock.end()
         return Crossings(np.empty(0, np.int64), np.empty(0, np.int8), np.empty(0))
 
 

@@ -2,8 +2,8 @@
 
 from dosetrace._core import VisitFinder
 
-__all__ = ["LONGEST_STAY_S", "LONGEST_WAY_S", "NO_VISITS", "VisitFinder"]
+__all__ = ["MAX_STAY_S", "MAX_WAY_S", "NO_VISITS", "VisitFinder"]
 
-LONGEST_STAY_S = 10.0
-LONGEST_WAY_S = 2.0
+MAX_STAY_S = 10.0
+MAX_WAY_S = 2.0
 NO_VISITS = VisitFinder(10, 3).flush()

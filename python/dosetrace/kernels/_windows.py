@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dosetrace import _core
-from dosetrace._checks import Floats, Reals, Records, blocks, positive, sensor_rows
+from dosetrace._base.checks import Floats, Reals, Records, blocks, positive, sensor_rows
 from dosetrace.errors import InputError
 
-MOST_ROWS = 1 << 30
+MAX_ROWS = 1 << 30
 
 
 class WindowFeatures(NamedTuple):
@@ -54,7 +54,7 @@ class WindowStream:
     """Gives features as (windows, sensors, `FEATURES`, axes)."""
 
     def __init__(self, fs: float, window_s: float, sensors: int) -> None:
-        if not 0.5 < (half := window_s * fs / 2) <= MOST_ROWS:
+        if not 0.5 < (half := window_s * fs / 2) <= MAX_ROWS:
             raise InputError(f"window_s must span 2 to 2^31 samples; it spans {2 * half:g}")
         self.shift_s = round(half) / fs
         self._windows, self._sensors = _core.Windows(round(half), sensors), sensors

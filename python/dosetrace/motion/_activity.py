@@ -1,19 +1,18 @@
 """How much the wearer moves in each 10 s, and how much counts as activity."""
 
-import warnings
-
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dosetrace._checks import Floats, Reals, blocks, float_array, number, positive, real_array
-from dosetrace.errors import DosetraceWarning, InputError
-from dosetrace.kernels._passes import magnitudes, moments
-from dosetrace.motion._gravity import MOST_USUAL_G, three_axes
+from dosetrace._base.checks import Floats, Reals, blocks, float_array, number, positive, real_array
+from dosetrace._base.warn import warn
+from dosetrace.errors import InputError, UnitWarning
+from dosetrace.kernels._internal import magnitudes, moments
+from dosetrace.motion._gravity import MAX_USUAL_G, three_axes
 
 WINDOW_S = 10
-LEAST_PRESENT = 0.2
+MIN_PRESENT = 0.2
 ACTIVE_SHARE = 0.35  # of the span from the 1st to the 99th percentile (Hossain et al. 2014, IV-B)
-LEAST_ACTIVE_G = 0.06  # sitting gives 0.005-0.04 g at the chest, and walking 0.1 g or more
+MIN_ACTIVE_G = 0.06  # sitting gives 0.005-0.04 g at the chest, and walking 0.1 g or more
 NOISE_FACTOR = 3  # the 1st percentile is the sensor's noise, which must not count as activity
 
 
@@ -56,7 +55,7 @@ class MovementStream:
         if len(edges) == 1:
             return np.empty(0)
         count, total, total_square = moments(whole, edges)
-        count = np.where(count >= LEAST_PRESENT * np.diff(edges), count, np.nan)
+        count = np.where(count >= MIN_PRESENT * np.diff(edges), count, np.nan)
         return self._summarise(total / count, total_square / count)
 
     def _summarise(self, mean: Floats, mean_square: Floats) -> Floats:
@@ -91,13 +90,12 @@ class AccelStream(MovementStream):
     def _summarise(self, mean: Floats, mean_square: Floats) -> Floats:
         if not self._unit_checked and np.isfinite(mean).any():
             self._unit_checked = True
-            if (first := mean[np.isfinite(mean)][0]) > MOST_USUAL_G:
-                warnings.warn(
+            if (first := mean[np.isfinite(mean)][0]) > MAX_USUAL_G:
+                message = (
                     f"accel must be in g, but its magnitude is {first:.4g}; "
-                    "dosetrace.motion.scale_from_gravity converts it",
-                    DosetraceWarning,
-                    stacklevel=2,
+                    "dosetrace.motion.scale_from_gravity converts it"
                 )
+                warn(UnitWarning(message))
         variance = mean_square - mean**2
         # A live sensor has noise. One that repeats a value is dead, which is not the same as rest.
         return np.sqrt(np.where(variance > 1e-13 * mean_square, variance, np.nan))
@@ -128,7 +126,7 @@ def intensity(accel: ArrayLike, fs: float) -> Floats:
     return np.concatenate([stream.push(stream.check(accel)), stream.flush()])
 
 
-def activity_threshold(movement: ArrayLike, *, floor: float = LEAST_ACTIVE_G) -> float:
+def activity_threshold(movement: ArrayLike, *, floor: float = MIN_ACTIVE_G) -> float:
     """Find the movement above which a 10 s window counts as active.
 
     It lies 0.35 of the way from the 1st percentile to the 99th (Hossain et al. 2014, IV-B). So that

@@ -4,17 +4,17 @@ from collections.abc import Callable
 
 import numpy as np
 
-from dosetrace._checks import Floats, Reals
+from dosetrace._base.checks import Floats, Reals
 from dosetrace.errors import InputError
 
-MOST_ROWS = 5000
+MAX_ROWS = 5000
 # A stream's unit is checked on so many seconds of its samples.
 FIRST_S = 30
 
 
 def magnitudes(accel: Reals) -> Floats:
     """Give those of all sensors in a sample of the rows, without gaps and rows of zeros."""
-    rows = np.asarray(accel[:: 1 + len(accel) // MOST_ROWS], np.float64).reshape(-1, 3)
+    rows = np.asarray(accel[:: 1 + len(accel) // MAX_ROWS], np.float64).reshape(-1, 3)
     sizes = np.hypot(np.hypot(rows[:, 0], rows[:, 1]), rows[:, 2])
     return np.asarray(sizes[(sizes > 0) & (sizes < np.inf)])
 
@@ -35,7 +35,7 @@ class UnitCheck:
     """Calls `require` once, with the median magnitude of a stream's first samples."""
 
     def __init__(self, fs: float, require: Callable[[float], None]) -> None:
-        self._needed, self._require = min(FIRST_S * fs, MOST_ROWS / 10), require
+        self._needed, self._require = min(FIRST_S * fs, MAX_ROWS / 10), require
         self._seen: Floats | None = np.empty(0)
 
     def push(self, accel: Reals, *, last: bool = False) -> None:

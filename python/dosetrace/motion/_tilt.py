@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dosetrace._checks import Floats, Reals
+from dosetrace._base.checks import Floats, Reals
 
 KEPT_HZ = 5.0
 CACHED_ROWS = 4096  # so that the three axes take one pass over memory

@@ -4,9 +4,9 @@ from functools import reduce
 
 import numpy as np
 
-from dosetrace._checks import Flags, Floats, Records, Span
-from dosetrace._series import runs
-from dosetrace.kernels._windows import BlockStream
+from dosetrace._base.checks import Flags, Floats, Records, Span
+from dosetrace._base.series import runs
+from dosetrace.kernels._internal import BlockStream
 
 TICK_S = 0.5
 EPOCH_TICKS = 10

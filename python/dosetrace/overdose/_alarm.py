@@ -8,10 +8,10 @@ from dataclasses import dataclass
 
 from numpy.typing import ArrayLike
 
-from dosetrace._checks import number
+from dosetrace._base.checks import number
 from dosetrace.errors import InputError
 from dosetrace.events import Alert, Event
-from dosetrace.kernels._breaths import Edge
+from dosetrace.kernels._internal import Edge
 from dosetrace.overdose._monitor import BaseMonitor, BreathingMonitor, Monitor, Progress
 
 # So short a view of the chest does not show that an apnea has ended.

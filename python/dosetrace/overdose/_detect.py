@@ -2,7 +2,7 @@
 
 from numpy.typing import ArrayLike
 
-from dosetrace._chirp import Chirp
+from dosetrace._base.chirp import Chirp
 from dosetrace.overdose._monitor import BreathingMonitor, Monitor
 from dosetrace.overdose._params import Params
 from dosetrace.overdose._result import Result, summarise

@@ -6,18 +6,16 @@ from dataclasses import asdict, dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dosetrace._checks import SAMPLE_TYPES, Floats, Reals, blocks, choice, number, one_channel
-from dosetrace._chirp import Chirp
-from dosetrace._streams import Gate
-from dosetrace.breathing._sonar import Sonar
+from dosetrace._base.checks import SAMPLE_TYPES, Floats, Reals, blocks, choice, number, one_channel
+from dosetrace._base.chirp import Chirp
+from dosetrace._base.streams import StreamLock
+from dosetrace.breathing._internal import Sonar
 from dosetrace.events import Alert, Event
-from dosetrace.kernels._breaths import BreathLogic, Edge
-from dosetrace.kernels._chest import Track
-from dosetrace.kernels._profiles import AUDIO_BLOCK_SAMPLES
+from dosetrace.kernels._internal import AUDIO_BLOCK_SAMPLES, BreathLogic, Edge, Track
 from dosetrace.overdose._params import METHODS, Params, params_or_defaults
 
 # A first breath has to be deeper than a heartbeat that the low-pass has let through.
-LEAST_DEPTH_MM = 0.25
+MIN_DEPTH_MM = 0.25
 KEPT_TRACE_HZ = 20
 
 
@@ -62,7 +60,7 @@ class BaseMonitor(ABC):
         self._logic = BreathLogic(
             logic_hz, least_depth, {**asdict(params), "paper": method == "paper"}
         )
-        self._gate = Gate()
+        self._lock = StreamLock()
         self._samples = 0
         self._latest = Progress()
 
@@ -91,14 +89,14 @@ class BaseMonitor(ABC):
 
     def _push(self, chunk: ArrayLike, name: str = "chunk") -> Progress:
         samples = one_channel(name, chunk)
-        with self._gate:
+        with self._lock:
             self._latest = Progress()
             self._take(samples, self._latest)
             return self._latest
 
     def _flush(self) -> Progress:
         self._latest = progress = Progress()
-        if self._gate.end():
+        if self._lock.end():
             self._finish(progress)
             progress.edges = [(self.time_s, edge) for _, edge in progress.edges]
         return progress
@@ -144,7 +142,7 @@ class Monitor(BaseMonitor):
     ) -> None:
         params = params_or_defaults(params)
         self._sonar = Sonar(fs, chirp, params.max_range_m)
-        super().__init__(float(fs), self._sonar.rate_hz, LEAST_DEPTH_MM, method, params)
+        super().__init__(float(fs), self._sonar.rate_hz, MIN_DEPTH_MM, method, params)
         self._trace_hz, self._trace_start_s = self._sonar.rate_hz, 0.5 / self._sonar.rate_hz
         self._frames = 0
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, fields
 
-from dosetrace._checks import number
+from dosetrace._base.checks import number
 from dosetrace.errors import InputError
 
 METHODS = ("stillness", "paper")

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from dosetrace._checks import Floats
-from dosetrace._chirp import Chirp
-from dosetrace._tables import HasEvents
+from dosetrace._base.checks import Floats
+from dosetrace._base.chirp import Chirp
+from dosetrace._base.tables import HasEvents
 from dosetrace.events import Event
 from dosetrace.overdose._monitor import BaseMonitor, Monitor, Progress, joined
 

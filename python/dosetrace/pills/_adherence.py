@@ -7,7 +7,7 @@ from datetime import UTC, datetime, time, timedelta
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dosetrace._checks import Floats, float_array, listed, number
+from dosetrace._base.checks import Floats, float_array, listed, number
 from dosetrace.errors import InputError
 from dosetrace.pills._detect import Result
 

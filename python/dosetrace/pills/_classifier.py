@@ -1,6 +1,5 @@
 """Telling pill taking from other gestures, in samples that are already cut."""
 
-import warnings
 from collections.abc import Sequence
 from typing import Any, Self
 
@@ -9,18 +8,18 @@ from numpy.typing import ArrayLike, NDArray
 from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.utils.metaestimators import available_if
 
-from dosetrace._checks import Floats, choice, float_array, positive
-from dosetrace._estimators import UnfittedError, labels_of
-from dosetrace._files import PathLike
-from dosetrace._npz import Arrays, Header, ModelFormat
-from dosetrace.errors import DosetraceWarning, InputError
-from dosetrace.kernels._series_sets import SeriesSet, pack, same_channels, size_of
+from dosetrace._base.checks import Floats, choice, float_array, positive
+from dosetrace._base.estimators import UnfittedError, labels_of
+from dosetrace._base.files import PathLike
+from dosetrace._base.npz import Arrays, Header, ModelFormat
+from dosetrace._base.warn import warn
+from dosetrace.errors import InputError, UnitWarning
+from dosetrace.kernels._internal import SeriesSet, pack, same_channels, size_of
+from dosetrace.pills._labels import PILL, likely_pills
 from dosetrace.pills._paper_method import class_distances
+from dosetrace.pills._params import METHODS
 from dosetrace.pills._similarity import Similarity
 
-METHODS = ("similarity", "paper")
-PILL = "pill"
-NO_PILL = ("other", "none", "null", "background", "not_pill", "no_pill", "0", "-1", "false")
 FORMAT = ModelFormat("dosetrace.pills.model", 1, "PillClassifier.save")
 
 
@@ -175,16 +174,8 @@ class PillClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         own, new = (np.abs(np.concatenate(each)).mean() for each in (self._examples, samples))
         if own and not 1 / 5 < (ratio := new / own) < 5:
             message = f"X is {ratio:.2g} times the size of the examples; is it in their unit?"
-            warnings.warn(message, DosetraceWarning, stacklevel=3)
+            warn(UnitWarning(message))
         return samples
-
-
-def likely_pills(labels: Sequence[Any]) -> list[int]:
-    """Give the indices of the labels that may mean a pill."""
-    names = [str(label).lower().removesuffix(".0") for label in labels]
-    if PILL in names:
-        return [names.index(PILL)]
-    return [index for index, name in enumerate(names) if name not in NO_PILL]
 
 
 def _samples(value: SeriesSet) -> list[Floats]:

@@ -2,18 +2,20 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 from numpy.typing import ArrayLike
 
-from dosetrace._checks import Reals, Span
-from dosetrace._tables import HasEvents
+from dosetrace._base.checks import Reals, Span
+from dosetrace._base.tables import HasEvents
 from dosetrace.events import Event
-from dosetrace.motion._tilt import Tilt
-from dosetrace.motion._wear import coverage_notes
-from dosetrace.pills._classifier import PillClassifier
+from dosetrace.motion._internal import Tilt, coverage_notes
 from dosetrace.pills._monitor import Monitor
 from dosetrace.pills._params import Params
 from dosetrace.pills._warping import Matches
+
+if TYPE_CHECKING:
+    from dosetrace.pills._classifier import PillClassifier
 
 
 @dataclass(frozen=True)
@@ -48,7 +50,7 @@ def detect(
     accel: ArrayLike,
     fs: float,
     *,
-    model: PillClassifier,
+    model: "PillClassifier",
     method: str = "similarity",
     params: Params | None = None,
 ) -> Result:
@@ -80,7 +82,7 @@ def detect(
     return run(monitor, model, [monitor._rows_of("accel", accel)])
 
 
-def run(monitor: Monitor, model: PillClassifier, chunks: Iterable[Reals]) -> Result:
+def run(monitor: Monitor, model: "PillClassifier", chunks: Iterable[Reals]) -> Result:
     unobserved: list[Span] = []
     events, tilt = [], Tilt(monitor._fs, monitor._templates.channels // 3)
     why = monitor._spotter.kept = monitor._templates.matches()

@@ -1,22 +1,26 @@
 """A model from gestures that are marked in a recording."""
 
 from collections.abc import Iterable
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dosetrace._checks import Floats, Reals, Span, positive, real_array, spans
+from dosetrace._base.checks import Floats, Reals, Span, positive, real_array, spans
 from dosetrace.errors import InputError
-from dosetrace.pills._classifier import PILL, PillClassifier
+from dosetrace.pills._labels import PILL
 from dosetrace.pills._params import Params
 from dosetrace.pills._templates import Templates
 
-MOST_MISSING = 0.3
+if TYPE_CHECKING:
+    from dosetrace.pills._classifier import PillClassifier
+
+MAX_MISSING = 0.3
 
 
 def enrol(
     accel: ArrayLike, fs: float, pills_s: Iterable[Span], *, others_s: Iterable[Span] = ()
-) -> PillClassifier:
+) -> "PillClassifier":
     """Make a model for `detect` from a few pills in a recording. Five are enough.
 
     Parameters
@@ -36,6 +40,8 @@ def enrol(
     >>> [round(event.start_s, -1) for event in dt.pills.detect(made.accel, 20, model=model).events]
     [100.0, 200.0]
     """
+    from dosetrace.pills._classifier import PillClassifier
+
     rows, fs = real_array("accel", accel, ndim=2), positive("fs", fs)
     pills = _cut("pills_s", rows, fs, pills_s)
     others = _cut("others_s", rows, fs, others_s)
@@ -49,8 +55,8 @@ def enrol(
 def mended(name: str, example: Reals) -> Floats:
     """Interpolate the missing samples of an example."""
     present, index = np.isfinite(example), np.arange(len(example))
-    if not example.size or present.mean(axis=0).min() < 1 - MOST_MISSING:
-        raise InputError(f"{name} lacks over {MOST_MISSING:.0%} of its samples; leave it out")
+    if not example.size or present.mean(axis=0).min() < 1 - MAX_MISSING:
+        raise InputError(f"{name} lacks over {MAX_MISSING:.0%} of its samples; leave it out")
     columns = zip(example.T, present.T, strict=True)
     return np.column_stack([np.interp(index, index[known], x[known]) for x, known in columns])
 

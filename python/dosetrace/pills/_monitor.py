@@ -1,23 +1,25 @@
 """Spotting in a recording that arrives in chunks."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dosetrace._checks import Reals, Span, blocks, choice, number, real_array
-from dosetrace._streams import Gate
+from dosetrace._base.checks import Reals, Span, blocks, choice, number, real_array
+from dosetrace._base.streams import StreamLock
 from dosetrace.errors import InputError
 from dosetrace.events import Event
-from dosetrace.motion._magnitude import UnitCheck
-from dosetrace.motion._thinning import Thinner
-from dosetrace.motion._wear import ANY_G, FELT_G, TICK_S, Wear
-from dosetrace.pills._classifier import METHODS, PillClassifier
-from dosetrace.pills._params import Params
+from dosetrace.motion._internal import ANY_G, FELT_G, TICK_S, Decimator, UnitCheck, Wear
+from dosetrace.pills._params import METHODS, Params
 from dosetrace.pills._spotter import Spotter
 from dosetrace.pills._templates import Templates
 
+if TYPE_CHECKING:
+    from dosetrace.pills._classifier import PillClassifier
+
 WORKING_HZ = 10.0
 BRIDGED_S = 2.5
-LARGEST_G = 1000.0
+MAX_G = 1000.0
 
 
 class Monitor:
@@ -45,7 +47,7 @@ class Monitor:
         self,
         fs: float,
         *,
-        model: PillClassifier,
+        model: "PillClassifier",
         method: str = "similarity",
         params: Params | None = None,
     ) -> None:
@@ -54,8 +56,8 @@ class Monitor:
         params, method = params or Params(), choice("method", method, METHODS)
         self._fs = fs = number("fs (Hz)", fs, 2, 100_000)
         self._templates = templates = Templates(model, fs, params)
-        self._thinner = Thinner(fs, WORKING_HZ, templates.channels, BRIDGED_S)
-        self._spotter = Spotter(templates, self._thinner.rate_hz, params.max_stretch, method)
+        self._decimator = Decimator(fs, WORKING_HZ, templates.channels, BRIDGED_S)
+        self._spotter = Spotter(templates, self._decimator.rate_hz, params.max_stretch, method)
         self._wear = Wear(
             fs,
             templates.channels // 3,
@@ -63,7 +65,7 @@ class Monitor:
             needed_s=2 * templates.duration_s,
             felt_g=FELT_G if templates.gravity else ANY_G,
         )
-        self._unit, self._gate = UnitCheck(fs, templates.require_unit), Gate()
+        self._unit, self._lock = UnitCheck(fs, templates.require_unit), StreamLock()
 
     @property
     def time_s(self) -> float:
@@ -94,20 +96,20 @@ class Monitor:
 
     def _push(self, rows: Reals, unobserved: list[Span]) -> list[Event]:
         events = []
-        with self._gate:
+        with self._lock:
             self._unit.push(rows)
             for block in blocks(rows):
                 accel = block / self._templates.per_g
-                accel[~(np.abs(accel) < LARGEST_G)] = np.nan
+                accel[~(np.abs(accel) < MAX_G)] = np.nan
                 if self._templates.gravity:
                     sensors = accel.reshape(-1, 3)
                     sensors[~sensors.any(axis=1)] = np.nan
                 unobserved += self._wear.push(accel)
-                events += self._spotter.push(self._thinner.push(accel))
+                events += self._spotter.push(self._decimator.push(accel))
         return events
 
     def _flush(self, unobserved: list[Span]) -> list[Event]:
-        if not self._gate.end():
+        if not self._lock.end():
             return []
         self._unit.push(np.empty((0, 3)), last=True)
         unobserved += self._wear.flush()

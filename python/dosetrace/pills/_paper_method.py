@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dosetrace._checks import Floats, Indices
+from dosetrace._base.checks import Floats, Indices
 from dosetrace.kernels import dtw_matrix
 
 

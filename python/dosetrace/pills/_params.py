@@ -2,8 +2,10 @@
 
 from dataclasses import dataclass
 
-from dosetrace._checks import number
+from dosetrace._base.checks import number
 from dosetrace.errors import InputError
+
+METHODS = ("similarity", "paper")
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from dosetrace._checks import Floats
+from dosetrace._base.checks import Floats
 from dosetrace.kernels import dtw_matrix
 
 POINTS = 32

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from dosetrace._checks import Floats, Indices
-from dosetrace._estimators import balanced_regression
+from dosetrace._base.checks import Floats, Indices
+from dosetrace._base.estimators import balanced_regression
 from dosetrace.pills._shapes import costs, either_hand, shapes_of, wrist_count
 
-MOST_REFERENCES = 400
+MAX_REFERENCES = 400
 QUERIES_AT_ONCE = 512
 # Steps from sample to sample under this share of the usual magnitude are a sensor's noise.
 ROUGHNESS_FLOOR = 0.01
@@ -27,7 +27,7 @@ class Similarity:
 
         shapes = self._shapes(examples)
         self._references = shapes[
-            np.random.default_rng(0).permutation(len(shapes))[:MOST_REFERENCES]
+            np.random.default_rng(0).permutation(len(shapes))[:MAX_REFERENCES]
         ]
         distances = self._distances(shapes)
         usual = distances.mean(axis=(1, 2), keepdims=True)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dosetrace._checks import Floats
+from dosetrace._base.checks import Floats
 from dosetrace.events import Event
 from dosetrace.pills._shapes import POINTS, moving_part, shapes_of
 from dosetrace.pills._templates import Templates

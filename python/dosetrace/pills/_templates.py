@@ -1,21 +1,24 @@
 """What is looked for in a continuous recording."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
-from dosetrace._checks import Flags, Floats
+from dosetrace._base.checks import Flags, Floats
 from dosetrace.errors import InputError
-from dosetrace.motion._gravity import MOST_USUAL_G
-from dosetrace.motion._magnitude import magnitudes
-from dosetrace.pills._classifier import PillClassifier
+from dosetrace.motion._internal import MAX_USUAL_G, magnitudes
 from dosetrace.pills._paper_method import class_distances
 from dosetrace.pills._params import Params
 from dosetrace.pills._shapes import BAND, POINTS, gesture_costs, moving_part, shapes_of, wrist_count
 from dosetrace.pills._warping import Matches
 
+if TYPE_CHECKING:
+    from dosetrace.pills._classifier import PillClassifier
+
 DURATIONS_S = (0.5, 120.0)
-LEAST_MOVEMENT_G = 0.02
+MIN_MOVEMENT_G = 0.02
 # Gravity keeps the magnitude of acceleration up, and steady.
-LEAST_GRAVITY_G = 0.5
+MIN_GRAVITY_G = 0.5
 STEADY_SHARE = 0.4
 UNIT_LEEWAY = 1.25
 
@@ -24,8 +27,8 @@ UNIT_LEEWAY = 1.25
 OWN_MISFITS = (0.01, 0.03, 0.065, 0.1)
 MAX_MISFITS = (0.06, 0.15, 0.17, 0.25)
 # A stretch with less of the examples' movement than this is not worth comparing.
-LEAST_ENERGY_SHARE = 0.1
-MOST_CANDIDATES = 1000
+MIN_ENERGY_SHARE = 0.1
+MAX_CANDIDATES = 1000
 # An example with less of the median's length or movement holds only part of a gesture, as when
 # the sensor stalled or the cut missed. Far too much would match it.
 WHOLE_SHARE = 0.5
@@ -48,7 +51,9 @@ class Templates:
     notes : list of str
     """
 
-    def __init__(self, model: PillClassifier, fs: float, params: Params) -> None:
+    def __init__(self, model: "PillClassifier", fs: float, params: Params) -> None:
+        from dosetrace.pills._classifier import PillClassifier
+
         if not isinstance(model, PillClassifier):
             raise InputError(f"model must be a fitted pills.PillClassifier; received {model!r}")
         model._require_fit()
@@ -57,8 +62,8 @@ class Templates:
             raise InputError(f"the model must have 3 channels or 6; it has {self.channels}")
         sizes = magnitudes(np.concatenate(model._examples))
         least, usual, most = np.percentile(sizes if len(sizes) else 0, [5, 50, 95]).tolist()
-        self.gravity = least > STEADY_SHARE * usual > STEADY_SHARE * LEAST_GRAVITY_G
-        self.per_g = usual if self.gravity and usual > MOST_USUAL_G else 1.0
+        self.gravity = least > STEADY_SHARE * usual > STEADY_SHARE * MIN_GRAVITY_G
+        self.per_g = usual if self.gravity and usual > MAX_USUAL_G else 1.0
         self._magnitudes = (self.gravity * least / UNIT_LEEWAY, usual, most * UNIT_LEEWAY)
         self._any_hand = bool(model.either_hand)
         self._codes, self._pill = model._codes, model._pill_code()
@@ -74,7 +79,7 @@ class Templates:
         whole = np.minimum(lengths / np.median(lengths), energies / self._energy) >= WHOLE_SHARE
         whole |= not whole.any()
         self.notes = [] if whole.all() else [_left_out(whole)]
-        pills = self._shapes[self._is_pill][whole][:MOST_CANDIDATES]
+        pills = self._shapes[self._is_pill][whole][:MAX_CANDIDATES]
         misfits = gesture_costs(pills, pills, self._any_hand) / self._energy
         chosen = _representatives(misfits, int(params.max_templates))
         self._templates = pills[chosen]
@@ -93,7 +98,7 @@ class Templates:
     def misfits(self, shapes: Floats) -> Floats:
         """Give infinity for a shape that has a gap or hardly moves."""
         result = np.full(len(shapes), np.inf)
-        lively = energy(shapes) > LEAST_ENERGY_SHARE * self._energy
+        lively = energy(shapes) > MIN_ENERGY_SHARE * self._energy
         if lively.any():
             costs = gesture_costs(shapes[lively], self._templates, self._any_hand)
             result[lively] = costs.min(axis=1) / self._energy
@@ -121,7 +126,7 @@ class Templates:
                 f"the model's pills must last {DURATIONS_S[0]:g}-{DURATIONS_S[1]:g} s; they last "
                 f"{self.duration_s:.3g} s. Check their cuts and the model's fs"
             )
-        if self._energy < POINTS * LEAST_MOVEMENT_G**2:
+        if self._energy < POINTS * MIN_MOVEMENT_G**2:
             raise InputError("the model's pills hold no movement; check where they were cut")
 
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dosetrace._checks import Floats, Indices
+from dosetrace._base.checks import Floats, Indices
 from dosetrace.kernels import dtw_path
 from dosetrace.pills._shapes import BAND, WAYS_OF_WEARING, gesture_costs, wrist_count
 

@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from dosetrace.report._chart import Chart, Mark, Panel, counted
+from dosetrace._base.charts import Chart, Mark, Panel, counted
+from dosetrace.evaluate._internal import Estimate
 from dosetrace.report._page import Calendar, Day, Page, data_of
-from dosetrace.report._table import Cell, Estimate, Table
+from dosetrace.report._table import Cell, Table
 
 Rows = Sequence[Mapping[str, Any]]
 
@@ -52,7 +53,7 @@ def archive_chart(calendar: Calendar) -> Chart:
     ]
     x, y, hours, events = np.reshape(cells, (-1, 4)).T
     marks = [
-        Mark("cells", x, y, label="usable hours", size=1.3 * calendar.most_h, low=hours),
+        Mark("cells", x, y, label="usable hours", size=1.3 * calendar.max_h, low=hours),
         Mark("dots", x[events > 0], y[events > 0], "orange", "a day with an event", 2.2),
     ]
     panel = Panel(

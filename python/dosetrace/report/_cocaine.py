@@ -2,11 +2,8 @@
 
 import numpy as np
 
-from dosetrace._checks import Flags, Floats
-from dosetrace._series import runs
-from dosetrace.cocaine import Result, ShapeResult, Window
-from dosetrace.report._chart import (
-    MOST_CLOSE_UPS,
+from dosetrace._base.charts import (
+    MAX_CLOSE_UPS,
     Chart,
     Mark,
     Panel,
@@ -15,6 +12,9 @@ from dosetrace.report._chart import (
     thinned,
     time_axis,
 )
+from dosetrace._base.checks import Flags, Floats
+from dosetrace._base.series import runs
+from dosetrace.cocaine import Result, ShapeResult, Window
 
 VERDICT_COLOURS = {
     "cocaine": "red",
@@ -35,7 +35,7 @@ def cocaine_chart(result: Result) -> Chart:
     """Show the strongest events close up, or else the windows that came nearest."""
     fitted = [window for window in result.windows if window.curves]
     doses = [window for window in result.windows if window.verdict == "cocaine"]
-    strongest = sorted(doses or fitted, key=lambda each: -(each.score or 0))[:MOST_CLOSE_UPS]
+    strongest = sorted(doses or fitted, key=lambda each: -(each.score or 0))[:MAX_CLOSE_UPS]
     duration_s = result.timeline.duration_s
     summary = (
         f"{counted(len(doses), 'cocaine event')} in {result.judged_s / 3600:.1f} h judged, "

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from dosetrace._checks import Floats
-from dosetrace.report._chart import ARRAYS, COLOURS, Chart, Mark, Panel
+from dosetrace._base.charts import ARRAYS, COLOURS, Chart, Mark, Panel
+from dosetrace._base.checks import Floats
 from dosetrace.report._layout import lay_out, names_stand_up, title_lines
 
 if TYPE_CHECKING:

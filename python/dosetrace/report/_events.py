@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from dosetrace._checks import Span
-from dosetrace.report._chart import Mark, Panel, spanning, time_axis
+from dosetrace._base.charts import Mark, Panel, spanning, time_axis
+from dosetrace._base.checks import Span
 
 UNOBSERVED = "not observed"
 KIND_COLOURS = {

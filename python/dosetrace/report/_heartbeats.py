@@ -4,13 +4,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from dosetrace._checks import Floats, Indices
+from dosetrace._base.charts import Chart, Mark, Panel, counted, thinned, time_axis
+from dosetrace._base.checks import Floats, Indices
 from dosetrace.ecg import Morphology
-from dosetrace.kernels._periods import PHASE_POINTS, PHASE_R
-from dosetrace.report._chart import Chart, Mark, Panel, counted, thinned, time_axis
+from dosetrace.kernels._internal import PHASE_POINTS, PHASE_R
 
 STRIP_S = 6
-LONGEST_RR_S = 3
+MAX_RR_S = 3
 
 
 def beats_chart(
@@ -19,9 +19,7 @@ def beats_chart(
     """Show every interval, and the ECG at a usual one, the shortest and the longest."""
     unit, unit_s = time_axis(samples / fs)
     rr_s = np.diff(beats) / fs
-    times, rr_ms = thinned(
-        beats[1:] / fs / unit_s, 1000 * np.where(rr_s < LONGEST_RR_S, rr_s, np.nan)
-    )
+    times, rr_ms = thinned(beats[1:] / fs / unit_s, 1000 * np.where(rr_s < MAX_RR_S, rr_s, np.nan))
     dots, limits = Mark("dots", times, rr_ms, size=0.6), (0, max(samples / fs, 1) / unit_s)
     places = {"the start": 0}
     if len(rr_s):

@@ -6,14 +6,15 @@ from importlib import resources
 from typing import NamedTuple
 
 import dosetrace
-from dosetrace.report._chart import Chart
+from dosetrace._base.charts import Chart
+from dosetrace.evaluate._internal import Estimate
 from dosetrace.report._drawing import DISCLAIMER, NARROW_IN, WIDE_IN, draw, saved
 from dosetrace.report._page import DATA, Calendar, Page
-from dosetrace.report._table import Estimate, Table
+from dosetrace.report._table import Table
 
-MOST_ROWS = 500
+MAX_ROWS = 500
 FOLDED_ROWS = 40  # a longer table is shown on request
-LONGEST_UNBROKEN = 24  # characters in a cell
+MAX_UNBROKEN = 24  # characters in a cell
 
 
 class Pictures(NamedTuple):
@@ -42,7 +43,7 @@ def as_html(pages: Sequence[Page], title: str) -> bytes:
         version=dosetrace.__version__,
         pictures_of=_pictures,
         classes_of=_column_classes,
-        most_rows=MOST_ROWS,
+        most_rows=MAX_ROWS,
         folded_rows=FOLDED_ROWS,
     )
     return text.encode(errors="backslashreplace")
@@ -56,9 +57,9 @@ def _pictures(chart: Chart) -> Pictures:
 
 def _column_classes(table: Table) -> list[str]:
     def classes(index: int, name: str) -> str:
-        cells = [row[index] for row in table.rows[:MOST_ROWS]]
+        cells = [row[index] for row in table.rows[:MAX_ROWS]]
         figures = any(isinstance(cell, int | Estimate) for cell in cells)
-        wordy = any(isinstance(cell, str) and len(cell) > LONGEST_UNBROKEN for cell in cells)
+        wordy = any(isinstance(cell, str) and len(cell) > MAX_UNBROKEN for cell in cells)
         own = {"figure": figures, "wordy": wordy, "published": name.startswith("published")}
         return " ".join(key for key, holds in own.items() if holds)
 

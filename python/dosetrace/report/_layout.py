@@ -4,14 +4,14 @@ import textwrap
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from dosetrace.report._chart import Chart, Panel
+from dosetrace._base.charts import Chart, Panel
 
 Box = tuple[float, float, float, float]  # left, bottom, width and height, as shares of the figure
 
 # All in inches.
 CHARACTER, SMALL_CHARACTER, LINE = 0.085, 0.068, 0.19
 NUMBERED_AXIS, X_AXIS, GAP, LEGEND_HANDLE = 0.8, 0.55, 0.16, 0.47
-LEAST_TILE = 3.3
+MIN_TILE = 3.3
 
 
 class Layout(NamedTuple):
@@ -22,7 +22,7 @@ class Layout(NamedTuple):
 
 def lay_out(chart: Chart, width_in: float, above_in: float, below_in: float) -> Layout:
     count = len(chart.tiles)
-    across = max(min(int(width_in / LEAST_TILE), 2 if count == 4 else count), 1)
+    across = max(min(int(width_in / MIN_TILE), 2 if count == 4 else count), 1)
     rows = [[panel] for panel in chart.stacked]
     rows += [list(chart.tiles[first : first + across]) for first in range(0, count, across)]
     columns, lines = _legend(chart, width_in)

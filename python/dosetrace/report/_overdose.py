@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from dosetrace._checks import Floats, Span
+from dosetrace._base.charts import MAX_CLOSE_UPS, Chart, Mark, Panel, spanning, thinned, time_axis
+from dosetrace._base.checks import Floats, Span
 from dosetrace.events import Event
 from dosetrace.overdose import Result
-from dosetrace.overdose._result import tally
-from dosetrace.report._chart import MOST_CLOSE_UPS, Chart, Mark, Panel, spanning, thinned, time_axis
+from dosetrace.overdose._internal import tally
 from dosetrace.report._events import lanes_of
 
 KINDS = ("overdose", "apnea", "respiratory_depression", "motion", "no_signal")
@@ -18,7 +18,7 @@ MARGIN_S = 30
 def overdose_chart(result: Result) -> Chart:
     unit, unit_s = time_axis(result.duration_s)
     pauses = [e for e in result.events if e.kind == "apnea" and result.duration_s > LEGIBLE_S]
-    longest = sorted(pauses, key=lambda event: -event.score)[:MOST_CLOSE_UPS]
+    longest = sorted(pauses, key=lambda event: -event.score)[:MAX_CLOSE_UPS]
     spans_s = {k: [(e.start_s, e.end_s) for e in result.events if e.kind == k] for k in KINDS}
     chest = _trace(result, (0, result.duration_s), 0, unit_s)
     panels = [

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from dosetrace._checks import choice
-from dosetrace.report._chart import Chart
+from dosetrace._base.charts import Chart
+from dosetrace._base.checks import choice
 from dosetrace.report._table import Table
 
 GIVEN_DATA = ("real", "semi-synthetic", "simulated")
@@ -31,7 +31,7 @@ class Calendar(NamedTuple):
 
     numbers: Sequence[int]
     days: Mapping[str, Mapping[int, Day]]
-    most_h: float
+    max_h: float
 
 
 @dataclass(frozen=True)

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any
 from numpy.typing import ArrayLike
 
 from dosetrace import cocaine, ecg, overdose, smoking
-from dosetrace._checks import positive, real_array
+from dosetrace._base.charts import Chart
+from dosetrace._base.checks import positive, real_array
 from dosetrace.errors import InputError
 from dosetrace.report._archive import archive_chart, calendar_of
-from dosetrace.report._chart import Chart
 from dosetrace.report._cocaine import cocaine_chart, shape_chart
 from dosetrace.report._drawing import figure_of
 from dosetrace.report._heartbeats import beats_chart, morphology_chart

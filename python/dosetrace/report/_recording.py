@@ -3,12 +3,13 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from dosetrace._checks import Span
-from dosetrace._tables import elapsed
-from dosetrace.report._chart import Chart, counted
+from dosetrace._base.charts import Chart, counted
+from dosetrace._base.checks import Span
+from dosetrace._base.tables import elapsed
+from dosetrace.evaluate._internal import Estimate
 from dosetrace.report._events import UNOBSERVED, lanes_of
 from dosetrace.report._page import Page, data_of
-from dosetrace.report._table import Cell, Estimate, Table
+from dosetrace.report._table import Cell, Table
 
 Row = Mapping[str, Any]
 
@@ -30,7 +31,7 @@ LISTS = {
 }
 UNITS = {"_ms_per_min": "ms/min", "_bpm": "bpm", "_deg": "°", "_s": "s"}
 CLOCKS = ("start", "due", "taken")
-MOST_LANES = 12
+MAX_LANES = 12
 
 
 def recording_page(kind: str, stored: Row, name: str) -> Page:
@@ -55,7 +56,7 @@ def _lanes(stored: Row, events: Sequence[Row]) -> Chart:
     spans_s: dict[str, list[Span]] = {}
     for each in events:
         spans_s.setdefault(str(each["kind"]), []).append((each["start_s"], each["end_s"]))
-    spans_s = dict([*spans_s.items()][:MOST_LANES])
+    spans_s = dict([*spans_s.items()][:MAX_LANES])
     spans_s |= {UNOBSERVED: stored["unobserved"]} if stored.get("unobserved") else {}
     duration_s = stored.get("duration_s") or max((each["end_s"] for each in events), default=0)
     usable_s = stored.get("usable_s")

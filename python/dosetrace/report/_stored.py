@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from dosetrace._checks import choice
+from dosetrace._base.checks import choice
 from dosetrace.errors import InputError
-from dosetrace.io._write import VERSION
+from dosetrace.io._internal import VERSION
 from dosetrace.report._archive import Rows, archive_page
 from dosetrace.report._page import DATA, Page
 from dosetrace.report._recording import SUBJECTS, recording_page

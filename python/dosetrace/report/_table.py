@@ -5,32 +5,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from dosetrace._tables import Columns
+from dosetrace._base.tables import Columns
+from dosetrace.evaluate._internal import Estimate
 
 PARTS = ("low", "high", "se")
-
-
-@dataclass(frozen=True)
-class Estimate:
-    """A figure, with its interval or standard error if it has one. NaN where there are no cases."""
-
-    value: float
-    low: float = math.nan
-    high: float = math.nan
-    digits: int = 1
-    se: float = math.nan
-
-    def __str__(self) -> str:
-        value, low, high, se = (
-            f"{each:z.{self.digits}f}" for each in (self.value, self.low, self.high, self.se)
-        )
-        if not math.isfinite(self.value):
-            return "-"
-        if math.isfinite(self.se):
-            return f"{value} ± {se}"
-        if not math.isfinite(self.low + self.high):
-            return value
-        return f"{value} ({low}{' to ' if low.startswith('-') else '-'}{high})"
 
 
 Cell = str | int | Estimate | None

@@ -5,11 +5,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from dosetrace import smoking
-from dosetrace._checks import Floats, Span
-from dosetrace._tables import elapsed
-from dosetrace.events import Event
-from dosetrace.report._chart import (
-    MOST_CLOSE_UPS,
+from dosetrace._base.charts import (
+    MAX_CLOSE_UPS,
     Chart,
     Mark,
     Panel,
@@ -18,11 +15,14 @@ from dosetrace.report._chart import (
     thinned,
     time_axis,
 )
+from dosetrace._base.checks import Floats, Span
+from dosetrace._base.tables import elapsed
+from dosetrace.events import Event
 from dosetrace.report._events import UNOBSERVED, lanes_of
 
 if TYPE_CHECKING:
     from dosetrace import pills
-    from dosetrace.pills._warping import Warping
+    from dosetrace.pills._internal import Warping
 
 MARGIN_S = 20
 ANGLE = "forearm's angle, °"
@@ -44,7 +44,7 @@ def smoking_chart(result: smoking.Result) -> Chart:
         "puff": _spans(puffs),
         UNOBSERVED: result.unobserved,
     }
-    clearest = sorted(cigarettes or puffs, key=lambda event: -event.score)[:MOST_CLOSE_UPS]
+    clearest = sorted(cigarettes or puffs, key=lambda event: -event.score)[:MAX_CLOSE_UPS]
     found = f"{counted(len(cigarettes), 'cigarette')} and {counted(len(puffs), 'puff')}"
     return Chart(
         "smoking",

@@ -6,8 +6,8 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
-from dosetrace._checks import choice
-from dosetrace._files import PathLike, as_path, replacing
+from dosetrace._base.checks import choice
+from dosetrace._base.files import PathLike, as_path, replacing
 from dosetrace.errors import InputError
 from dosetrace.report._html import as_html
 from dosetrace.report._page import GIVEN_DATA, Page

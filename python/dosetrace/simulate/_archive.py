@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dosetrace._checks import Reals, choice, number, whole_number
-from dosetrace._files import PathLike, as_path
+from dosetrace._base.checks import Reals, choice, number, whole_number
+from dosetrace._base.files import PathLike, as_path
 from dosetrace.errors import InputError
 from dosetrace.simulate._day import _dropouts, day
 from dosetrace.simulate._doses import Dose

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dosetrace._checks import Floats
+from dosetrace._base.checks import Floats
 
 GRAVITY_M_PER_S2 = 9.81
 UPPER_ARM_M = 0.3

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dosetrace._checks import Floats
+from dosetrace._base.checks import Floats
 from dosetrace.kernels import ema
 from dosetrace.simulate._routine import Episode
 

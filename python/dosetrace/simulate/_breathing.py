@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dosetrace._checks import Floats, float_array, number, positive
+from dosetrace._base.checks import Floats, float_array, number, positive
 
 Hold = tuple[float, float]
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dosetrace._checks import Floats, number
+from dosetrace._base.checks import Floats, number
 from dosetrace.errors import InputError
 from dosetrace.simulate._body import acceleration, beat_times, respond
 from dosetrace.simulate._doses import Dose, total_effect_bpm

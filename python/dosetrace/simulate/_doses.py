@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dosetrace._checks import Floats, choice, float_array, float_pair, number, positive
+from dosetrace._base.checks import Floats, choice, float_array, float_pair, number, positive
 from dosetrace.errors import InputError
 
 # Table I of Hossain et al. (2014): ranges in minutes from intake to the onset of action, to the

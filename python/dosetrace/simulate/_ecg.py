@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dosetrace._checks import BLOCK_SAMPLES, Floats, float_array, number, positive
+from dosetrace._base.checks import BLOCK_SAMPLES, Floats, float_array, number, positive
 from dosetrace.errors import InputError
 from dosetrace.simulate._heart import Beats, Heart
 

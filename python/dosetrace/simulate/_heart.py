@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dosetrace._checks import Floats, number, whole_number
+from dosetrace._base.checks import Floats, number, whole_number
 
 # Of a person of usual sensitivity. The directions are those reported by Natarajan et al. (2013);
 # the sizes are ours. Both level off with the dose.
 HALF_EFFECT_MG = 60.0
-MOST_QT_LENGTHENING = 0.2
-MOST_T_FLATTENING = 0.7
-MOST_T_WIDENING = 0.3
+MAX_QT_LENGTHENING = 0.2
+MAX_T_FLATTENING = 0.7
+MAX_T_WIDENING = 0.3
 # The share of each beat's RR in the one that QT follows, which takes about half a minute.
 QT_FOLLOWING = 0.03
 # The SDs of slow drift, as with posture and meals, and its time.
@@ -107,7 +107,7 @@ class Heart:
         stretch = followed_s**self.qt_power
         return Beats(
             rr_s**self.pr_power,
-            self.rt_s * stretch * qt_drift * (1 + MOST_QT_LENGTHENING * effect),
-            stretch * (1 + MOST_T_WIDENING * effect),
-            followed_s**self.t_power * t_drift * np.exp(-MOST_T_FLATTENING * effect),
+            self.rt_s * stretch * qt_drift * (1 + MAX_QT_LENGTHENING * effect),
+            stretch * (1 + MAX_T_WIDENING * effect),
+            followed_s**self.t_power * t_drift * np.exp(-MAX_T_FLATTENING * effect),
         )

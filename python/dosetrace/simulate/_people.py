@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dosetrace._checks import Floats, choice, number, positive
+from dosetrace._base.checks import Floats, choice, number, positive
 
 KINDS = ("fidget", "shift", "slump", "leave")
 NEAREST_M = 0.15

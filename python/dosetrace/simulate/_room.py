@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dosetrace._checks import Floats, number
+from dosetrace._base.checks import Floats, number
 
 LOOP_S = 7.3
 SPEECH_BAND_HZ = (100, 8000)

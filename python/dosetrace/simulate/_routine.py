@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dosetrace._checks import choice, number
+from dosetrace._base.checks import choice, number
 from dosetrace.errors import InputError
 
 HOUR_S = 3600.0

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from dosetrace._checks import Reals
+from dosetrace._base.checks import Reals
 
 MARK = "simulated"
 PER_MV, PER_G, INVALID = 1000, 4000, -32768

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dosetrace._checks import Span
+from dosetrace._base.checks import Span
 from dosetrace.simulate._arm import Pose
 from dosetrace.simulate._gestures import PERSONAL_DEG, Person
 

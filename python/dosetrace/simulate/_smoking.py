@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dosetrace._checks import Floats, choice, listed, number, positive, whole_number
+from dosetrace._base.checks import Floats, choice, listed, number, positive, whole_number
 from dosetrace.errors import InputError
 from dosetrace.events import Event
 from dosetrace.simulate._smoker import Smoker

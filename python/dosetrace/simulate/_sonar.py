@@ -5,8 +5,8 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from dosetrace._checks import Floats, float_array, number, positive
-from dosetrace._chirp import SOUND_M_PER_S, Chirp, require_chirp
+from dosetrace._base.checks import Floats, float_array, number, positive
+from dosetrace._base.chirp import SOUND_M_PER_S, Chirp, require_chirp
 from dosetrace.errors import InputError
 from dosetrace.simulate._breathing import breathing
 from dosetrace.simulate._people import Move, Reflector, person

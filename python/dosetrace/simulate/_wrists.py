@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dosetrace._checks import Floats, Indices, choice, listed, number, positive, whole_number
+from dosetrace._base.checks import Floats, Indices, choice, listed, number, positive, whole_number
 from dosetrace.errors import InputError
 from dosetrace.events import Event
 from dosetrace.simulate._gestures import GESTURES, Person

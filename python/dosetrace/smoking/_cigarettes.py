@@ -12,7 +12,7 @@ from dosetrace.smoking._puffs import Finding
 FREE_GAP_S = 40.0
 GAP_S_PER_EVIDENCE = 120.0
 # A cigarette is over when its evidence has fallen this far from its peak.
-MOST_FALL = 2.0
+MAX_FALL = 2.0
 
 
 class _Run(NamedTuple):
@@ -75,7 +75,7 @@ class Grouper:
         if not self._run:
             return []
         gap_s, cigarette = time_s - self._run.end_s, self._cigarette
-        least = cigarette.evidence - MOST_FALL if cigarette else 0
+        least = cigarette.evidence - MAX_FALL if cigarette else 0
         if gap_s <= self._max_gap_s and self._run.evidence - self._cost_of(gap_s) >= least:
             return []
         self._run = self._cigarette = None

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dosetrace._checks import Flags, Floats, Indices, Records, Span
-from dosetrace.kernels._visits import LONGEST_STAY_S, NO_VISITS
+from dosetrace._base.checks import Flags, Floats, Indices, Records, Span
+from dosetrace.kernels._internal import MAX_STAY_S, NO_VISITS
 from dosetrace.smoking._doubts import doubt_terms, stay_s
 
 # The log odds of a puff fall by this for each unit of doubt.
@@ -14,9 +14,9 @@ STEEPNESS = 3.0
 # With few labels, this keeps the correction small.
 PENALTY = 1.0
 # Of x, y, z and the log of the stay.
-LEAST_SPREAD = (0.08, 0.12, 0.12, 0.3)
-MOST_DEVIATION = 3.0
-MOST_CONFIDENCE = 1.5
+MIN_SPREAD = (0.08, 0.12, 0.12, 0.3)
+MAX_DEVIATION = 3.0
+MAX_CONFIDENCE = 1.5
 # The paper's detectors were chosen on the same labels, and fail in postures that those lack. A
 # small scale makes their weights costly.
 OPINION_SCALE = 0.3
@@ -40,15 +40,13 @@ def opinions(visits: Records, confidences: Floats, edges_s: list[Span]) -> Float
     middles_s = (visits["arrival_s"] + visits["departure_s"]) / 2
     end_s = ends_s[np.searchsorted(starts_s, middles_s) - 1]
     held = (middles_s < end_s) & (end_s <= visits["departure_s"] + EDGE_REACH_S)
-    sure = np.nan_to_num(confidences).clip(-MOST_CONFIDENCE, MOST_CONFIDENCE)
+    sure = np.nan_to_num(confidences).clip(-MAX_CONFIDENCE, MAX_CONFIDENCE)
     return np.asarray(OPINION_SCALE * np.column_stack([sure, np.where(held, 1.0, -1.0)]))
 
 
 def as_visits(edges_s: list[Span]) -> Records:
     """Make visits of pairs of edges, with NaN for all that edges do not tell."""
-    starts_s, ends_s = np.reshape(
-        [e for e in edges_s if 1 < e[1] - e[0] <= LONGEST_STAY_S], (-1, 2)
-    ).T
+    starts_s, ends_s = np.reshape([e for e in edges_s if 1 < e[1] - e[0] <= MAX_STAY_S], (-1, 2)).T
     visits = np.full(len(starts_s), np.nan, NO_VISITS.dtype)
     visits["start_s"], visits["arrival_s"] = starts_s, starts_s + 0.5
     visits["end_s"], visits["departure_s"] = ends_s, ends_s - 0.5
@@ -74,9 +72,9 @@ class Correction:
         from scipy.optimize import minimize
         from scipy.special import expit
 
-        own = habits(visits[are_puffs]) if are_puffs.any() else np.zeros((1, len(LEAST_SPREAD)))
+        own = habits(visits[are_puffs]) if are_puffs.any() else np.zeros((1, len(MIN_SPREAD)))
         usual = np.median(own, axis=0)
-        spread = np.maximum(1.5 * np.median(np.abs(own - usual), axis=0), LEAST_SPREAD)
+        spread = np.maximum(1.5 * np.median(np.abs(own - usual), axis=0), MIN_SPREAD)
         doubts, columns = cls(usual, spread, np.empty(0))._columns(visits, others)
         signs = np.where(are_puffs, -STEEPNESS, STEEPNESS)
 
@@ -94,6 +92,6 @@ class Correction:
 
     def _columns(self, visits: Records, others: Floats) -> tuple[Floats, Floats]:
         terms = doubt_terms(visits)
-        deviations = np.minimum(np.abs(habits(visits) - self.usual) / self.spread, MOST_DEVIATION)
+        deviations = np.minimum(np.abs(habits(visits) - self.usual) / self.spread, MAX_DEVIATION)
         columns = np.column_stack([terms, deviations / 2 - 0.5, others, np.ones(len(visits))])
         return terms.sum(axis=1), columns

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from datetime import date, datetime
 
-from dosetrace._calendar import days_of, seconds_outside
-from dosetrace._checks import Span
+from dosetrace._base.calendar import days_of, seconds_outside
+from dosetrace._base.checks import Span
 from dosetrace.errors import InputError
 from dosetrace.events import Event
 from dosetrace.smoking._detect import Result

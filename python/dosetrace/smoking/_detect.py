@@ -5,11 +5,10 @@ from dataclasses import dataclass, field
 
 from numpy.typing import ArrayLike
 
-from dosetrace._checks import Span, sensor_rows
-from dosetrace._tables import HasEvents
+from dosetrace._base.checks import Span, sensor_rows
+from dosetrace._base.tables import HasEvents
 from dosetrace.events import Event
-from dosetrace.motion._tilt import Tilt
-from dosetrace.motion._wear import coverage_notes
+from dosetrace.motion._internal import Tilt, coverage_notes
 from dosetrace.smoking._model import Model
 from dosetrace.smoking._monitor import Monitor
 from dosetrace.smoking._params import Params

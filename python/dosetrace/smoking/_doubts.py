@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from dosetrace._checks import Floats, Records
+from dosetrace._base.checks import Floats, Records
 
-LARGEST_TERM = 3.0
+MAX_TERM = 3.0
 # A hand that turns and rises this far comes from the side, and not from a plate.
 FROM_THE_SIDE_G = (1.1, 1.5)
 FROM_THE_SIDE_M = (0.1, 0.3)
@@ -19,7 +19,7 @@ def doubt_terms(visits: Records) -> Floats:
     elevation_g = np.abs(visits["x_g"])
     thumb_up, careful = _ramp(visits["thumb_up_g"], 0.55, 1), _ramp(visits["transit_s"], 0.55, 0.7)
     sank, sank_a_little = (
-        _ramp(visits["lift_m"], *ends_m, LARGEST_TERM) for ends_m in ((-0.1, -0.25), (-0.03, -0.12))
+        _ramp(visits["lift_m"], *ends_m, MAX_TERM) for ends_m in ((-0.1, -0.25), (-0.03, -0.12))
     )
     turned_far = _ramp(visits["reach_g"], 0.45, 0.7)
     ramps = [
@@ -44,7 +44,7 @@ def doubt_terms(visits: Records) -> Floats:
         (visits["unrest_g"], 0.04, 0.12),
         (visits["lingering"], 0.25, 0.7),
     ]
-    terms = [_ramp(*ramp, LARGEST_TERM) for ramp in ramps]
+    terms = [_ramp(*ramp, MAX_TERM) for ramp in ramps]
     turned, risen = (
         _ramp(visits["reach_g"], *FROM_THE_SIDE_G),
         _ramp(visits["lift_m"], *FROM_THE_SIDE_M),

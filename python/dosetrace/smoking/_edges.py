@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dosetrace._checks import Floats, Span
-from dosetrace.motion._thinning import Thinner
+from dosetrace._base.checks import Floats, Span
+from dosetrace.motion._internal import Decimator
 from dosetrace.smoking._params import Params
 
 RATE_HZ = 10.0
@@ -37,11 +37,11 @@ class Slopes:
     """Filters and differences acceleration, to g/s at `RATE_HZ`."""
 
     def __init__(self, fs: float, channels: int) -> None:
-        self._thinner = Thinner(fs, RATE_HZ, channels, BRIDGED_S)
+        self._decimator = Decimator(fs, RATE_HZ, channels, BRIDGED_S)
         self._recent = np.full((TAPS, channels), np.nan)
 
     def push(self, accel: Floats) -> Floats:
-        steps = np.concatenate([self._recent, self._thinner.push(accel)])
+        steps = np.concatenate([self._recent, self._decimator.push(accel)])
         self._recent, count = steps[-TAPS:].copy(), len(steps) - TAPS + 1
         smooth = np.sum([tap * steps[i : i + count] for i, tap in enumerate(low_pass())], axis=0)
         return np.asarray(np.diff(smooth, axis=0) * RATE_HZ)

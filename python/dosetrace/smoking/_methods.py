@@ -5,10 +5,10 @@ from typing import Protocol
 
 import numpy as np
 
-from dosetrace._checks import Floats, Records, Span
-from dosetrace._series import Recent
+from dosetrace._base.checks import Floats, Records, Span
+from dosetrace._base.series import Recent
 from dosetrace.events import Event
-from dosetrace.kernels._visits import LONGEST_STAY_S, NO_VISITS, VisitFinder
+from dosetrace.kernels._internal import MAX_STAY_S, NO_VISITS, VisitFinder
 from dosetrace.smoking._correction import as_visits, middle_windows, opinions
 from dosetrace.smoking._doubts import doubt_terms
 from dosetrace.smoking._edges import EdgeFinder, EdgeSettings
@@ -80,7 +80,7 @@ class Ensemble(Posture):
         return findings
 
     def _pick(self, visits: Records, complete_s: float) -> list[Finding]:
-        due = self._pairs["departure_s"] - LONGEST_STAY_S <= complete_s
+        due = self._pairs["departure_s"] - MAX_STAY_S <= complete_s
         pairs, self._pairs = self._pairs[due], self._pairs[~due]
         pairs = pairs[self._confidences_in(pairs) > self._learned.svm_threshold]
         if not len(pairs) or self._learned.agreement_doubt >= self._max_doubt:

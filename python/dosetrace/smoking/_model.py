@@ -6,18 +6,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from dosetrace._checks import choice, number, positive, whole_number
-from dosetrace._files import PathLike
-from dosetrace._npz import Arrays, Header, ModelFormat
+from dosetrace._base.checks import choice, number, positive, whole_number
+from dosetrace._base.files import PathLike
+from dosetrace._base.npz import Arrays, Header, ModelFormat
 from dosetrace.errors import InputError
-from dosetrace.kernels._visits import NO_VISITS
-from dosetrace.kernels._windows import FEATURES
-from dosetrace.smoking._correction import LEAST_SPREAD, Correction
+from dosetrace.kernels._internal import FEATURES, NO_VISITS
+from dosetrace.smoking._correction import MIN_SPREAD, Correction
 from dosetrace.smoking._edges import EdgeSettings
-from dosetrace.smoking._svm import MOST_PER_CLASS, Svm, SvmSettings
+from dosetrace.smoking._svm import MAX_PER_CLASS, Svm, SvmSettings
 
 FORMAT = ModelFormat("dosetrace.smoking.model", 1, "smoking.Model.save")
-MOST_SENSORS = 64
+MAX_SENSORS = 64
 SVM_ARRAYS = ("centre", "scale", "vectors", "weights")
 CORRECTION_ARRAYS = ("usual", "spread", "weights")
 
@@ -123,11 +122,11 @@ def _require_shapes(learned: Learned) -> None:
     for each in settings.sensors:
         whole_number("a sensor", each, 0)
     columns = 3 * len(settings.sensors) * len(settings.features)
-    count = int(number("support vectors", svm.weights.size, 1, 2 * MOST_PER_CLASS))
+    count = int(number("support vectors", svm.weights.size, 1, 2 * MAX_PER_CLASS))
     wanted = [(svm.vectors, (count, columns)), (svm.weights, (count,))]
     wanted += [(svm.centre, (columns,)), (svm.scale, (columns,))]
     for correction in learned.corrections.values():
-        wanted += [(x, (len(LEAST_SPREAD),)) for x in (correction.usual, correction.spread)]
+        wanted += [(x, (len(MIN_SPREAD),)) for x in (correction.usual, correction.spread)]
         wanted.append((correction.weights, (correction.weights.size,)))
     for array, shape in wanted:
         if array.shape != shape:
@@ -161,7 +160,7 @@ def _learned(header: Header, arrays: Arrays) -> Learned:
 
 def _try_out(learned: Learned) -> None:
     """Use every part once, so that one which does not fit the others fails now."""
-    sensors = int(number("sensors", learned.accelerometers + learned.gyroscopes, 1, MOST_SENSORS))
+    sensors = int(number("sensors", learned.accelerometers + learned.gyroscopes, 1, MAX_SENSORS))
     number(
         "channel",
         whole_number("channel", learned.edges.channel, 0),

@@ -6,12 +6,11 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dosetrace._checks import Floats, Reals, Span, blocks, choice, number
-from dosetrace._streams import Gate
+from dosetrace._base.checks import Floats, Reals, Span, blocks, choice, number
+from dosetrace._base.streams import StreamLock
 from dosetrace.errors import InputError
 from dosetrace.events import Event
-from dosetrace.motion._magnitude import UnitCheck, require_g
-from dosetrace.motion._wear import Wear
+from dosetrace.motion._internal import UnitCheck, Wear, require_g
 from dosetrace.smoking._cigarettes import Grouper
 from dosetrace.smoking._methods import Edges, Ensemble, Method, Posture, Windows
 from dosetrace.smoking._model import Learned, Model
@@ -84,7 +83,7 @@ class Monitor:
         self._wear = Wear(fs, 1, gap_s=GAP_S, needed_s=NEEDED_S, resting_g=RESTING_G)
         # The others follow the first accelerometer, but these are blind without theirs.
         self._needed = _sensors_needed(self._name, learned)
-        self._unit, self._gate = UnitCheck(fs, require_g), Gate()
+        self._unit, self._lock = UnitCheck(fs, require_g), StreamLock()
         self._on_first_puff = on_first_puff
         self._unreturned: list[Event] = []
 
@@ -108,7 +107,7 @@ class Monitor:
 
     def _push(self, accel: ArrayLike, gyro: ArrayLike | None, off: list[Span]) -> list[Event]:
         sensors, events = self._select(*both_sensors(accel, gyro)), []
-        with self._gate:
+        with self._lock:
             self._unit.push(sensors[0])
             for parts in zip(*map(blocks, sensors), strict=True):
                 rows = side_by_side(parts) if self._needs_cleaning else parts[0]
@@ -117,7 +116,7 @@ class Monitor:
         return events
 
     def _flush(self, off: list[Span]) -> list[Event]:
-        if not self._gate.end():
+        if not self._lock.end():
             return []
         self._unit.push(np.empty((0, 3)), last=True)
         off += self._wear.flush()

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from dosetrace._checks import number, positive, whole_number
+from dosetrace._base.checks import number, positive, whole_number
 
 
 @dataclass(frozen=True, kw_only=True)

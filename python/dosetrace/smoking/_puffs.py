@@ -4,9 +4,9 @@ import math
 from collections import deque
 from typing import NamedTuple
 
-from dosetrace._checks import Floats, Records
+from dosetrace._base.checks import Floats, Records
 from dosetrace.events import Event
-from dosetrace.kernels._visits import LONGEST_STAY_S, LONGEST_WAY_S
+from dosetrace.kernels._internal import MAX_STAY_S, MAX_WAY_S
 
 # A visit with this much over the limit is nothing like a puff, and says nothing about others.
 IGNORED_EXCESS = 1.5
@@ -19,7 +19,7 @@ MEMORY_S = 90.0
 WEIGHT_OF_EARLIER = (0.0, 0.4, 0.7, 0.9, 1.0)
 # Sips and bites follow each other within seconds, and puffs seldom do.
 PACE_S = (6.0, 11.0)
-MOST_EVIDENCE_AGAINST = 0.5
+MAX_EVIDENCE_AGAINST = 0.5
 
 
 class Finding(NamedTuple):
@@ -59,9 +59,7 @@ class PuffPicker:
             if self._beats_its_rivals(visit := self._waiting.popleft()):
                 findings.append(self._judge(visit))
             self._rivals.append(visit)
-        self.settled_s = min(
-            [complete_s - LONGEST_WAY_S, *(visit.start_s for visit in self._waiting)]
-        )
+        self.settled_s = min([complete_s - MAX_WAY_S, *(visit.start_s for visit in self._waiting)])
         return findings
 
     def _beats_its_rivals(self, visit: _Visit) -> bool:
@@ -71,7 +69,7 @@ class PuffPicker:
             if other < visit:
                 return False
         for other in self._waiting:
-            if other.departure_s > visit.departure_s + RIVAL_S + LONGEST_STAY_S:
+            if other.departure_s > visit.departure_s + RIVAL_S + MAX_STAY_S:
                 break
             if other < visit and other.arrival_s < visit.departure_s + RIVAL_S:
                 return False
@@ -90,7 +88,7 @@ class PuffPicker:
         self._earlier.append(visit)
 
         if (margin := self._max_doubt - doubt) <= 0:
-            return Finding(visit.start_s, max(margin, -MOST_EVIDENCE_AGAINST), None)
+            return Finding(visit.start_s, max(margin, -MAX_EVIDENCE_AGAINST), None)
         pace = min(max((since_s - PACE_S[0]) / (PACE_S[1] - PACE_S[0]), 0), 1)
         elevation_deg = math.degrees(math.atan2(abs(visit.x_g), math.hypot(*visit[-2:])))
         details = {

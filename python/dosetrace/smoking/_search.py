@@ -7,10 +7,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from dosetrace._checks import Flags, Floats, Span
+from dosetrace._base.checks import Flags, Floats, Span
 from dosetrace.errors import InputError
-from dosetrace.evaluate._matching import Score, match_spans
-from dosetrace.kernels._windows import FEATURES, WindowStream
+from dosetrace.evaluate import Score
+from dosetrace.evaluate._internal import match_spans
+from dosetrace.kernels._internal import FEATURES, WindowStream
 from dosetrace.smoking._edges import EdgePairer, EdgeSettings, Slopes
 from dosetrace.smoking._model import Trial
 from dosetrace.smoking._params import Params

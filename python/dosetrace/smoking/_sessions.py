@@ -6,9 +6,9 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dosetrace._checks import Floats, Reals, Span, number, sensor_rows, spans
+from dosetrace._base.checks import Floats, Reals, Span, number, sensor_rows, spans
 from dosetrace.errors import InputError
-from dosetrace.motion._magnitude import UnitCheck, require_g
+from dosetrace.motion._internal import UnitCheck, require_g
 
 RATES_HZ = (10, 10_000)
 # No sensor reads this much, in g or in deg/s.

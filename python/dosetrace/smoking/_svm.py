@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dosetrace._checks import Flags, Floats, Indices
-from dosetrace.kernels._windows import FEATURES, WindowStream
+from dosetrace._base.checks import Flags, Floats, Indices
+from dosetrace.kernels._internal import FEATURES, WindowStream
 
 WINDOW_S = 10.0
 # Of more training windows than this in a class, a random choice is used.
-MOST_PER_CLASS = 600
+MAX_PER_CLASS = 600
 WINDOWS_AT_ONCE = 2048
 
 
@@ -44,7 +44,7 @@ class Svm:
         classes = [np.flatnonzero(whole & (hold_a_puff == each)) for each in (False, True)]
         if not all(map(len, classes)):
             return None
-        chosen = np.concatenate([rng.permutation(rows)[:MOST_PER_CLASS] for rows in classes])
+        chosen = np.concatenate([rng.permutation(rows)[:MAX_PER_CLASS] for rows in classes])
         columns = columns[chosen]
         centre, scale = columns.mean(axis=0), np.maximum(columns.std(axis=0), 1e-6)
         gamma = settings.sharpness / len(centre)

@@ -5,11 +5,12 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from dosetrace._checks import Flags, Floats, Records, Span, listed, packed, whole_number
-from dosetrace._series import section
+from dosetrace._base.checks import Flags, Floats, Records, Span, listed, packed, whole_number
+from dosetrace._base.series import section
 from dosetrace.errors import InputError
-from dosetrace.evaluate._matching import Score, match_spans
-from dosetrace.kernels._visits import VisitFinder
+from dosetrace.evaluate import Score
+from dosetrace.evaluate._internal import match_spans
+from dosetrace.kernels._internal import VisitFinder
 from dosetrace.smoking._correction import (
     Correction,
     as_visits,
@@ -19,14 +20,14 @@ from dosetrace.smoking._correction import (
 )
 from dosetrace.smoking._detect import detect
 from dosetrace.smoking._edges import EdgeSettings
-from dosetrace.smoking._model import MOST_SENSORS, Learned, Model
+from dosetrace.smoking._model import MAX_SENSORS, Learned, Model
 from dosetrace.smoking._monitor import METHODS
 from dosetrace.smoking._params import Params
 from dosetrace.smoking._search import Piece, SvmChoice, fit_svm, search_edges, search_svm
 from dosetrace.smoking._sessions import Session, into_folds
 
 SEARCH_FOLDS = 3
-LEAST_PUFFS = 6
+MIN_PUFFS = 6
 
 Sessions = Session | Iterable[Session]
 
@@ -54,7 +55,7 @@ def train(sessions: Sessions, *, params: Params | None = None) -> Model:
     """
     if params is not None and not isinstance(params, Params):
         raise InputError(f"params must be a dosetrace.smoking.Params; received {params!r}")
-    known, params = _sessions(sessions, LEAST_PUFFS), params or Params()
+    known, params = _sessions(sessions, MIN_PUFFS), params or Params()
     folds = enumerate(into_folds(known, SEARCH_FOLDS))
     pieces = [Piece(session, index) for index, fold in folds for session in fold]
     edges, edge_trials = search_edges(pieces, params)
@@ -99,7 +100,7 @@ def cross_validate(
     pooled scores, and that of the default without a model as ``"untrained"``.
     """
     count = whole_number("folds", folds, 2)
-    known = _sessions(sessions, max(count, -(-LEAST_PUFFS * count // (count - 1))))
+    known = _sessions(sessions, max(count, -(-MIN_PUFFS * count // (count - 1))))
     parts, scores = into_folds(known, count), dict.fromkeys(("untrained", *METHODS), Score())
     for tested in parts:
         rest = [session for part in parts if part is not tested for session in part]
@@ -119,8 +120,8 @@ def _sessions(given: Sessions, least_puffs: int) -> list[Session]:
         raise InputError(
             f"sessions must have equally many accelerometers and gyroscopes: {sensors}"
         )
-    if any(sum(counts) > MOST_SENSORS for counts in sensors):
-        raise InputError(f"sessions may have {MOST_SENSORS} sensors; received {sensors}")
+    if any(sum(counts) > MAX_SENSORS for counts in sensors):
+        raise InputError(f"sessions may have {MAX_SENSORS} sensors; received {sensors}")
     if (puffs := sum(len(each.puffs_s) for each in sessions)) < least_puffs:
         raise InputError(f"this needs at least {least_puffs} marked puffs; received {puffs}")
     return sessions

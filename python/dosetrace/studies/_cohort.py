@@ -11,18 +11,24 @@ from typing import TypeVar
 
 import numpy as np
 
-from dosetrace._checks import number
-from dosetrace._progress import bar
+from dosetrace._base.checks import number
+from dosetrace._base.progress import bar
 from dosetrace.errors import InputError
 from dosetrace.io import Recording
-from dosetrace.io._manifest import PARTICIPANT, RECORDING, Aliases, file_names, read_rows
-from dosetrace.io._read import read_together
-from dosetrace.io._wfdb import header_of
+from dosetrace.io._internal import (
+    PARTICIPANT,
+    RECORDING,
+    Aliases,
+    file_names,
+    header_of,
+    read_rows,
+    read_together,
+)
 
 T = TypeVar("T")
 
 LIST = "recordings.csv"
-MOST_OVERLAP_S = 0.5
+MAX_OVERLAP_S = 0.5
 NOTHING = ("na", "n/a", "nan")  # as R and pandas write an empty cell
 DEVELOPMENT, TEST = "development", "test"
 SPLITS = {
@@ -218,7 +224,7 @@ def require_distinct(rows: Sequence[Row]) -> None:
         cuts[source].append((row.number("start_s") or 0, row.number("end_s") or np.inf, row))
     for own in cuts.values():
         for (_, end_s, first), (start_s, _, row) in pairwise(sorted(own, key=lambda x: x[0])):
-            if start_s < end_s - MOST_OVERLAP_S:
+            if start_s < end_s - MAX_OVERLAP_S:
                 raise row.error(f"line {first.line} has the same recording, or overlaps it")
 
 

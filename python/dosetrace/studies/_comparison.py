@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dosetrace.report._chart import Chart, Mark
-from dosetrace.report._table import Cell, Estimate, Table
+from dosetrace._base.charts import Chart, Mark
+from dosetrace.evaluate._internal import Estimate
+from dosetrace.report._internal import Cell, Table
 
 METHODS = {"default": "Our default", "paper_method": "The paper's method"}
 PUBLISHED = {"published": "Published in the paper, on its own data"}

@@ -5,14 +5,20 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from dosetrace._checks import choice, whole_number
-from dosetrace._files import PathLike, as_path
-from dosetrace._tables import as_arrow
-from dosetrace.errors import InputError, _collecting
-from dosetrace.io._origin import is_simulated
-from dosetrace.io._read import hints_of
-from dosetrace.report._page import GIVEN_DATA, Page, data_of
-from dosetrace.studies import _folder
+from dosetrace._base.checks import choice, whole_number
+from dosetrace._base.files import PathLike, as_path
+from dosetrace._base.tables import as_arrow
+from dosetrace._base.warn import collecting
+from dosetrace.errors import InputError
+from dosetrace.io._internal import hints_of, is_simulated
+from dosetrace.report._internal import (
+    GIVEN_DATA,
+    REPORT_FILE,
+    Page,
+    data_of,
+    prepare_folder,
+    write_folder,
+)
 from dosetrace.studies._cohort import LIST, Cohort
 from dosetrace.studies._template import write_cohort
 
@@ -23,7 +29,7 @@ PACKAGES = {
     "smoking": "_smoking",
     "pills": "_pills",
 }
-MOST_WARNINGS = 5
+MAX_WARNINGS = 5
 
 
 @dataclass(frozen=True)
@@ -116,19 +122,19 @@ def run(
         raise InputError(f"there is no cohort {source}")
     if folder.resolve() == (source.parent if source.is_file() else source).resolve():
         raise InputError(f"{out} is the cohort itself; choose another output folder")
-    _folder.prepare(folder, name)
+    prepare_folder(folder, name)
     if simulated:
         count = whole_number("participants", participants or study.PARTICIPANTS, study.FEWEST)
         write_cohort(source, name, study.simulate, count, seed, progress)
 
     given = Cohort(source if source.is_file() else source / LIST, seed, order, progress)
-    with _collecting() as warned:
+    with collecting() as warned:
         summary, exhibits = study.run(given)
-    more = [f"The readers gave {len(warned) - MOST_WARNINGS} more warnings."]
-    notes = given.notes + warned[:MOST_WARNINGS] + more * (len(warned) > MOST_WARNINGS)
+    more = [f"The readers gave {len(warned) - MAX_WARNINGS} more warnings."]
+    notes = given.notes + [*map(str, warned[:MAX_WARNINGS])] + more * (len(warned) > MAX_WARNINGS)
     page = Page(
         study.TITLE, stated or data_of(map(is_simulated, given.files)), summary, exhibits, notes
     )
-    _folder.write(folder, name, page)
+    write_folder(folder, name, page)
     tables = [table.name for table in page.tables]
-    return Result(folder, folder / _folder.REPORT_FILE, page.data, tables, notes, page)
+    return Result(folder, folder / REPORT_FILE, page.data, tables, notes, page)

@@ -8,9 +8,9 @@ from pathlib import Path
 
 import numpy as np
 
-from dosetrace._progress import bar
+from dosetrace._base.progress import bar
 from dosetrace.errors import InputError
-from dosetrace.io._write import as_csv
+from dosetrace.io._internal import as_csv
 
 Entry = tuple[str, Mapping[str, object]]  # a table's name, and a row of it
 # Given the cohort's folder, a participant's name and number, and their dice.

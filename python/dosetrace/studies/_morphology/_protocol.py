@@ -5,13 +5,18 @@ from itertools import product
 
 import numpy as np
 
-from dosetrace._checks import Floats
+from dosetrace._base.charts import Chart, Panel
+from dosetrace._base.checks import Floats
 from dosetrace.cocaine import MorphologyClassifier
-from dosetrace.cocaine._classifier import USUAL_FEATURES
-from dosetrace.cocaine._evaluation import auc_of, between_subjects, within_subjects
-from dosetrace.cocaine._shape_features import FEATURE_SETS
-from dosetrace.report._chart import Chart, Panel
-from dosetrace.report._table import Cell, Estimate, Table
+from dosetrace.cocaine._internal import (
+    FEATURE_SETS,
+    USUAL_FEATURES,
+    auc_of,
+    between_subjects,
+    within_subjects,
+)
+from dosetrace.evaluate._internal import Estimate, mean_with_error, median_with_range
+from dosetrace.report._internal import Cell, Table
 from dosetrace.studies._cohort import Cohort, require_distinct
 from dosetrace.studies._comparison import (
     COLOURS,
@@ -21,7 +26,6 @@ from dosetrace.studies._comparison import (
     grouped_bars,
     headline,
 )
-from dosetrace.studies._estimates import mean_with_error, median_with_range
 from dosetrace.studies._morphology._sessions import (
     BASELINE,
     COLUMNS,

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from dosetrace._feed import morphology_of, require_ecg
+from dosetrace._feed import morphology_of
 from dosetrace.ecg import Morphology, MorphologyStream
-from dosetrace.ecg._morphology import join_morphologies
+from dosetrace.ecg._internal import join_morphologies
+from dosetrace.io._internal import require_ecg
 from dosetrace.studies._cohort import Cohort, Row, about, by_participant, lines_of
 
 COLUMNS = {
@@ -16,7 +17,7 @@ COLUMNS = {
     "end_s": ("end_s",),
 }
 BASELINE, UNFIXED = "baseline", "cocaine"
-LEAST_CASES = 20  # about two minutes, so that each half has some
+MIN_CASES = 20  # about two minutes, so that each half has some
 WAYS = {"default": "search", "paper_method": "paper"}
 
 
@@ -50,8 +51,8 @@ def require_both_classes(rows: Sequence[Row]) -> None:
 def read_sessions(cohort: Cohort, rows: Sequence[Row]) -> dict[str, list[Session]]:
     """Give each person's baseline first, as one session however many rows it has."""
     read = {row: _session(row) for row in cohort.reading(rows)}
-    if short := [row for row in rows if read[row].cases("default") < LEAST_CASES]:
-        cohort.notes.append(f"Left out, for having under {LEAST_CASES} cases: {lines_of(short)}.")
+    if short := [row for row in rows if read[row].cases("default") < MIN_CASES]:
+        cohort.notes.append(f"Left out, for having under {MIN_CASES} cases: {lines_of(short)}.")
     people = {}
     for name, own in by_participant(row for row in rows if row not in short).items():
         if len({read[row].kind == BASELINE for row in own}) < 2:

@@ -7,8 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from dosetrace.simulate import Dose, day
-from dosetrace.simulate._archive import FIRST_MORNING
-from dosetrace.simulate._saving import PER_MV, as_codes, save_wfdb
+from dosetrace.simulate._internal import FIRST_MORNING, PER_MV, as_codes, save_wfdb
 from dosetrace.studies._cohort import LIST
 from dosetrace.studies._template import Entry
 

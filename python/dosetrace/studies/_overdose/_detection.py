@@ -5,9 +5,10 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from dosetrace.evaluate._matching import Score, match_spans, paired_spans
-from dosetrace.report._chart import Chart, Mark, Panel
-from dosetrace.report._table import Cell, Estimate, Table
+from dosetrace._base.charts import Chart, Mark, Panel
+from dosetrace.evaluate import Score
+from dosetrace.evaluate._internal import Estimate, match_spans, paired_spans, percent, resampled
+from dosetrace.report._internal import Cell, Table
 from dosetrace.studies._comparison import (
     COLOURS,
     INTERVALS,
@@ -16,7 +17,6 @@ from dosetrace.studies._comparison import (
     grouped_bars,
     headline,
 )
-from dosetrace.studies._estimates import percent, resampled
 from dosetrace.studies._overdose._sessions import Heard, Session
 
 PRECURSORS = {"apnea": "an apnea", "respiratory_depression": "a depression"}

@@ -7,12 +7,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from dosetrace._checks import Floats
-from dosetrace.report._chart import Chart, Mark, Panel
-from dosetrace.report._table import Cell, Estimate, Table
+from dosetrace._base.charts import Chart, Mark, Panel
+from dosetrace._base.checks import Floats
+from dosetrace.evaluate._internal import Estimate, percent, resampled
+from dosetrace.report._internal import Cell, Table
 from dosetrace.studies._cohort import Row
 from dosetrace.studies._comparison import COLOURS, INTERVALS, METHODS, PUBLISHED, whiskered
-from dosetrace.studies._estimates import percent, resampled
 from dosetrace.studies._overdose._sessions import Session
 
 # Those of the paper's Figure 2, with what their levels are.

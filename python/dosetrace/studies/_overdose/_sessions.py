@@ -7,15 +7,13 @@ from typing import TypeVar
 
 import numpy as np
 
-from dosetrace._calendar import seconds_outside
-from dosetrace._checks import Floats, Span
-from dosetrace._feed import breathing_signal, stretches_s
+from dosetrace._base.calendar import seconds_outside
+from dosetrace._base.checks import Floats, Span
 from dosetrace.events import Alert
 from dosetrace.io import Signal, read
-from dosetrace.io._audio import LEAST_AUDIO_HZ
-from dosetrace.io._chirps import parse_chirp
+from dosetrace.io._internal import MIN_AUDIO_HZ, breathing_signal, chunk_spans_s, parse_chirp
 from dosetrace.overdose import BreathingMonitor, Monitor, Params
-from dosetrace.overdose._monitor import BaseMonitor
+from dosetrace.overdose._internal import BaseMonitor
 from dosetrace.studies._cohort import Row
 
 K = TypeVar("K", bound=Hashable)
@@ -33,7 +31,7 @@ COLUMNS = {name: (name,) for name in OWN}
 WAYS = {"default": "stillness", "paper_method": "paper"}
 BLIND_KINDS = ("motion", "no_signal")
 EPOCH_S = 30  # over which the paper takes a rate
-LEAST_SEEN_SHARE = 0.5
+MIN_SEEN_SHARE = 0.5
 
 
 @dataclass
@@ -56,7 +54,7 @@ class Heard:
 
     @property
     def is_seen(self) -> bool:
-        return self.seen_s(self.span_s) >= LEAST_SEEN_SHARE * (self.span_s[1] - self.span_s[0])
+        return self.seen_s(self.span_s) >= MIN_SEEN_SHARE * (self.span_s[1] - self.span_s[0])
 
     def rates_bpm(self) -> Floats:
         """Give each epoch's, with a breath at its edge counted in part; NaN if much is unseen."""
@@ -122,7 +120,7 @@ class Session:
 
 def _audio(row: Row) -> Signal:
     audio = breathing_signal(read(row.files(), fs=row.number("fs")), row.text("channel") or None)
-    if audio.fs < LEAST_AUDIO_HZ:
+    if audio.fs < MIN_AUDIO_HZ:
         raise row.error(f"files must be the sonar's audio; received a signal at {audio.fs:g} Hz")
     return audio
 
@@ -131,8 +129,8 @@ def _listen(
     signal: Signal, monitors: Mapping[K, BaseMonitor], span_s: Span, by_s: float
 ) -> dict[K, Heard]:
     heard = {key: Heard(span_s) for key in monitors}
-    for stretch_s in [*stretches_s(signal), None]:
-        samples = stretch_s and signal._between(*stretch_s)
+    for stretch_s in [*chunk_spans_s(signal), None]:
+        samples = stretch_s and signal.between(*stretch_s)
         for key, monitor in monitors.items():
             heard[key].take(monitor, samples, by_s)
     return heard

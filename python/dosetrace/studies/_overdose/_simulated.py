@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from dosetrace.simulate import Room, breathing, sonar
-from dosetrace.simulate._saving import save_sound, save_text
+from dosetrace.simulate._internal import save_sound, save_text
 from dosetrace.studies._cohort import LIST
 from dosetrace.studies._template import Entry
 

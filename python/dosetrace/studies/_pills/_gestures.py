@@ -5,13 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dosetrace._checks import Floats
+from dosetrace._base.checks import Floats
 from dosetrace.io import Recording
-from dosetrace.io._axes import axis_of
-from dosetrace.io._sensors import triples
-from dosetrace.io._wrists import accelerometers
-from dosetrace.pills._enrol import mended
-from dosetrace.pills._templates import DURATIONS_S
+from dosetrace.io._internal import accelerometers, axis_of, triples
+from dosetrace.pills._internal import DURATIONS_S, mended
 from dosetrace.studies._cohort import Cohort, Row
 
 COLUMNS = {
@@ -37,7 +34,7 @@ def read_gestures(cohort: Cohort, rows: Sequence[Row]) -> list[Gesture]:
         with row.blamed():
             if source != (source := [row.text(key) for key in ("files", "fs", "unit")]):
                 recording = row.read()
-                accel = accelerometers(recording, row.text("unit") or None)[0]
+                accel = accelerometers(recording)[0]
             length_s = accel.start_s + accel.duration_s
             start_s, end_s = row.number("start_s") or 0, row.number("end_s") or length_s
             if not DURATIONS_S[0] <= end_s - start_s <= DURATIONS_S[1] or end_s > length_s + 1:
@@ -46,7 +43,7 @@ def read_gestures(cohort: Cohort, rows: Sequence[Row]) -> list[Gesture]:
                     f"recording's {length_s:g} s; received {start_s:g} to {end_s:g} s"
                 )
             whole, rate_hz = (
-                mended("the gesture", accel._between(start_s, end_s)),
+                mended("the gesture", accel.between(start_s, end_s)),
                 rate_hz or accel.fs,
             )
             places = np.arange(0, len(whole) - 0.5, accel.fs / rate_hz).round().astype(np.int64)

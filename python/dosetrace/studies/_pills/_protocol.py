@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 from sklearn.metrics import roc_curve
 
-from dosetrace._checks import Flags, Floats
+from dosetrace._base.charts import Chart, Mark, Panel
+from dosetrace._base.checks import Flags, Floats
+from dosetrace.evaluate._internal import Estimate, percent, resampled
 from dosetrace.pills import PillClassifier
-from dosetrace.report._chart import Chart, Mark, Panel
-from dosetrace.report._table import Cell, Estimate, Table
+from dosetrace.report._internal import Cell, Table
 from dosetrace.studies._cohort import (
     DEVELOPMENT,
     TEST,
@@ -28,7 +29,6 @@ from dosetrace.studies._comparison import (
     headline,
     split_table,
 )
-from dosetrace.studies._estimates import percent, resampled
 from dosetrace.studies._pills._gestures import COLUMNS, HANDS, LABELS, Gesture, read_gestures
 
 FUSED = "All, fused"

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from dosetrace.simulate import gestures
-from dosetrace.simulate._saving import save_text
+from dosetrace.simulate._internal import save_text
 from dosetrace.studies._cohort import LIST
 from dosetrace.studies._template import Entry
 

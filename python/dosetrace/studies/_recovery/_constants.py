@@ -6,14 +6,14 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from dosetrace._checks import Span
+from dosetrace._base.checks import Span
 from dosetrace.cocaine import Timeline, fit_drug_tau
-from dosetrace.cocaine._recovery import in_bout
+from dosetrace.cocaine._internal import in_bout
 from dosetrace.errors import InputError
-from dosetrace.motion._activity import WINDOW_S
-from dosetrace.report._table import Cell, Estimate, Table
+from dosetrace.evaluate._internal import Estimate, median_with_range
+from dosetrace.motion._internal import WINDOW_S
+from dosetrace.report._internal import Cell, Table
 from dosetrace.studies._comparison import PUBLISHED
-from dosetrace.studies._estimates import median_with_range
 from dosetrace.studies._recovery._stays import FIELD, LAB, Dose, Recorded, Stay
 
 ALL = "all doses"

@@ -7,10 +7,11 @@ from itertools import product
 
 import numpy as np
 
-from dosetrace._checks import Floats
+from dosetrace._base.charts import Chart, Mark, Panel
+from dosetrace._base.checks import Floats
 from dosetrace.cocaine import Params
-from dosetrace.report._chart import Chart, Mark, Panel
-from dosetrace.report._table import Cell, Estimate, Table
+from dosetrace.evaluate._internal import Estimate
+from dosetrace.report._internal import Cell, Table
 from dosetrace.studies._cohort import DEVELOPMENT, TEST
 from dosetrace.studies._comparison import COLOURS, INTERVALS, METHODS, PUBLISHED, headline
 from dosetrace.studies._recovery._constants import ALL

@@ -7,8 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from dosetrace.cocaine import Params, Window, detect_from_timeline
-from dosetrace.report._table import Estimate
-from dosetrace.studies._estimates import NO_CASES, percent, rate
+from dosetrace.evaluate._internal import NO_CASES, Estimate, percent, rate
 from dosetrace.studies._recovery._constants import name_of
 from dosetrace.studies._recovery._labels import FREE
 from dosetrace.studies._recovery._stays import Dose, Stay

@@ -7,9 +7,15 @@ from pathlib import Path
 import numpy as np
 
 from dosetrace.simulate import Dose, Episode, day
-from dosetrace.simulate._archive import FIRST_MORNING
-from dosetrace.simulate._routine import HOUR_S, usual_routine
-from dosetrace.simulate._saving import PER_G, PER_MV, as_codes, save_wfdb
+from dosetrace.simulate._internal import (
+    FIRST_MORNING,
+    HOUR_S,
+    PER_G,
+    PER_MV,
+    as_codes,
+    save_wfdb,
+    usual_routine,
+)
 from dosetrace.studies._cohort import LIST
 from dosetrace.studies._recovery._labels import DETECTABLE_DAYS, URINE, USES
 from dosetrace.studies._template import Entry

@@ -10,13 +10,12 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from dosetrace._calendar import days_of, seconds_outside
-from dosetrace._checks import Span
+from dosetrace._base.calendar import days_of, seconds_outside
+from dosetrace._base.checks import Span
+from dosetrace._base.series import runs, section
 from dosetrace._feed import cocaine_timeline
-from dosetrace._series import runs, section
 from dosetrace.cocaine import Profile, Timeline
-from dosetrace.cocaine._epochs import EPOCH_S
-from dosetrace.cocaine._profile import LEAST_USABLE_S
+from dosetrace.cocaine._internal import EPOCH_S, MIN_USABLE_S
 from dosetrace.studies._cohort import Cohort, Row, about, lines_of
 from dosetrace.studies._recovery._labels import (
     FREE,
@@ -102,7 +101,7 @@ def read_stays(
     stays, fates = [], {use.row: "without a recording" for own in uses.values() for use in own}
     for (name, setting), own in grouped.items():
         _require_apart(own)
-        if sum(each.timeline.usable_s for each in own) < LEAST_USABLE_S:
+        if sum(each.timeline.usable_s for each in own) < MIN_USABLE_S:
             cohort.notes.append(f"{name} is left out in the {setting}: under 10 min are usable.")
             continue
         try:

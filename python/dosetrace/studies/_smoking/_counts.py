@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dosetrace.evaluate._matching import Score, match_spans
-from dosetrace.report._chart import Chart, Panel, spanning
-from dosetrace.report._table import Cell, Table
+from dosetrace._base.charts import Chart, Panel, spanning
+from dosetrace.evaluate import Score
+from dosetrace.evaluate._internal import match_spans, percent, rate
+from dosetrace.report._internal import Cell, Table
 from dosetrace.studies._comparison import INTERVALS, PUBLISHED, headline
-from dosetrace.studies._estimates import percent, rate
 from dosetrace.studies._smoking._sessions import Observed, Smoked
 
 METHODS = {
@@ -25,7 +25,7 @@ PAPER = {
     "puffs": {"edges": Score(98, 81, 147), "SVM": Score(58, 176, 187)},
     "cigarettes": {"edges": Score(23, 2, 1), "SVM": Score(22, 2, 2)},
 }
-MOST_DRAWN = 6
+MAX_DRAWN = 6
 
 
 class Judged(NamedTuple):
@@ -126,4 +126,4 @@ def timeline(judged: Sequence[Judged]) -> Chart:
         )
 
     summary = "Cigarettes in the first test sessions (the paper's Figure 8)"
-    return Chart("cigarettes", summary, tiles=[*map(panel, judged[:MOST_DRAWN])])
+    return Chart("cigarettes", summary, tiles=[*map(panel, judged[:MAX_DRAWN])])

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from dosetrace import smoking
-from dosetrace.report._chart import Chart, Mark, Panel
-from dosetrace.report._table import Cell, Estimate, Table
-from dosetrace.smoking._search import Piece, trial_of
-from dosetrace.smoking._training import LEAST_PUFFS
+from dosetrace._base.charts import Chart, Mark, Panel
+from dosetrace.evaluate._internal import Estimate
+from dosetrace.report._internal import Cell, Table
+from dosetrace.smoking._internal import MIN_PUFFS, Piece, trial_of
 from dosetrace.studies._cohort import DEVELOPMENT, TEST, Cohort, about, lines_of, require_distinct
 from dosetrace.studies._comparison import Findings, split_table
 from dosetrace.studies._smoking import _counts as counts
@@ -46,7 +46,7 @@ def run(cohort: Cohort) -> Findings:
     known, tested = (
         [x for x in sessions if sides[x.row.participant] == side] for side in (DEVELOPMENT, TEST)
     )
-    _require_puffs(known, "the development participants'", LEAST_PUFFS)
+    _require_puffs(known, "the development participants'", MIN_PUFFS)
     _require_puffs(tested, "the test participants'", 1)
 
     try:

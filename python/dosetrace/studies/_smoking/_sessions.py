@@ -7,11 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from dosetrace import smoking
-from dosetrace._calendar import seconds_outside
-from dosetrace._checks import Span
-from dosetrace._feed import wrist_sensors
+from dosetrace._base.calendar import seconds_outside
+from dosetrace._base.checks import Span
 from dosetrace.io import Recording
-from dosetrace.io._labels import read_labels
+from dosetrace.io._internal import read_labels, wrist_sensors
 from dosetrace.studies._cohort import Row
 
 LABEL_FILES = ("labels", "second_labels")
@@ -56,9 +55,7 @@ class Observed(NamedTuple):
 def read_session(row: Row) -> Observed:
     with row.blamed():
         recording = row.read()
-        sensors = wrist_sensors(
-            recording, row.text("unit") or None, row.label("forearm", AXES, "x")
-        )[0]
+        sensors = wrist_sensors(recording, row.label("forearm", AXES, "x"))[0]
         end_s = sensors.signal.start_s + sensors.signal.duration_s
         truth, second = (_marked(row, key, recording, end_s) for key in LABEL_FILES)
         assert truth

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from dosetrace.simulate import smoking
-from dosetrace.simulate._saving import save_text
+from dosetrace.simulate._internal import save_text
 from dosetrace.studies._cohort import LIST
 from dosetrace.studies._template import Entry, save_rows
 
@@ -16,7 +16,7 @@ HEADINGS = [
     for name, unit in (("accel", "g"), ("gyro", "deg/s"))
     for axis in "xyz"
 ]
-OVERLOOKED_SHARE, LARGEST_ERROR_S = 0.06, 0.4
+OVERLOOKED_SHARE, MAX_ERROR_S = 0.06, 0.4
 
 
 def simulate(folder: Path, name: str, _: int, rng: np.random.Generator) -> Iterator[Entry]:
@@ -31,7 +31,7 @@ def simulate(folder: Path, name: str, _: int, rng: np.random.Generator) -> Itera
 
     events = [event for event in made.events if event.kind in ("puff", "cigarette")]
     noticed = [x for x in events if x.kind != "puff" or rng.random() > OVERLOOKED_SHARE]
-    for key, own, error_s in (("labels", events, 0.0), ("second_labels", noticed, LARGEST_ERROR_S)):
+    for key, own, error_s in (("labels", events, 0.0), ("second_labels", noticed, MAX_ERROR_S)):
         starts_s, ends_s = rng.uniform(0, error_s, (2, len(own))).tolist()
         rows = [
             {

@@ -6,12 +6,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from dosetrace._checks import Span
-from dosetrace.evaluate._matching import paired_spans
-from dosetrace.report._chart import Chart, Mark, Panel
-from dosetrace.report._table import Cell, Table
+from dosetrace._base.charts import Chart, Mark, Panel
+from dosetrace._base.checks import Span
+from dosetrace.evaluate._internal import paired_spans, resampled
+from dosetrace.report._internal import Cell, Table
 from dosetrace.studies._comparison import INTERVALS, PUBLISHED
-from dosetrace.studies._estimates import resampled
 from dosetrace.studies._smoking._counts import COLOURS, METHODS, Judged
 from dosetrace.studies._smoking._sessions import Observed, Smoked
 

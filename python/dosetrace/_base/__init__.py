@@ -1,0 +1,1 @@
+"""What every layer shares: checks, storage, and the base Result and Monitor."""

@@ -1,0 +1,1 @@
+"""Cocaine from the heart rate's rise and recovery, after Hossain et al. (2014)."""

@@ -1,0 +1,104 @@
+"""The recent RR intervals and movement, as both methods look back on them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from dosetrace._base.checks import Flags, Floats
+from dosetrace._base.series import Recent, runs
+from dosetrace.cocaine._heart_rate._epochs import Epochs
+from dosetrace.cocaine._heart_rate._profile import Profile
+from dosetrace.cocaine._heart_rate._recovery import (
+    BOUT_WINDOWS,
+    Constants,
+    drive_at_onset_ms_per_min,
+    fit_recovery,
+    in_bout,
+)
+from dosetrace.cocaine._params import Params
+from dosetrace.cocaine._window import Curve
+from dosetrace.events import Detail
+from dosetrace.motion._internal import WINDOW_S
+
+MIN_FITTED_SHARE = 0.3  # of a recovery's seconds; at 50 bpm, a sixth hold no beat anyway
+CURVE_STEP_S = 10
+
+
+@dataclass(frozen=True, eq=False)
+class Recovery:
+    """What the two recovery models say of a window."""
+
+    loss_ratio: float
+    details: dict[str, Detail]
+    curves: dict[str, Curve]
+
+
+class Context:
+    """All times are whole seconds from the stream's start."""
+
+    def __init__(self, profile: Profile, params: Params) -> None:
+        self._rr_s, self._movement = Recent(), Recent()
+        self._active_above = profile._demand.active_above if profile._demand else np.nan
+        self._least_recovery_s = params.least_recovery_s
+        self._constants = Constants(
+            profile.baseline_rr_s,
+            profile.recovery_tau_s or params.recovery_tau_s,
+            params.drug_tau_s,
+            params.sigma_s,
+        )
+
+    def append(self, epochs: Epochs) -> None:
+        self._rr_s.append(epochs.rr_s)
+        self._movement.append(epochs.movement)
+
+    def forget_before(self, time_s: int) -> None:
+        self._rr_s.forget_before(time_s)
+        self._movement.forget_before(time_s // WINDOW_S - BOUT_WINDOWS)
+
+    def rr_s(self, start_s: int, stop_s: int) -> Floats:
+        return self._rr_s.section(start_s, stop_s)
+
+    def movement(self, start_s: int, stop_s: int) -> Floats:
+        return self._movement.section(start_s // WINDOW_S, stop_s // WINDOW_S)
+
+    def active_share(self, start_s: int, stop_s: int) -> float | None:
+        """Give the share of the 10 s windows that are active; None if most are unknown."""
+        movement = self.movement(start_s, stop_s)
+        known = movement[np.isfinite(movement)]
+        if np.isnan(self._active_above) or 2 * len(known) <= len(movement):
+            return None
+        return float(np.mean(known > self._active_above))
+
+    def moves(self, start_s: int, stop_s: int) -> bool:
+        """Say whether movement changes at all. If not, the sensor may be off the body."""
+        movement = self.movement(start_s, stop_s)
+        return len(np.unique(movement[np.isfinite(movement)])) > 1
+
+    def clean_recovery(self, start_s: int, stop_s: int) -> tuple[int, int] | None:
+        """Find the first stretch without activity that is long and full enough to fit."""
+        start_s += -start_s % WINDOW_S
+        if stop_s <= start_s:
+            return None
+        for first, last in start_s + WINDOW_S * runs(~self._in_bout(start_s, stop_s)):
+            if last - first >= self._least_recovery_s and self.can_fit(first, last):
+                return int(first), int(last)
+        return None
+
+    def can_fit(self, start_s: int, stop_s: int) -> bool:
+        seen = np.isfinite(self.rr_s(start_s, max(start_s, stop_s)))
+        return bool(seen.sum() >= max(MIN_FITTED_SHARE * len(seen), 30))
+
+    def fit(self, start_s: int, stop_s: int, onset_s: float) -> Recovery:
+        fit = fit_recovery(self.rr_s(start_s, stop_s), self._constants)
+        drive = drive_at_onset_ms_per_min(fit, start_s - onset_s, self._constants.drug_tau_s)
+        times_s = np.arange(start_s, stop_s, CURVE_STEP_S, dtype=float)
+        curves = {
+            name: Curve(times_s, 60 / np.maximum(rr_s[::CURVE_STEP_S], 0.2))
+            for name, rr_s in (("natural", fit.natural_rr_s), ("drug", fit.drug_rr_s))
+        }
+        details: dict[str, Detail] = {"drug_drive_ms_per_min": drive, "loss_ratio": fit.loss_ratio}
+        return Recovery(fit.loss_ratio, details, curves)
+
+    def _in_bout(self, start_s: int, stop_s: int) -> Flags:
+        before_s = BOUT_WINDOWS * WINDOW_S
+        return in_bout(self.movement(start_s - before_s, stop_s), self._active_above)[BOUT_WINDOWS:]

@@ -1,0 +1,51 @@
+"""How much of a recording could be seen, judged and screened."""
+
+import numpy as np
+
+from dosetrace._base.checks import Flags
+from dosetrace._base.series import Recent
+from dosetrace.cocaine._heart_rate._epochs import WINDOWS_PER_EPOCH, Epochs, seconds_in
+from dosetrace.cocaine._heart_rate._rises import AHEAD, BEFORE, could_judge
+from dosetrace.kernels._internal import moving_quantiles
+
+
+class Coverage:
+    """Totals in seconds. The judged and unscreened ones trail the stream by 35 minutes."""
+
+    def __init__(self, can_screen: bool) -> None:
+        self.usable_s = self.judged_s = self.unscreened_s = 0.0
+        self._can_screen = can_screen
+        self._heart_rate, self._most_movement, self._least_movement = Recent(), Recent(), Recent()
+        self._settled = 0
+
+    def push(self, epochs: Epochs, duration_s: float) -> Flags:
+        """Return, for each epoch that is now settled, whether a dose there could be judged."""
+        usable = np.isfinite(epochs.heart_rate_bpm)
+        self.usable_s += seconds_in(usable, self._heart_rate.end, duration_s)
+        self._heart_rate.append(epochs.heart_rate_bpm)
+        movement = np.asfortranarray(epochs.movement.reshape(-1, WINDOWS_PER_EPOCH))
+        self._most_movement.append(np.fmax.reduce(movement, axis=1))
+        self._least_movement.append(np.fmin.reduce(movement, axis=1))
+        return self._settle(self._heart_rate.end - AHEAD, duration_s)
+
+    def flush(self, duration_s: float) -> Flags:
+        return self._settle(self._heart_rate.end, duration_s)
+
+    def _settle(self, end: int, duration_s: float) -> Flags:
+        start = self._settled
+        if end <= start:
+            return np.empty(0, bool)
+        span, new = (start + BEFORE[0], end + AHEAD), slice(-BEFORE[0], -AHEAD)
+        heart_rate = self._heart_rate.section(*span)
+        most, least = self._most_movement.section(*span), self._least_movement.section(*span)
+        # Counts that never change may be a sleeper's, or those of a sensor left on a table.
+        around = (BEFORE[0], AHEAD)
+        changes = moving_quantiles(most, around, 1, 0) > moving_quantiles(least, around, 0, 0)
+        unscreened = np.isfinite(heart_rate) & ~(np.isfinite(most) & changes & self._can_screen)
+        judged = could_judge(heart_rate)[new]
+        self.judged_s += seconds_in(judged, start, duration_s)
+        self.unscreened_s += seconds_in(unscreened[new], start, duration_s)
+        self._settled = end
+        for series in (self._heart_rate, self._most_movement, self._least_movement):
+            series.forget_before(end + BEFORE[0])
+        return judged

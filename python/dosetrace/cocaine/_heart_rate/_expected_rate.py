@@ -1,0 +1,79 @@
+"""The heart rate that movement accounts for.
+
+It is a resting rate plus a non-negative mix of powers of the movement, each averaged over several
+spans. The short spans follow a step or a change of posture; the long ones, the slow recovery after
+exercise. The mix is the person's own.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from dosetrace._base.checks import Floats
+from dosetrace._base.series import row_means
+from dosetrace.cocaine._heart_rate._epochs import WINDOWS_PER_EPOCH
+from dosetrace.kernels import EmaStream, huber_fit
+
+POWERS = (0.5, 1.0, 2.0)
+SPANS_EPOCHS = (1, 3, 12, 60)
+TERM_COUNT = len(POWERS) * len(SPANS_EPOCHS)
+MIN_EPOCHS = 40
+
+# Where a person hardly moves, a slow term can follow a dose by chance. Rows that pull its weight
+# towards zero prevent that, and real activity outweighs them.
+SLOW_SPAN_EPOCHS = 12
+PRIOR_ROWS = 10
+
+
+@dataclass(frozen=True)
+class Demand:
+    """A person's heart rate as a function of their movement."""
+
+    active_above: float  # the activity threshold, which is also the terms' unit of movement
+    most_movement: float  # the most that the fit has seen for any length of time
+    rest_bpm: float
+    weights_bpm: tuple[float, ...]
+
+    def expected_bpm(self, terms: Floats) -> Floats:
+        expected = np.full(terms.shape[1], self.rest_bpm)
+        for weight, term in zip(self.weights_bpm, terms, strict=True):
+            expected += weight * term
+        return expected
+
+
+class TermStream:
+    """Movement for each 10 s in; the model's terms for each epoch out, one to a row."""
+
+    def __init__(self, active_above: float) -> None:
+        self._unit = active_above
+        self._averages = [[EmaStream(span) for span in SPANS_EPOCHS] for _ in POWERS]
+
+    def push(self, movement: Floats) -> Floats:
+        level = row_means(movement.reshape(-1, WINDOWS_PER_EPOCH)) / self._unit
+        return np.array(
+            [
+                average.push(level**power)
+                for power, averages in zip(POWERS, self._averages, strict=True)
+                for average in averages
+            ]
+        )
+
+
+def fit_demand(
+    heart_rates_bpm: Sequence[Floats], movements: Sequence[Floats], active_above: float
+) -> Demand | None:
+    """Fit the model to several recordings; None if they hold too little of both signals."""
+    terms = np.hstack([TermStream(active_above).push(movement) for movement in movements])
+    heart_rate = np.concatenate(heart_rates_bpm)
+    both = np.isfinite(heart_rate) & np.isfinite(terms[0])
+    if both.sum() < MIN_EPOCHS:
+        return None
+    slow = np.tile(SPANS_EPOCHS, len(POWERS)) >= SLOW_SPAN_EPOCHS
+    prior = np.repeat(np.eye(1 + TERM_COUNT)[1:][slow], PRIOR_ROWS, axis=0)
+    design = np.vstack([np.column_stack([np.ones(len(heart_rate)), terms.T]), prior])
+    y = np.concatenate([heart_rate, np.zeros(len(prior))])
+    rest_bpm, *weights_bpm = huber_fit(design, y, nonnegative=True).coef.tolist()
+    movement = np.concatenate(movements)[np.repeat(both, WINDOWS_PER_EPOCH)]
+    most = float(np.nanpercentile(movement, 99.8))
+    return Demand(active_above, most, rest_bpm, tuple(weights_bpm))

@@ -1,0 +1,12 @@
+"""What the other subpackages may use of `dosetrace.evaluate` besides its public names."""
+
+from dosetrace.evaluate._estimates import (
+    NO_CASES,
+    Estimate,
+    mean_with_error,
+    median_with_range,
+    percent,
+    rate,
+    resampled,
+)
+from dosetrace.evaluate._matching import match_spans, paired_spans

@@ -1,0 +1,1 @@
+"""What each channel holds, and in which unit."""

@@ -1,0 +1,40 @@
+"""What the other subpackages may use of `dosetrace.io` besides its public names."""
+
+from dosetrace.io._channels._axes import axis_of, sensor_in
+from dosetrace.io._channels._names import in_deg_per_s, per_g
+from dosetrace.io._channels._roles import breathing_signal, require_ecg
+from dosetrace.io._channels._sensors import triples
+from dosetrace.io._channels._units import parse_units
+from dosetrace.io._channels._wrists import Sensors, accelerometers, wrist_sensors
+from dosetrace.io._chirps import parse_chirp, template_file
+from dosetrace.io._formats._audio import MIN_AUDIO_HZ
+from dosetrace.io._formats._dispatch import SUFFIXES, read_sources
+from dosetrace.io._formats._faults import NotARecordingError, reading
+from dosetrace.io._formats._origin import is_simulated
+from dosetrace.io._formats._wfdb import MAX_HEADER_BYTES, header_of
+from dosetrace.io._labels import Label, read_labels
+from dosetrace.io._live._device import Device
+from dosetrace.io._live._pcm import read_pcm
+from dosetrace.io._manifest import (
+    PARTICIPANT,
+    RECORDING,
+    Aliases,
+    file_names,
+    may_hold_samples,
+    read_rows,
+)
+from dosetrace.io._read import assemble, hints_of, read_together
+from dosetrace.io._recording import Source
+from dosetrace.io._rows import Hints
+from dosetrace.io._signal import CHUNK_SAMPLES, chunk_spans_s, nearest
+from dosetrace.io._time._alignment import extent_s, on_one_clock
+from dosetrace.io._write import (
+    BY_SUFFIX,
+    VERSION,
+    as_annotations,
+    as_bids,
+    as_csv,
+    as_json,
+    as_parquet,
+    beat_columns,
+)

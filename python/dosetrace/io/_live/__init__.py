@@ -1,0 +1,1 @@
+"""Samples that arrive from a sound device or a pipe."""

@@ -1,0 +1,1 @@
+"""Delimited text: its encoding, header, layout and rows."""

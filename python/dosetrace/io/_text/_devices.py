@@ -1,0 +1,83 @@
+"""What some devices leave unsaid in their files."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from dosetrace.io._text._header import Facts
+from dosetrace.io._text._layout import NUMBER, Layout, fields
+from dosetrace.io._time._dates import UNIX_S
+
+
+@dataclass(frozen=True)
+class Description:
+    """`sign` is looked for in the file's name, header and headings, which are joined by commas."""
+
+    sign: str
+    headings: tuple[str, ...] = ()  # for a table of this width that has none, or only numbered axes
+    unit: str | None = None  # of x, y and z
+    date_order: str | None = None
+
+
+DESCRIPTIONS = {
+    "ActiGraph": Description(r"(?s)actigraph.*epoch period\D*00:00:00", ("x", "y", "z"), "g"),
+    "GENEActiv": Description(
+        r"device type\W+geneactiv",
+        ("time", "x", "y", "z", "light (lux)", "button", "temperature (°C)"),
+        "g",
+    ),
+    "Empatica": Description(r"(?s)\A[^\n]*acc.*\n1\d{9}\b", ("x", "y", "z"), "1/64 g"),
+    "Sensor Logger, motion": Description(
+        r"(?s)\A[^\n]*(accelerometer|totalacceleration|gravity)(?!uncal).*seconds_elapsed",
+        unit="m/s2",
+    ),
+    "Sensor Logger, rotation": Description(r"(?s)\A[^\n]*gyroscope.*seconds_elapsed", unit="rad/s"),
+    "Zephyr": Description(
+        r"\ntime,(ecgwaveform|breathingwaveform|vertical,lateral|rtor|hr,br)", date_order="dmy"
+    ),
+}
+# Sensor Logger keeps what belongs to the first file in the second.
+COMPANIONS = {"Accelerometer.csv": "Gravity.csv"}
+
+
+def with_companions(paths: Sequence[Path], given: Sequence[Path]) -> list[Path]:
+    found = (path.with_name(COMPANIONS[path.name]) for path in paths if path.name in COMPANIONS)
+    return [*paths, *(path for path in found if path.is_file() and path not in given)]
+
+
+def described(stem: str, layout: Layout, facts: Facts) -> tuple[list[str] | None, Facts]:
+    """Fill in the headings and facts that the file lacks."""
+    headings = layout.headings
+    text = "\n".join([stem, *layout.header[:200], ",".join(headings or ())]).lower()
+    for each in DESCRIPTIONS.values():
+        if re.search(each.sign, text):
+            unnamed = all(name.lower().startswith("axis") for name in headings or ())
+            if unnamed and len(each.headings) == len(layout.is_number):
+                headings = list(each.headings)
+            order = facts.date_order or each.date_order
+            return headings, replace(facts, unit=each.unit or facts.unit, date_order=order)
+    return headings, facts
+
+
+def with_bare_facts(lines: list[str], layout: Layout, facts: Facts) -> tuple[Layout, Facts]:
+    """Recognise a start and a rate that are written like the first two rows, as Empatica's are."""
+    first = layout.first_line
+    above = fields(lines[first - 1], layout.separator) if first else []
+    if len(above) == 2 and above[1].lower() == "ibi" and NUMBER.fullmatch(above[0]):
+        return replace(layout, headings=["time (s)", "IBI (s)"]), replace(facts, start=above[0])
+    filled = [i for i in range(first, min(first + 10, len(lines))) if lines[i].strip(" \t,;")][:3]
+    if layout.headings or len(filled) < 3 or not all(layout.is_number):
+        return layout, facts
+    cells = [fields(lines[i].replace('"', ""), layout.separator) for i in filled]
+    try:
+        start, rate, sample = np.array([[c.replace(",", ".") for c in row] for row in cells], float)
+    except ValueError:
+        return layout, facts
+    is_start = UNIX_S[0] < start.min() == start.max() < UNIX_S[1]
+    if not (is_start and 0 < rate.min() == rate.max() < 1e5 and sample[0] < UNIX_S[0]):
+        return layout, facts
+    below = replace(layout, header=lines[: filled[1] + 1], first_line=filled[1] + 1)
+    return below, replace(facts, start=str(start[0]), fs=float(rate[0]))

@@ -1,0 +1,1 @@
+"""From timestamps to a regular grid, and from several clocks to one."""

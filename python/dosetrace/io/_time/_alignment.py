@@ -1,0 +1,81 @@
+"""Putting several files on one clock."""
+
+from dataclasses import replace
+from datetime import datetime, timedelta
+
+from dosetrace.errors import InputError
+from dosetrace.io._recording import RR, Source
+from dosetrace.io._time._dates import DAY_S
+
+
+def on_one_clock(sources: list[Source]) -> tuple[datetime | None, list[Source]]:
+    """Shift the sources so that the earliest starts at 0."""
+    if dated := next((source.start for source in sources if source.start), None):
+        sources = [_on_the_day_of(dated, source) for source in sources]
+    starts = [source.start for source in sources if source.start]
+    kinds = {(bool(s.start), bool(s.start.tzinfo) if s.start else s.time_of_day) for s in sources}
+    if len(kinds) > 1 and (starts or max(extent_s(source)[0] for source in sources) > 60):
+        listed = "; ".join(f"{s.name} starts at {s.start or 'no stated date'}" for s in sources)
+        raise InputError(
+            f"cannot align files whose clocks differ in kind: {listed}. Each needs a date, and all "
+            "or none an offset from UTC"
+        )
+    if origin := min(starts, default=None):
+        shifts_s = [(start - origin).total_seconds() for start in starts]
+    else:
+        firsts_s = [_first_s(source) for source in sources]
+        # Of two times of day, one may lie after midnight.
+        days_s = [
+            DAY_S
+            * (source.time_of_day and max(firsts_s) > extent_s(source)[1])
+            * (max(firsts_s) - first_s > DAY_S / 2)
+            for source, first_s in zip(sources, firsts_s, strict=True)
+        ]
+        least_s = min(map(sum, zip(firsts_s, days_s, strict=True)))
+        shifts_s = [day_s - least_s for day_s in days_s]
+    moved = [shifted(source, by_s) for source, by_s in zip(sources, shifts_s, strict=True)]
+    _require_overlap(moved)
+    return origin, moved
+
+
+def shifted(source: Source, by_s: float) -> Source:
+    signals = [replace(signal, start_s=signal.start_s + by_s) for signal in source.signals]
+    rr = source.rr and RR(source.rr.times_s + by_s, source.rr.rr_s)
+    return replace(source, signals=signals, rr=rr)
+
+
+def extent_s(source: Source) -> tuple[float, float]:
+    if source.rr:
+        return float(source.rr.times_s[0]), float(source.rr.times_s[-1])
+    first = source.signals[0]
+    return first.start_s, first.start_s + first.duration_s
+
+
+def _on_the_day_of(other: datetime, source: Source) -> Source:
+    """Give times of day the date on which they lie nearest to a file that has one."""
+    if source.start or not source.time_of_day or other.tzinfo:
+        return source
+    first_s = extent_s(source)[0]
+    start = other.replace(hour=0, minute=0, second=0, microsecond=0) + timedelta(seconds=first_s)
+    start += timedelta(days=round((other - start) / timedelta(days=1)))
+    return replace(shifted(source, -first_s), start=start)
+
+
+def _first_s(source: Source) -> float:
+    """Give the time of its first sample, or of the beat that opens its first interval."""
+    firsts_s = [signal.start_s for signal in source.signals]
+    if source.rr:
+        end_s = float(source.rr.times_s[0])
+        firsts_s.append(end_s if source.time_of_day or end_s < 0 else max(end_s - 2.0, 0.0))
+    return min(firsts_s)
+
+
+def _require_overlap(sources: list[Source]) -> None:
+    start_s, end_s = extent_s(sources[0])
+    for other in sources[1:]:
+        other_start_s, other_end_s = extent_s(other)
+        if (apart_s := max(other_start_s - end_s, start_s - other_end_s)) >= 0:
+            raise InputError(
+                f"{sources[0].name} and {other.name} were not recorded together: one begins "
+                f"{apart_s:g} s after the other ends. Read them one at a time"
+            )

@@ -1,0 +1,84 @@
+"""Where a file's rows lie on a regular grid, as runs in which none is missing."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from dosetrace._base.checks import Floats, Indices
+from dosetrace.errors import InputError
+from dosetrace.io._signal import CHUNK_SAMPLES, Signal, Span, max_filled
+
+LONG_GAP_S = 60
+
+Reader = Callable[[int, int], Floats]
+
+
+@dataclass(frozen=True, eq=False)
+class Runs:
+    """In the order of their places, which do not overlap."""
+
+    places: Indices
+    rows: Indices
+    lengths: Indices
+
+    @classmethod
+    def unbroken(cls, count: int) -> "Runs":
+        return cls(*np.array([[0], [0], [count]], np.int64))
+
+    @classmethod
+    def joined(cls, parts: Iterable[tuple[Indices, Indices]]) -> "Runs":
+        """Take rows with their places, part by part."""
+        found = []
+        for rows, places in parts:
+            starts = np.flatnonzero(np.r_[True, (np.diff(rows) != 1) | (np.diff(places) != 1)])
+            found.append([places[starts], rows[starts], np.diff(starts, append=len(rows))])
+        return cls.standing(*np.concatenate(found, axis=1))
+
+    @classmethod
+    def standing(cls, places: Indices, rows: Indices, lengths: Indices) -> "Runs":
+        """Where runs overlap, the later one stands."""
+        limits = np.minimum.accumulate(places[::-1])[::-1]
+        lengths = np.minimum(lengths, np.append(limits[1:], places[-1] + lengths[-1]) - places)
+        kept = lengths > 0
+        return cls(places[kept] - limits[0], rows[kept], lengths[kept])
+
+    def signal(self, name: str, fs: float, unit: str | None, start_s: float, of: Reader) -> Signal:
+        ends = self.places + self.lengths
+        breaks = np.flatnonzero(self.places[1:] - ends[:-1] >= LONG_GAP_S * max(fs, 1))
+        firsts, lasts = self.places[np.r_[0, breaks + 1]], ends[np.r_[breaks, -1]]
+        spans: list[Span] = list(zip(firsts.tolist(), lasts.tolist(), strict=True))
+        present = int(self.lengths.sum())
+        if (places := int((lasts - firsts).sum())) > max_filled(present):
+            raise InputError(
+                f"{name} has only {present:,} samples where {fs:g} Hz would give {places:,}; check "
+                "its times and its rate"
+            )
+
+        def read(start: int, stop: int) -> Floats:
+            at = int(np.searchsorted(ends, start, "right"))
+            if at < len(ends) and self.places[at] <= start and stop <= ends[at]:
+                row = int(self.rows[at] + start - self.places[at])
+                return of(row, row + stop - start)
+            out = np.full(stop - start, np.nan)
+            for first in range(start, stop, CHUNK_SAMPLES):
+                self._fill(out[first - start :][:CHUNK_SAMPLES], first, ends, of)
+            return out
+
+        return Signal(name, fs, unit, start_s, spans[-1][1], read, spans, _present=present)
+
+    def _fill(self, out: Floats, start: int, ends: Indices, of: Reader) -> None:
+        stop = start + len(out)
+        some = slice(np.searchsorted(ends, start, "right"), np.searchsorted(self.places, stop))
+        firsts = np.maximum(self.places[some], start)
+        if not len(lengths := np.minimum(ends[some], stop) - firsts):
+            return
+        rows = self.rows[some] + firsts - self.places[some]
+        values = of(least := int(rows.min()), int((rows + lengths).max()))
+        if len(lengths) < 1000:
+            for place, row, length in zip(firsts - start, rows - least, lengths, strict=True):
+                out[place : place + length] = values[row : row + length]
+            return
+        within = np.arange(lengths.sum()) - np.repeat(np.cumsum(lengths) - lengths, lengths)
+        taken = values[np.repeat(rows - least, lengths) + within]
+        out[np.repeat(firsts - start, lengths) + within] = taken

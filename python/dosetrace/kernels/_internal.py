@@ -1,0 +1,30 @@
+"""What the other subpackages may use of `dosetrace.kernels` besides its public names."""
+
+from dosetrace.kernels._breaths import BreathLogic, Edge
+from dosetrace.kernels._chest import ChestTracker, Track, join_tracks
+from dosetrace.kernels._passes import (
+    CODES,
+    Coded,
+    decode,
+    magnitudes,
+    moments,
+    moving_means,
+    moving_quantiles,
+)
+from dosetrace.kernels._periods import (
+    FAULTS,
+    PHASE_POINTS,
+    PHASE_R,
+    STEPS_PER_WINDOW,
+    TIME_HZ,
+    TIME_POINTS,
+    TIME_R,
+    Averages,
+    PeriodAverager,
+)
+from dosetrace.kernels._profiles import AUDIO_BLOCK_SAMPLES, Echoes, Frames
+from dosetrace.kernels._qrs import IntervalFinder
+from dosetrace.kernels._rr import IntervalCleaner
+from dosetrace.kernels._series_sets import SeriesSet, pack, same_channels, size_of
+from dosetrace.kernels._visits import MAX_STAY_S, MAX_WAY_S, NO_VISITS, VisitFinder
+from dosetrace.kernels._windows import FEATURES, BlockStream, WindowStream

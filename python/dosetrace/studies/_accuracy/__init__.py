@@ -1,1 +1,0 @@
-"""The figures of docs/accuracy.md, from whichever data sets a folder holds."""
