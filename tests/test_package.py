@@ -6,7 +6,6 @@ import subprocess
 import sys
 from pathlib import Path
 
-import numpy as np
 import pytest
 
 import dosetrace as dt
@@ -28,9 +27,9 @@ def examples():
 
 
 @pytest.mark.parametrize("example", examples(), ids=lambda example: example.name)
-def test_docstring_example_runs(example, tmp_path, monkeypatch):
+def test_docstring_example_runs_when_pasted(example, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    example.globs |= {**vars(dt.cocaine), "dt": dt, "np": np} | example.globs
+    example.globs = {}  # as when it is pasted into a new interpreter
     assert doctest.DocTestRunner().run(example).failed == 0
 
 
@@ -45,6 +44,7 @@ def test_manual_example_runs(page, tmp_path):
 
 def test_heavy_libraries_load_only_when_needed():
     code = "import sys, dosetrace as dt; dt.cocaine, dt.read, dt.report, dt.simulate, dt.smoking"
+    code += ", dt.pills"
     loaded = subprocess.check_output([sys.executable, "-c", f"{code}; print(*sys.modules)"])
     heavy = {"scipy", "matplotlib", "pyarrow", "wfdb", "pandas", "typer", "soundfile"}
     assert not heavy & set(loaded.decode().split())

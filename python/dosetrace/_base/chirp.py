@@ -29,8 +29,9 @@ class Chirp:
 
     Examples
     --------
-    >>> round(Chirp.paper().unambiguous_range_m, 1), round(Chirp.default().unambiguous_range_m, 1)
-    (1.7, 8.6)
+    >>> import dosetrace as dt
+    >>> [round(x.unambiguous_range_m, 1) for x in (dt.Chirp.paper(), dt.Chirp.default())]
+    [1.7, 8.6]
     """
 
     start_hz: float

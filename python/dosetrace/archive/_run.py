@@ -88,8 +88,9 @@ def run(
 
     Examples
     --------
+    >>> import dosetrace as dt
     >>> _ = dt.simulate.archive("study", hours=6, participants=2)
-    >>> result = run("study", "results", detector="cocaine", workers=1)
+    >>> result = dt.archive.run("study", "results", detector="cocaine", workers=1)
     >>> result.hours, result.failures, list(result.to_pandas("days").participant)
     (6.0, [], ['p001', 'p002'])
     """

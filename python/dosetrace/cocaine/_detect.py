@@ -62,8 +62,9 @@ def detect(
 
     Examples
     --------
+    >>> import dosetrace as dt
     >>> day = dt.simulate.day(6, doses=[dt.simulate.Dose(onset_s=7200)])
-    >>> result = detect(day.ecg, day.fs, accel=day.accel, accel_fs=day.accel_fs)
+    >>> result = dt.cocaine.detect(day.ecg, day.fs, accel=day.accel, accel_fs=day.accel_fs)
     >>> [round(event.start_s / 3600, 1) for event in result.events]
     [2.0]
     """
@@ -115,9 +116,10 @@ def detect_from_rr(
 
     Examples
     --------
+    >>> import dosetrace as dt
     >>> day = dt.simulate.day(6, episodes=[])
     >>> rr_s = dt.simulate.add_doses(day.times_s, day.rr_s, [dt.simulate.Dose(onset_s=7200)])
-    >>> (event,) = detect_from_rr(day.times_s, rr_s).events
+    >>> (event,) = dt.cocaine.detect_from_rr(day.times_s, rr_s).events
     >>> event.details["screened"]
     False
     """
@@ -136,10 +138,11 @@ def detect_from_timeline(
 
     Examples
     --------
+    >>> import dosetrace as dt
     >>> days = [dt.simulate.day(3, doses=doses) for doses in ([], [dt.simulate.Dose(5400)])]
-    >>> timelines = [Timeline.from_ecg(d.ecg, d.fs, accel=d.accel, accel_fs=16) for d in days]
-    >>> profile = Profile.fit(timelines)
-    >>> [len(detect_from_timeline(each, profile=profile).events) for each in timelines]
+    >>> timelines = [dt.cocaine.Timeline.from_ecg(day.ecg, day.fs) for day in days]
+    >>> profile = dt.cocaine.Profile.fit(timelines)
+    >>> [len(dt.cocaine.detect_from_timeline(each, profile=profile).events) for each in timelines]
     [0, 1]
     """
     epochs = epochs_of(timeline)

@@ -105,8 +105,11 @@ class Monitor(_Monitor):
 
     Examples
     --------
+    >>> import numpy as np
+    >>> import dosetrace as dt
     >>> day = dt.simulate.day(4, doses=[dt.simulate.Dose(onset_s=3600)], episodes=[])
-    >>> monitor = Monitor(day.fs, Profile.fit(Timeline.from_ecg(day.ecg, day.fs)))
+    >>> profile = dt.cocaine.Profile.fit(dt.cocaine.Timeline.from_ecg(day.ecg, day.fs))
+    >>> monitor = dt.cocaine.Monitor(day.fs, profile)
     >>> [len(monitor.push(hour)) for hour in np.split(day.ecg, 4)]
     [0, 1, 0, 0]
     """
@@ -152,8 +155,10 @@ class RRMonitor(_Monitor):
 
     Examples
     --------
+    >>> import dosetrace as dt
     >>> day = dt.simulate.day(4, doses=[dt.simulate.Dose(onset_s=3600)], episodes=[])
-    >>> monitor = RRMonitor(Profile.fit(Timeline.from_rr(day.times_s, day.rr_s)))
+    >>> profile = dt.cocaine.Profile.fit(dt.cocaine.Timeline.from_rr(day.times_s, day.rr_s))
+    >>> monitor = dt.cocaine.RRMonitor(profile)
     >>> len(monitor.push(day.times_s, day.rr_s))
     1
     """

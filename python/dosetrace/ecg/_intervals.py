@@ -139,7 +139,8 @@ def clean_intervals(times_s: ArrayLike, rr_s: ArrayLike) -> Intervals:
 
     Examples
     --------
-    >>> clean_intervals([1, 2, 4, 5], [1.0, 1.02, 1.98, 1.0]).kept
+    >>> import dosetrace as dt
+    >>> dt.ecg.clean_intervals([1, 2, 4, 5], [1.0, 1.02, 1.98, 1.0]).kept
     array([ True,  True, False,  True])
     """
     stream = RRStream()
@@ -159,8 +160,9 @@ def rr_intervals(ecg: ArrayLike, fs: float) -> Intervals:
 
     Examples
     --------
+    >>> import dosetrace as dt
     >>> ecg = dt.simulate.ecg([0.5, 1.3, 2.1, 3.7, 4.5], fs=250, duration_s=5)
-    >>> intervals = rr_intervals(ecg, 250)
+    >>> intervals = dt.ecg.rr_intervals(ecg, 250)
     >>> intervals.rr_s, intervals.kept
     (array([0.8, 0.8, 1.6, 0.8]), array([ True,  True, False,  True]))
     """
@@ -178,9 +180,11 @@ def quality(ecg: ArrayLike, fs: float) -> Quality:
 
     Examples
     --------
+    >>> import numpy as np
+    >>> import dosetrace as dt
     >>> ecg = dt.simulate.ecg(np.arange(0.5, 6), fs=250, duration_s=6)
     >>> ecg[1000:] = 0
-    >>> quality(ecg, 250).status.tolist()
+    >>> dt.ecg.quality(ecg, 250).status.tolist()
     ['good', 'good', 'flat']
     """
     stream = EcgStream(fs)

@@ -137,8 +137,10 @@ class MorphologyStream:
 
     Examples
     --------
+    >>> import numpy as np
+    >>> import dosetrace as dt
     >>> ecg = dt.simulate.ecg(np.arange(0.5, 60, 0.8), fs=250, duration_s=60)
-    >>> stream = MorphologyStream(250)
+    >>> stream = dt.ecg.MorphologyStream(250)
     >>> stream.push(ecg[:10_000]).time_s, len(stream.push(ecg[10_000:])), len(stream.flush())
     (array([15., 20.]), 4, 1)
     """
@@ -227,8 +229,10 @@ def morphology(
 
     Examples
     --------
+    >>> import numpy as np
+    >>> import dosetrace as dt
     >>> ecg = dt.simulate.ecg(np.arange(0.5, 10), fs=250, duration_s=10)
-    >>> found = morphology(-ecg, 250)
+    >>> found = dt.ecg.morphology(-ecg, 250)
     >>> found.rr_s, found.pr_peak_s.round(2), found.rt_peak_s.round(2)
     (array([1.]), array([0.17]), array([0.3]))
     """

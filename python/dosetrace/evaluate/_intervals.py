@@ -11,7 +11,8 @@ def clopper_pearson(hits: int, cases: int, *, confidence: float = 0.95) -> tuple
 
     Examples
     --------
-    >>> [f"{each:.1%}" for each in clopper_pearson(47, 49)]
+    >>> import dosetrace as dt
+    >>> [f"{each:.1%}" for each in dt.evaluate.clopper_pearson(47, 49)]
     ['86.0%', '99.5%']
     """
     from scipy.special import betaincinv
@@ -39,7 +40,8 @@ def poisson_interval(
 
     Examples
     --------
-    >>> [round(each, 2) for each in poisson_interval(3, 21.8)]
+    >>> import dosetrace as dt
+    >>> [round(each, 2) for each in dt.evaluate.poisson_interval(3, 21.8)]
     [0.03, 0.4]
     """
     from scipy.special import gammaincinv

@@ -47,7 +47,8 @@ def match_times(found_s: ArrayLike, labelled_s: ArrayLike, *, tolerance_s: float
 
     Examples
     --------
-    >>> match_times([1.0, 1.1, 5.0], [1.0, 3.0], tolerance_s=0.15)
+    >>> import dosetrace as dt
+    >>> dt.evaluate.match_times([1.0, 1.1, 5.0], [1.0, 3.0], tolerance_s=0.15)
     Score(hits=1, false_alarms=2, misses=1)
     """
     from scipy.sparse import csr_array

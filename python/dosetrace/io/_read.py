@@ -56,9 +56,11 @@ def read(
 
     Examples
     --------
+    >>> import numpy as np
+    >>> import dosetrace as dt
     >>> rows = [(0.00, 0.1), (0.01, 0.9), (0.02, 0.2), (0.04, 0.1)]
     >>> np.savetxt("ecg.csv", rows, delimiter=",", header="time_s,ECG (mV)")
-    >>> ecg = read("ecg.csv").ecg
+    >>> ecg = dt.read("ecg.csv").ecg
     >>> ecg.fs, ecg.unit, ecg.values
     (100.0, 'mV', array([0.1, 0.9, 0.2, nan, 0.1]))
     """

@@ -94,6 +94,8 @@ class Signal(FromFile):
 
         Examples
         --------
+        >>> import numpy as np
+        >>> import dosetrace as dt
         >>> np.savetxt("ecg.csv", np.arange(500), header="ecg")
         >>> dt.read("ecg.csv", fs=100).ecg.between(1.0, 1.03)
         array([100., 101., 102.])

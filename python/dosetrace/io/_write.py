@@ -45,7 +45,8 @@ def write_events(
 
     Examples
     --------
-    >>> write_events("sub-01_events.tsv", [dt.Event("apnea", 12.0, 27.5, 15.5)])
+    >>> import dosetrace as dt
+    >>> dt.io.write_events("sub-01_events.tsv", [dt.Event("apnea", 12.0, 27.5, 15.5)])
     >>> [line.split("\t") for line in open("sub-01_events.tsv").read().splitlines()]
     [['onset', 'duration', 'trial_type', 'score'], ['12.0', '15.5', 'apnea', '15.5']]
     """
@@ -91,8 +92,9 @@ def write_beats(
 
     Examples
     --------
+    >>> import dosetrace as dt
     >>> import wfdb
-    >>> write_beats("night.qrs", [125, 325], 250)
+    >>> dt.io.write_beats("night.qrs", [125, 325], 250)
     >>> wfdb.rdann("night", "qrs").sample.tolist()
     [125, 325]
     """

@@ -65,8 +65,11 @@ def dtw(a: ArrayLike, b: ArrayLike, *, band: int | None = None) -> float:
 
     Examples
     --------
-    >>> dtw([0, 0, 3, 0], [0, 3, 0, 0]), dtw([0, 0, 3, 0], [0, 4, 3, 0], band=0)
-    (0.0, 4.0)
+    >>> import dosetrace as dt
+    >>> dt.kernels.dtw([0, 0, 3, 0], [0, 3, 0, 0])
+    0.0
+    >>> dt.kernels.dtw([0, 0, 3, 0], [0, 4, 3, 0], band=0)
+    4.0
     """
     return _core.dtw(*_pair(a, b), radius_of(band))
 
@@ -87,7 +90,8 @@ def dtw_path(
 
     Examples
     --------
-    >>> dtw_path([0, 1, 2], [0, 1, 1, 2]).pairs.tolist()
+    >>> import dosetrace as dt
+    >>> dt.kernels.dtw_path([0, 1, 2], [0, 1, 1, 2]).pairs.tolist()
     [[0, 0], [1, 1], [1, 2], [2, 3]]
     """
     (a, b), radius = _pair(a, b), radius_of(band)
@@ -127,7 +131,8 @@ def dtw_matrix(
 
     Examples
     --------
-    >>> dtw_matrix([[0, 1], [0, 0, 4]], [[0, 0, 1]])
+    >>> import dosetrace as dt
+    >>> dt.kernels.dtw_matrix([[0, 1], [0, 0, 4]], [[0, 0, 1]])
     array([[0.],
            [3.]])
     """
@@ -154,7 +159,8 @@ def dtw_nearest(
 
     Examples
     --------
-    >>> dtw_nearest([[0, 5, 0]], [[0, 0], [0, 0, 5, 5, 0], [0, 4, 0]], k=2)
+    >>> import dosetrace as dt
+    >>> dt.kernels.dtw_nearest([[0, 5, 0]], [[0, 0], [0, 0, 5, 5, 0], [0, 4, 0]], k=2)
     Nearest(distance=array([[0., 1.]]), indices=array([[1, 2]]))
     """
     first, second = _collections(queries, references)

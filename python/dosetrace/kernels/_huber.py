@@ -69,9 +69,11 @@ def huber_fit(
 
     Examples
     --------
+    >>> import numpy as np
+    >>> import dosetrace as dt
     >>> x = np.arange(9.0)
     >>> y = np.where(x == 4, 99, 1 + 2 * x)
-    >>> huber_fit(np.column_stack([np.ones(9), x]), y).coef.round(3)
+    >>> dt.kernels.huber_fit(np.column_stack([np.ones(9), x]), y).coef.round(3)
     array([1., 2.])
     """
     (fit,) = huber_fit_many([design], [y], scale=scale, nonnegative=nonnegative)
@@ -96,7 +98,9 @@ def huber_fit_many(
 
     Examples
     --------
-    >>> fits = huber_fit_many([np.ones((3, 1)), np.ones((0, 1))], [[4, 5, 6], []])
+    >>> import numpy as np
+    >>> import dosetrace as dt
+    >>> fits = dt.kernels.huber_fit_many([np.ones((3, 1)), np.ones((0, 1))], [[4, 5, 6], []])
     >>> [(fit.coef.round(3), fit.converged) for fit in fits]
     [(array([5.]), True), (array([nan]), False)]
     """
@@ -125,8 +129,10 @@ def fit_decay(t: ArrayLike, y: ArrayLike, *, scale: float | None = None) -> Deca
 
     Examples
     --------
+    >>> import numpy as np
+    >>> import dosetrace as dt
     >>> t = np.arange(600.0)
-    >>> fit = fit_decay(t, 0.9 - 0.3 * np.exp(-t / 190))
+    >>> fit = dt.kernels.fit_decay(t, 0.9 - 0.3 * np.exp(-t / 190))
     >>> round(fit.tau), fit.converged
     (190, True)
     """
@@ -150,8 +156,11 @@ def fit_decay_many(
 
     Examples
     --------
+    >>> import numpy as np
+    >>> import dosetrace as dt
     >>> t = np.arange(600.0)
-    >>> [round(fit.tau) for fit in fit_decay_many([t, t], [np.exp(-t / 50), np.exp(-t / 200)])]
+    >>> fits = dt.kernels.fit_decay_many([t, t], [np.exp(-t / 50), np.exp(-t / 200)])
+    >>> [round(fit.tau) for fit in fits]
     [50, 200]
     """
     fits = _core.fit_decay(*_segments("t", ts, ys, ndim=1), _sigma(scale))

@@ -116,8 +116,10 @@ class ProfileStream:
 
     Examples
     --------
+    >>> import numpy as np
+    >>> import dosetrace as dt
     >>> second = np.tile(dt.Chirp.paper().samples(48_000), 100)
-    >>> stream = ProfileStream(48_000, dt.Chirp.paper())
+    >>> stream = dt.kernels.ProfileStream(48_000, dt.Chirp.paper())
     >>> [len(stream.push(second).values) for _ in range(3)]
     [4, 7, 6]
     """
@@ -182,9 +184,11 @@ def range_profiles(
 
     Examples
     --------
+    >>> import numpy as np
+    >>> import dosetrace as dt
     >>> chest_mm = 2 * np.sin(np.arange(100) / 6)
     >>> audio = dt.simulate.sonar(chest_mm, 10, distance_m=0.6)
-    >>> profiles = range_profiles(audio, 48_000, dt.Chirp.default())
+    >>> profiles = dt.kernels.range_profiles(audio, 48_000, dt.Chirp.default())
     >>> print(profiles.range_m[profiles.values.std(axis=0).argmax()].round(1))
     0.6
     """

@@ -48,8 +48,10 @@ class BeatDetector:
 
     Examples
     --------
+    >>> import numpy as np
+    >>> import dosetrace as dt
     >>> ecg = dt.simulate.ecg(np.arange(0.5, 10), fs=250, duration_s=10)
-    >>> detector = BeatDetector(250)
+    >>> detector = dt.kernels.BeatDetector(250)
     >>> detector.push(ecg[:1000])
     array([125, 375])
     >>> len(detector.push(ecg[1000:])) + len(detector.flush())
@@ -98,8 +100,9 @@ def detect_beats(ecg: ArrayLike, fs: float) -> Indices:
 
     Examples
     --------
+    >>> import dosetrace as dt
     >>> ecg = dt.simulate.ecg([0.5, 1.3, 2.1], fs=250, duration_s=3)
-    >>> detect_beats(ecg, 250)
+    >>> dt.kernels.detect_beats(ecg, 250)
     array([125, 325, 525])
     """
     detector = BeatDetector(fs)

@@ -21,7 +21,8 @@ def simd_target() -> str:
 
     Examples
     --------
-    >>> simd_target() in ("baseline", "avx2", "avx512")
+    >>> import dosetrace as dt
+    >>> dt.kernels.simd_target() in ("baseline", "avx2", "avx512")
     True
     """
     return TARGETS[_core.active_target()]

@@ -40,8 +40,10 @@ class SpectrumStream:
 
     Examples
     --------
+    >>> import numpy as np
+    >>> import dosetrace as dt
     >>> ten_s = dt.kernels.RangeProfiles(np.ones((100, 2)), np.array([0.0, 0.1]), frame_rate_hz=10)
-    >>> stream = SpectrumStream()
+    >>> stream = dt.kernels.SpectrumStream()
     >>> [len(stream.push(ten_s).power) for _ in range(4)]
     [0, 0, 1, 0]
     """
@@ -132,9 +134,12 @@ def breathing_spectra(
 
     Examples
     --------
+    >>> import numpy as np
+    >>> import dosetrace as dt
     >>> chest_mm = np.sin(2 * np.pi * 0.2 * np.arange(0, 31, 0.1))
     >>> audio = dt.simulate.sonar(chest_mm, 10)
-    >>> spectra = breathing_spectra(dt.kernels.range_profiles(audio, 48_000, dt.Chirp.default()))
+    >>> profiles = dt.kernels.range_profiles(audio, 48_000, dt.Chirp.default())
+    >>> spectra = dt.kernels.breathing_spectra(profiles)
     >>> print(spectra.rate_hz[spectra.power[0].sum(axis=0).argmax()])
     0.2
     """

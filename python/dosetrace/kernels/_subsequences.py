@@ -37,7 +37,8 @@ class SearchStream:
 
     Examples
     --------
-    >>> stream = SearchStream([0, 5, 0], max_distance=1)
+    >>> import dosetrace as dt
+    >>> stream = dt.kernels.SearchStream([0, 5, 0], max_distance=1)
     >>> [stream.push(chunk).start.tolist() for chunk in ([9, 9, 0, 5], [5, 0, 9])]
     [[], [2]]
     """
@@ -82,7 +83,8 @@ def dtw_search(template: ArrayLike, series: ArrayLike, *, max_distance: float) -
 
     Examples
     --------
-    >>> dtw_search([0, 5, 0], [9, 0, 5, 5, 0, 9, 0, 4, 0], max_distance=2)
+    >>> import dosetrace as dt
+    >>> dt.kernels.dtw_search([0, 5, 0], [9, 0, 5, 5, 0, 9, 0, 4, 0], max_distance=2)
     Matches(start=array([1, 6]), stop=array([5, 9]), distance=array([0., 1.]))
     """
     stream = SearchStream(template, max_distance=max_distance)

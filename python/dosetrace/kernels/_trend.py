@@ -44,7 +44,8 @@ class EmaStream:
 
     Examples
     --------
-    >>> stream = EmaStream(3)
+    >>> import dosetrace as dt
+    >>> stream = dt.kernels.EmaStream(3)
     >>> stream.push([0, 4]), stream.push([4])
     (array([0., 2.]), array([3.]))
     """
@@ -73,7 +74,8 @@ class MacdStream:
 
     Examples
     --------
-    >>> stream = MacdStream(1, 3, 3)
+    >>> import dosetrace as dt
+    >>> stream = dt.kernels.MacdStream(1, 3, 3)
     >>> stream.push([0, 4]).line, stream.push([4]).line
     (array([0., 2.]), array([1.]))
     """
@@ -102,7 +104,8 @@ class CrossingStream:
 
     Examples
     --------
-    >>> stream = CrossingStream(1, 3, 3)
+    >>> import dosetrace as dt
+    >>> stream = dt.kernels.CrossingStream(1, 3, 3)
     >>> stream.push([0, 4]).index, stream.push([0, 9]).index
     (array([], dtype=int64), array([2, 3]))
     """
@@ -154,7 +157,9 @@ def ema(x: ArrayLike, span: float) -> Floats:
 
     Examples
     --------
-    >>> ema([0, 4, np.nan, 4], span=3)
+    >>> import numpy as np
+    >>> import dosetrace as dt
+    >>> dt.kernels.ema([0, 4, np.nan, 4], span=3)
     array([ 0.,  2., nan,  3.])
     """
     return EmaStream(span).push(x)
@@ -174,7 +179,8 @@ def macd(x: ArrayLike, fast: float, slow: float, signal: float) -> Macd:
 
     Examples
     --------
-    >>> macd([0, 4, 4], fast=1, slow=3, signal=3)
+    >>> import dosetrace as dt
+    >>> dt.kernels.macd([0, 4, 4], fast=1, slow=3, signal=3)
     Macd(line=array([0., 2., 1.]), signal=array([0., 1., 1.]))
     """
     return MacdStream(fast, slow, signal).push(x)
@@ -195,7 +201,8 @@ def macd_crossings(x: ArrayLike, fast: float, slow: float, signal: float) -> Cro
 
     Examples
     --------
-    >>> found = macd_crossings([0, 4, 0, 9], fast=1, slow=3, signal=3)
+    >>> import dosetrace as dt
+    >>> found = dt.kernels.macd_crossings([0, 4, 0, 9], fast=1, slow=3, signal=3)
     >>> found.index, found.direction
     (array([2, 3]), array([-1,  1], dtype=int8))
     """

@@ -78,8 +78,10 @@ def window_features(values: ArrayLike, fs: float, *, window_s: float = 10.0) -> 
 
     Examples
     --------
+    >>> import numpy as np
+    >>> import dosetrace as dt
     >>> rows = np.arange(6)[:, None] * [1, -1, 0]
-    >>> found = window_features(rows, fs=1, window_s=4)
+    >>> found = dt.kernels.window_features(rows, fs=1, window_s=4)
     >>> found.start_s, found.mean[:, 0], found.correlation[0].round(9)
     (array([0., 2.]), array([1.5, 3.5]), array([-1.,  0.,  0.]))
     """

@@ -118,8 +118,10 @@ def intensity(accel: ArrayLike, fs: float) -> Floats:
 
     Examples
     --------
+    >>> import numpy as np
+    >>> import dosetrace as dt
     >>> bounce = 1 + 0.2 * np.sin(2 * np.pi * 2 * np.arange(400) / 20)
-    >>> intensity(np.outer(bounce, [0, 0, 1]), fs=20).round(2)
+    >>> dt.motion.intensity(np.outer(bounce, [0, 0, 1]), fs=20).round(2)
     array([0.14, 0.14])
     """
     stream = AccelStream(positive("fs", fs))
@@ -142,7 +144,8 @@ def activity_threshold(movement: ArrayLike, *, floor: float = MIN_ACTIVE_G) -> f
 
     Examples
     --------
-    >>> round(activity_threshold([0.01] * 90 + [0.31] * 10), 3)
+    >>> import dosetrace as dt
+    >>> round(dt.motion.activity_threshold([0.01] * 90 + [0.31] * 10), 3)
     0.115
     """
     values = float_array("movement", movement)

@@ -60,7 +60,8 @@ def scale_from_gravity(accel: ArrayLike) -> Floats:
 
     Examples
     --------
-    >>> scale_from_gravity([[2048, 1648, 2048], [2048, 2048, 2448]])
+    >>> import dosetrace as dt
+    >>> dt.motion.scale_from_gravity([[2048, 1648, 2048], [2048, 2048, 2448]])
     array([[ 0., -1.,  0.],
            [ 0.,  0.,  1.]])
     """

@@ -63,7 +63,9 @@ class Alarm:
 
     Examples
     --------
-    >>> alarm = Alarm(dt.overdose.BreathingMonitor(10), lambda notice: print(notice.action))
+    >>> import dosetrace as dt
+    >>> monitor = dt.overdose.BreathingMonitor(10)
+    >>> alarm = dt.overdose.Alarm(monitor, lambda notice: print(notice.action))
     >>> reports = alarm.push(dt.simulate.breathing(150, 10, holds=[(60, 60)]))
     prompt
     alert

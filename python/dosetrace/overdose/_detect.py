@@ -37,8 +37,10 @@ def detect(
 
     Examples
     --------
+    >>> import numpy as np
+    >>> import dosetrace as dt
     >>> chest_mm = dt.simulate.breathing(60, 20, holds=[(30, 15)])
-    >>> result = detect(dt.simulate.sonar(chest_mm, 20, distance_m=0.6), 48_000)
+    >>> result = dt.overdose.detect(dt.simulate.sonar(chest_mm, 20, distance_m=0.6), 48_000)
     >>> [(event.kind, round(event.start_s)) for event in result.events]
     [('apnea', 30)]
     >>> print(np.nanmedian(result.distance_m).round(1))
@@ -66,7 +68,8 @@ def detect_from_breathing(
 
     Examples
     --------
-    >>> result = detect_from_breathing(dt.simulate.breathing(180, 25, rate_bpm=5), 25)
+    >>> import dosetrace as dt
+    >>> result = dt.overdose.detect_from_breathing(dt.simulate.breathing(180, 25, rate_bpm=5), 25)
     >>> [event.kind for event in result.events], round(result.rate_bpm)
     (['respiratory_depression'], 5)
     """

@@ -123,8 +123,10 @@ class Monitor(BaseMonitor):
 
     Examples
     --------
+    >>> import numpy as np
+    >>> import dosetrace as dt
     >>> audio = dt.simulate.sonar(dt.simulate.breathing(45, 20, holds=[(20, 15)]), 20)
-    >>> monitor = Monitor(48_000)
+    >>> monitor = dt.overdose.Monitor(48_000)
     >>> for second, chunk in enumerate(np.split(audio, 45), 1):
     ...     for report in monitor.push(chunk):
     ...         print(second, type(report).__name__, report.kind)
@@ -188,7 +190,8 @@ class BreathingMonitor(BaseMonitor):
 
     Examples
     --------
-    >>> monitor = BreathingMonitor(25)
+    >>> import dosetrace as dt
+    >>> monitor = dt.overdose.BreathingMonitor(25)
     >>> (alert,) = monitor.push(dt.simulate.breathing(35, 25, holds=[(20, 15)]))
     >>> alert.kind, round(alert.raised_s - alert.start_s)
     ('apnea', 11)

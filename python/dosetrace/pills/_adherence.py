@@ -90,9 +90,10 @@ def adherence(
 
     Examples
     --------
+    >>> import dosetrace as dt
     >>> pills = [dt.Event("pill", start_s, start_s + 10, 0.9) for start_s in (7300, 38_000)]
     >>> result = dt.pills.Result(pills, 70_000, 86_400, [(70_000, 86_400)], 0.2, [])
-    >>> [each.status for each in adherence(result, [7200, 28_800, 50_400, 72_000]).intakes]
+    >>> [each.status for each in dt.pills.adherence(result, [7200, 28_800, 50_400, 72_000]).intakes]
     ['taken', 'late', 'missed', 'not_observed']
     """
     if not isinstance(result, Result):
@@ -137,8 +138,9 @@ def daily(times: Iterable[time | str], start: datetime, duration_s: float) -> Fl
 
     Examples
     --------
+    >>> import dosetrace as dt
     >>> from datetime import datetime
-    >>> daily(["08:00", "20:00"], datetime(2024, 5, 1, 12), 86_400) / 3600
+    >>> dt.pills.daily(["08:00", "20:00"], datetime(2024, 5, 1, 12), 86_400) / 3600
     array([ 8., 20.])
     """
     if not isinstance(start, datetime):

@@ -56,8 +56,9 @@ class PillClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
 
     Examples
     --------
+    >>> import dosetrace as dt
     >>> known, new = dt.simulate.gestures(6, 2), dt.simulate.gestures(1, 1, seed=99)
-    >>> PillClassifier().fit(known.samples, known.kinds).predict(new.samples).tolist()
+    >>> dt.pills.PillClassifier().fit(known.samples, known.kinds).predict(new.samples).tolist()
     ['pill', 'drink_and_wipe']
     """
 

@@ -72,9 +72,10 @@ def detect(
 
     Examples
     --------
+    >>> import dosetrace as dt
     >>> examples = dt.simulate.gestures(people=1, repeats=5)
     >>> model = dt.pills.PillClassifier(fs=20).fit(examples.samples, examples.kinds)
-    >>> result = detect(dt.simulate.wrists(600, pills_s=[200, 400]).accel, 20, model=model)
+    >>> result = dt.pills.detect(dt.simulate.wrists(600, pills_s=[200, 400]).accel, 20, model=model)
     >>> [round(event.start_s, -1) for event in result.events], result.usable_s
     ([200.0, 400.0], 600.0)
     """

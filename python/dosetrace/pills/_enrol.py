@@ -35,8 +35,9 @@ def enrol(
 
     Examples
     --------
+    >>> import dosetrace as dt
     >>> made = dt.simulate.wrists(300, pills_s=[100, 200])
-    >>> model = enrol(made.accel, 20, [(100, 113)])
+    >>> model = dt.pills.enrol(made.accel, 20, [(100, 113)])
     >>> [round(event.start_s, -1) for event in dt.pills.detect(made.accel, 20, model=model).events]
     [100.0, 200.0]
     """

@@ -36,8 +36,10 @@ class Monitor:
 
     Examples
     --------
+    >>> import numpy as np
+    >>> import dosetrace as dt
     >>> pills = dt.simulate.gestures(people=1, repeats=5, kinds=["pill"]).samples
-    >>> monitor = Monitor(20, model=dt.pills.PillClassifier(fs=20).fit(pills))
+    >>> monitor = dt.pills.Monitor(20, model=dt.pills.PillClassifier(fs=20).fit(pills))
     >>> minutes = np.split(dt.simulate.wrists(180, pills_s=[70]).accel, 3)
     >>> [len(monitor.push(minute)) for minute in minutes]
     [0, 1, 0]

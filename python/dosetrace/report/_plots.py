@@ -40,8 +40,9 @@ def plot(result: object, *, title: str = "") -> "Figure":
 
     Examples
     --------
+    >>> import dosetrace as dt
     >>> made = dt.simulate.smoking(900, cigarettes_s=[200])
-    >>> plot(dt.smoking.detect(made.accel, made.fs)).savefig("wrist.png")
+    >>> dt.report.plot(dt.smoking.detect(made.accel, made.fs)).savefig("wrist.png")
     """
     if folder := folder_of(result):
         exhibits = stored_page(folder).exhibits
@@ -55,8 +56,9 @@ def plot_cocaine(result: cocaine.Result, *, title: str = "") -> "Figure":
 
     Examples
     --------
+    >>> import dosetrace as dt
     >>> day = dt.simulate.day(3, doses=[dt.simulate.Dose(3600)], episodes=[])
-    >>> plot_cocaine(dt.cocaine.detect_from_rr(day.times_s, day.rr_s)).savefig("day.png")
+    >>> dt.report.plot_cocaine(dt.cocaine.detect_from_rr(day.times_s, day.rr_s)).savefig("day.png")
     """
     return plot(result, title=title)
 
@@ -66,8 +68,10 @@ def plot_overdose(result: overdose.Result, *, title: str = "") -> "Figure":
 
     Examples
     --------
+    >>> import dosetrace as dt
     >>> trace = dt.simulate.breathing(120, 10, holds=[(70, 35)])
-    >>> plot_overdose(dt.overdose.detect_from_breathing(trace, 10)).savefig("breathing.png")
+    >>> result = dt.overdose.detect_from_breathing(trace, 10)
+    >>> dt.report.plot_overdose(result).savefig("breathing.png")
     """
     return plot(result, title=title)
 
@@ -77,8 +81,10 @@ def plot_beats(ecg: ArrayLike, fs: float, beats: ArrayLike, *, title: str = "") 
 
     Examples
     --------
+    >>> import numpy as np
+    >>> import dosetrace as dt
     >>> ecg = dt.simulate.ecg(np.arange(0.5, 60, 0.8), fs=250, duration_s=60)
-    >>> plot_beats(ecg, 250, dt.kernels.detect_beats(ecg, 250)).savefig("beats.png")
+    >>> dt.report.plot_beats(ecg, 250, dt.kernels.detect_beats(ecg, 250)).savefig("beats.png")
     """
     samples, index = real_array("ecg", ecg), real_array("beats", beats)
     if not ((index >= 0) & (index < len(samples)) & (index == index.round())).all():

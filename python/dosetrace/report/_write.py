@@ -35,8 +35,9 @@ def write(results: object, out: PathLike, *, data: str | None = None, title: str
 
     Examples
     --------
+    >>> import dosetrace as dt
     >>> made = dt.simulate.smoking(900, cigarettes_s=[200])
-    >>> write(dt.smoking.detect(made.accel, made.fs), "wrist.html", data="simulated")
+    >>> dt.report.write(dt.smoking.detect(made.accel, made.fs), "wrist.html", data="simulated")
     """
     require_html(path := as_path(out))
     stated = None if data is None else choice("data", data, GIVEN_DATA)

@@ -83,7 +83,8 @@ def archive(
 
     Examples
     --------
-    >>> [dose.participant for dose in archive("study", hours=3)]
+    >>> import dosetrace as dt
+    >>> [dose.participant for dose in dt.simulate.archive("study", hours=3)]
     ['p001']
     """
     hours, day_hours = number("hours", hours, 0.01, 1e8), number("day_hours", day_hours, 0.01, 24)

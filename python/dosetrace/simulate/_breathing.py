@@ -39,7 +39,9 @@ def breathing(
 
     Examples
     --------
-    >>> chest_mm = breathing(60, 10, holds=[(20, 15)])
+    >>> import numpy as np
+    >>> import dosetrace as dt
+    >>> chest_mm = dt.simulate.breathing(60, 10, holds=[(20, 15)])
     >>> print(np.ptp(chest_mm[200:350]) < 0.3, np.ptp(chest_mm[350:]) > 4)
     True True
     """
@@ -74,7 +76,8 @@ def add_holds(trace: ArrayLike, fs: float, holds: Iterable[Hold]) -> Floats:
 
     Examples
     --------
-    >>> add_holds([0, 1, 2, 3], 1, [(1, 2)])
+    >>> import dosetrace as dt
+    >>> dt.simulate.add_holds([0, 1, 2, 3], 1, [(1, 2)])
     array([0., 1., 1., 1., 2., 3.])
     """
     values, fs = float_array("trace", trace), positive("fs", fs)

@@ -80,7 +80,8 @@ def day(
 
     Examples
     --------
-    >>> recording = day(2, doses=[Dose.by_route("intravenous", 3600)])
+    >>> import dosetrace as dt
+    >>> recording = dt.simulate.day(2, doses=[dt.simulate.Dose.by_route("intravenous", 3600)])
     >>> recording.ecg.shape, recording.accel.shape
     ((921600,), (115200, 3))
     """

@@ -50,7 +50,8 @@ class Dose:
 
     Examples
     --------
-    >>> Dose(600, peak_bpm=30, rise_s=120, half_s=1800).effect_bpm([0, 720, 2520])
+    >>> import dosetrace as dt
+    >>> dt.simulate.Dose(600, peak_bpm=30, rise_s=120, half_s=1800).effect_bpm([0, 720, 2520])
     array([ 0., 30., 15.])
     """
 
@@ -82,7 +83,8 @@ class Dose:
 
         Examples
         --------
-        >>> Dose.by_route("smoked", 3600).rise_s < 180
+        >>> import dosetrace as dt
+        >>> dt.simulate.Dose.by_route("smoked", 3600).rise_s < 180
         True
         """
         rng = np.random.default_rng(seed)
@@ -121,7 +123,8 @@ def add_doses(times_s: ArrayLike, rr_s: ArrayLike, doses: Iterable[Dose]) -> Flo
 
     Examples
     --------
-    >>> add_doses([0, 180], [1.0, 1.0], [Dose(0, peak_bpm=40)])
+    >>> import dosetrace as dt
+    >>> dt.simulate.add_doses([0, 180], [1.0, 1.0], [dt.simulate.Dose(0, peak_bpm=40)])
     array([1. , 0.6])
     """
     times, rr = float_pair(("times_s", times_s), ("rr_s", rr_s))

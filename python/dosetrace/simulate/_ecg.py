@@ -48,7 +48,8 @@ def ecg(
 
     Examples
     --------
-    >>> int(ecg([0.5], fs=100, duration_s=1).argmax())
+    >>> import dosetrace as dt
+    >>> int(dt.simulate.ecg([0.5], fs=100, duration_s=1).argmax())
     50
     """
     beats = float_array("beat_times_s", beat_times_s)

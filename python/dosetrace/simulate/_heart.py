@@ -48,7 +48,8 @@ class Heart:
 
     Examples
     --------
-    >>> Heart.draw(1).rt_s != Heart.draw(2).rt_s
+    >>> import dosetrace as dt
+    >>> dt.simulate.Heart.draw(1).rt_s != dt.simulate.Heart.draw(2).rt_s
     True
     """
 

@@ -35,7 +35,8 @@ class Room:
 
     Examples
     --------
-    >>> 20 <= -Room.draw(seed=1).chest_db <= 32
+    >>> import dosetrace as dt
+    >>> 20 <= -dt.simulate.Room.draw(seed=1).chest_db <= 32
     True
     """
 

@@ -81,7 +81,8 @@ def smoking(
 
     Examples
     --------
-    >>> made = smoking(900, cigarettes_s=[300], others=["meal"])
+    >>> import dosetrace as dt
+    >>> made = dt.simulate.smoking(900, cigarettes_s=[300], others=["meal"])
     >>> made.accel.shape, sorted({event.kind for event in made.events})
     ((45000, 3), ['cigarette', 'meal', 'puff'])
     """

@@ -56,7 +56,9 @@ def sonar(
 
     Examples
     --------
-    >>> audio = sonar(dt.simulate.breathing(10, 20), 20, moves=[Move("shift", start_s=4)])
+    >>> import dosetrace as dt
+    >>> moves = [dt.simulate.Move("shift", start_s=4)]
+    >>> audio = dt.simulate.sonar(dt.simulate.breathing(10, 20), 20, moves=moves)
     >>> audio.shape
     (480000,)
     """

@@ -78,7 +78,8 @@ def gestures(
 
     Examples
     --------
-    >>> made = gestures(people=2, repeats=1)
+    >>> import dosetrace as dt
+    >>> made = dt.simulate.gestures(people=2, repeats=1)
     >>> made.kinds.tolist(), made.samples[0].shape[1]
     (['pill', 'drink_and_wipe', 'pill', 'drink_and_wipe'], 6)
     """
@@ -125,7 +126,8 @@ def wrists(
 
     Examples
     --------
-    >>> made = wrists(120, pills_s=[60])
+    >>> import dosetrace as dt
+    >>> made = dt.simulate.wrists(120, pills_s=[60])
     >>> made.accel.shape, [event.start_s for event in made.events if event.kind == "pill"]
     ((2400, 6), [60.0])
     """

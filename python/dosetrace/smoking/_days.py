@@ -36,9 +36,11 @@ def daily(result: Result, start: datetime | None = None) -> list[Day]:
 
     Examples
     --------
+    >>> import dosetrace as dt
     >>> from datetime import datetime
     >>> made = dt.simulate.smoking(3600, cigarettes_s=[2400], others=["reach"])
-    >>> days = daily(dt.smoking.detect(made.accel, made.fs), datetime(2024, 5, 1, 23, 30))
+    >>> result = dt.smoking.detect(made.accel, made.fs)
+    >>> days = dt.smoking.daily(result, datetime(2024, 5, 1, 23, 30))
     >>> [(str(day.date), day.cigarettes, day.usable_s) for day in days]
     [('2024-05-01', 0, 1800.0), ('2024-05-02', 1, 1800.0)]
     """

@@ -84,8 +84,9 @@ def detect(
 
     Examples
     --------
+    >>> import dosetrace as dt
     >>> made = dt.simulate.smoking(3600, cigarettes_s=[600, 2400])
-    >>> [round(each.start_s, -2) for each in detect(made.accel, made.fs).cigarettes]
+    >>> [round(each.start_s, -2) for each in dt.smoking.detect(made.accel, made.fs).cigarettes]
     [600.0, 2400.0]
     """
     return run(Monitor(fs, model=model, method=method, params=params), [(accel, gyro)])

@@ -43,8 +43,10 @@ class Monitor:
 
     Examples
     --------
+    >>> import numpy as np
+    >>> import dosetrace as dt
     >>> made = dt.simulate.smoking(900, cigarettes_s=[60], others=[])
-    >>> monitor = Monitor(made.fs, on_first_puff=lambda puff: print("a lapse?"))
+    >>> monitor = dt.smoking.Monitor(made.fs, on_first_puff=lambda puff: print("a lapse?"))
     >>> events = [event for minute in np.split(made.accel, 15) for event in monitor.push(minute)]
     a lapse?
     >>> (events + monitor.flush())[-1].kind

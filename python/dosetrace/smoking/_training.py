@@ -47,9 +47,10 @@ def train(sessions: Sessions, *, params: Params | None = None) -> Model:
 
     Examples
     --------
+    >>> import dosetrace as dt
     >>> made = dt.simulate.smoking(900, cigarettes_s=[60])
     >>> puffs_s = [(e.start_s, e.end_s) for e in made.events if e.kind == "puff"]
-    >>> model = train(dt.smoking.Session(made.accel, made.fs, puffs_s))
+    >>> model = dt.smoking.train(dt.smoking.Session(made.accel, made.fs, puffs_s))
     >>> sorted(model.chosen("edges").settings)
     ['channel', 'polarity', 'threshold_g_per_s']
     """

@@ -102,7 +102,8 @@ def run(
 
     Examples
     --------
-    >>> result = run("pills", "cohort", "results", simulated=True, participants=2)
+    >>> import dosetrace as dt
+    >>> result = dt.studies.run("pills", "cohort", "results", simulated=True, participants=2)
     >>> result.data, list(result.to_pandas("axes").axis)[-1]
     ('simulated', 'All, fused')
     """

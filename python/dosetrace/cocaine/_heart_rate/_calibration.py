@@ -46,9 +46,11 @@ def fit_drug_tau(labelled: Labelled, profile: Profile, *, params: Params | None 
 
     Examples
     --------
+    >>> import dosetrace as dt
     >>> day = dt.simulate.day(6, doses=[dt.simulate.Dose(3600, half_s=1500)], episodes=[])
-    >>> timeline = Timeline.from_rr(day.times_s, day.rr_s)
-    >>> learned = fit_drug_tau([(timeline, [(3600, 8000)])], Profile.fit(timeline))
+    >>> timeline = dt.cocaine.Timeline.from_rr(day.times_s, day.rr_s)
+    >>> profile = dt.cocaine.Profile.fit(timeline)
+    >>> learned = dt.cocaine.fit_drug_tau([(timeline, [(3600, 8000)])], profile)
     >>> 900 < learned.drug_tau_s < 2700
     True
     """
@@ -91,8 +93,10 @@ def fit_spans(labelled: Labelled, *, params: Params | None = None) -> Params:
 
     Examples
     --------
+    >>> import dosetrace as dt
     >>> day = dt.simulate.day(4, doses=[dt.simulate.Dose(3600)], episodes=[])
-    >>> learned = fit_spans([(Timeline.from_rr(day.times_s, day.rr_s), [(3600, 8000)])])
+    >>> timeline = dt.cocaine.Timeline.from_rr(day.times_s, day.rr_s)
+    >>> learned = dt.cocaine.fit_spans([(timeline, [(3600, 8000)])])
     >>> learned.fast_s < learned.slow_s
     True
     """

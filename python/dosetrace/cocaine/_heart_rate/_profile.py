@@ -49,9 +49,11 @@ class Profile:
 
     Examples
     --------
+    >>> import dosetrace as dt
     >>> days = [dt.simulate.day(8, recovery_s=seconds) for seconds in (60, 180)]
-    >>> timelines = [Timeline.from_ecg(d.ecg, d.fs, accel=d.accel, accel_fs=16) for d in days]
-    >>> fit, unfit = map(Profile.fit, timelines)
+    >>> reduce = dt.cocaine.Timeline.from_ecg
+    >>> timelines = [reduce(d.ecg, d.fs, accel=d.accel, accel_fs=16) for d in days]
+    >>> fit, unfit = map(dt.cocaine.Profile.fit, timelines)
     >>> fit.recovery_tau_s < unfit.recovery_tau_s
     True
     """

@@ -71,9 +71,10 @@ class MorphologyClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc
 
     Examples
     --------
+    >>> import dosetrace as dt
     >>> day = dt.simulate.day(1, doses=[dt.simulate.Dose(1800)], episodes=[])
     >>> shape = dt.ecg.morphology(day.ecg, day.fs)
-    >>> MorphologyClassifier().fit(shape, shape.time_s > 1860).predict(shape)[[0, 400]]
+    >>> dt.cocaine.MorphologyClassifier().fit(shape, shape.time_s > 1860).predict(shape)[[0, 400]]
     array([False,  True])
     """
 

@@ -66,10 +66,11 @@ def detect_from_shape(
 
     Examples
     --------
+    >>> import dosetrace as dt
     >>> day = dt.simulate.day(1, doses=[dt.simulate.Dose(1800)], episodes=[])
     >>> shape = dt.ecg.morphology(day.ecg, day.fs)
     >>> model = dt.cocaine.MorphologyClassifier().fit(shape, shape.time_s > 1860)
-    >>> [round(event.start_s / 3600, 1) for event in detect_from_shape(shape, model).events]
+    >>> [round(x.start_s / 3600, 1) for x in dt.cocaine.detect_from_shape(shape, model).events]
     [0.5]
     """
     found, smoothing_s = checked("morphology", morphology), positive("smoothing_s", smoothing_s)

@@ -45,10 +45,11 @@ def within_subject_auc(model: "MorphologyClassifier", subjects: Iterable[Subject
 
     Examples
     --------
+    >>> import dosetrace as dt
     >>> day = dt.simulate.day(1, doses=[dt.simulate.Dose(1800)], episodes=[])
     >>> shape = dt.ecg.morphology(day.ecg, day.fs)
     >>> sessions = shape.between(0, 1800), shape.between(1800, 3000)
-    >>> within_subject_auc(dt.cocaine.MorphologyClassifier(), [sessions]).round(1)
+    >>> dt.cocaine.within_subject_auc(dt.cocaine.MorphologyClassifier(), [sessions]).round(1)
     array([1.])
     """
     return np.array([auc_of(model, *each) for each in within_subjects(subjects)])

@@ -96,8 +96,10 @@ def shape_features(morphology: Morphology, baseline: Morphology | None = None) -
 
     Examples
     --------
+    >>> import numpy as np
+    >>> import dosetrace as dt
     >>> ecg = dt.simulate.ecg(np.arange(0.5, 60, 0.8), fs=250, duration_s=60)
-    >>> shape_features(dt.ecg.morphology(ecg, 250)).shape
+    >>> dt.cocaine.shape_features(dt.ecg.morphology(ecg, 250)).shape
     (7, 212)
     """
     return table_of(morphology, Baseline.of(checked("morphology", morphology), baseline))
