@@ -32,6 +32,7 @@ if TYPE_CHECKING:
         smoking,
         studies,
     )
+    from dosetrace._detectors import detect
     from dosetrace.io import read
 
 __version__ = "0.1.0"
@@ -50,6 +51,7 @@ __all__ = [
     "UnitWarning",
     "archive",
     "cocaine",
+    "detect",
     "ecg",
     "evaluate",
     "io",
@@ -67,8 +69,8 @@ __all__ = [
 if not TYPE_CHECKING:
     # A program that wants one kernel does not wait for the rest.
     def __getattr__(name: str) -> object:
-        if name == "read":
-            return importlib.import_module("dosetrace.io").read
+        if module := {"read": "io", "detect": "_detectors"}.get(name):
+            return getattr(importlib.import_module(f"dosetrace.{module}"), name)
         if name in __all__:
             return importlib.import_module(f"dosetrace.{name}")
         raise AttributeError(f"module 'dosetrace' has no attribute {name!r}")

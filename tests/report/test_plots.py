@@ -67,11 +67,11 @@ def test_warping_paths_in_the_picture_are_those_behind_the_misfit():
         [-1, 1, 1] * 2
     )
     result = dt.pills.detect(swapped, 20, model=model)
-    costs = [sum(wrist.cost for wrist in result._why.warpings(index)) for index in range(2)]
+    costs = [sum(wrist.cost for wrist in result._matches.warpings(index)) for index in range(2)]
     misfits = [event.details["misfit"] for event in result.events]
     assert costs[0] / misfits[0] == pytest.approx(costs[1] / misfits[1])
     drawn = dt.report.plot(result).axes[-1].lines[1].get_xydata()
-    assert np.array_equal(drawn, result._why.warpings(1)[0].pairs)
+    assert np.array_equal(drawn, result._matches.warpings(1)[0].pairs)
 
 
 def test_thinning_keeps_a_single_peak_and_a_gap():

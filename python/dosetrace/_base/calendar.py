@@ -1,7 +1,8 @@
-"""A recording, cut at its midnights."""
+"""A recording's time zone and calendar days."""
 
 from datetime import UTC, date, datetime, time, timedelta
 from itertools import pairwise
+from zoneinfo import ZoneInfo
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,6 +22,14 @@ def days_of(start: datetime | None, duration_s: float) -> list[tuple[date | None
 
 
 def seconds_outside(spans_s: ArrayLike, within: Span) -> float:
-    """Measure what spans that do not overlap leave free."""
+    """Measure the part of `within` that lies in none of the spans, which must not overlap."""
     taken_s = np.diff(np.reshape(spans_s, (-1, 2)).clip(*within)).sum()
     return round(within[1] - within[0] - float(taken_s), 6)
+
+
+def in_zone(start: datetime | None, zone: str | None) -> datetime | None:
+    """Convert a time that has an offset. Take one without as already local."""
+    if not (start and zone):
+        return start
+    local = ZoneInfo(zone)
+    return start.astimezone(local) if start.tzinfo else start.replace(tzinfo=local)

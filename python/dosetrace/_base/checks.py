@@ -126,11 +126,11 @@ def positive(name: str, value: object) -> float:
     return result
 
 
-def whole_number(name: str, value: object, least: int, unit: str = "") -> int:
-    """Return `value` as an int of at least `least`, capped so that a kernel can hold it."""
-    if isinstance(value, numbers.Integral) and not isinstance(value, bool) and int(value) >= least:
+def whole_number(name: str, value: object, low: int, unit: str = "") -> int:
+    """Return `value` as an int of at least `low`, capped so that a kernel can hold it."""
+    if isinstance(value, numbers.Integral) and not isinstance(value, bool) and int(value) >= low:
         return min(int(value), 1 << 60)
-    raise InputError(f"{name} must be a whole number{unit}, at least {least}; received {value!r}")
+    raise InputError(f"{name} must be a whole number{unit}, at least {low}; received {value!r}")
 
 
 def choice(name: str, value: object, allowed: Collection[str]) -> str:
@@ -139,6 +139,16 @@ def choice(name: str, value: object, allowed: Collection[str]) -> str:
         options = ", ".join(map(repr, allowed))
         raise InputError(f"{name} must be one of {options}; received {value!r}")
     return value
+
+
+def params_or_defaults(params: object, kind: type[T]) -> T:
+    """Return `params` if it is of the detector's `kind`, or the defaults if it is None."""
+    if params is None:
+        return kind()
+    if not isinstance(params, kind):
+        package = ".".join(kind.__module__.split(".")[:2])
+        raise InputError(f"params must be a {package}.{kind.__name__}; received {params!r}")
+    return params
 
 
 def listed(name: str, values: Iterable[T]) -> list[T]:

@@ -3,10 +3,12 @@
 Each output is computed from its own inputs alone, so it is the same however a stream is cut.
 """
 
+from collections.abc import Iterable
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from dosetrace._base.checks import Flags, Floats, Indices
+from dosetrace._base.checks import Flags, Floats, Indices, Span
 
 
 def row_means(rows: Floats, min_share: float = 0.0) -> Floats:
@@ -42,6 +44,17 @@ def neighbourhoods(values: Floats, start: int, stop: int) -> Floats:
 def runs(flags: Flags) -> Indices:
     """List each run of True as a row of its start and its stop."""
     return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
+
+
+def merged(spans: Iterable[Span]) -> list[Span]:
+    """Sort the spans, and join those that touch or overlap."""
+    result: list[Span] = []
+    for start, end in sorted(spans):
+        if result and start <= result[-1][1]:
+            result[-1] = (result[-1][0], max(end, result[-1][1]))
+        elif start < end:
+            result.append((start, end))
+    return result
 
 
 class Recent:

@@ -88,20 +88,3 @@ def as_arrow(columns: Columns) -> Any:
         return pa.array(counts, first.type, mask=np.isnan(seconds))
 
     return pa.table({name: array(cells) for name, cells in columns.items()})
-
-
-class HasEvents:
-    """What the results of all detectors share."""
-
-    events: list[Event]
-    usable_s: float
-
-    def to_pandas(self, start: datetime | None = None) -> Any:
-        """Give the events as a DataFrame, with a column for each detail.
-
-        Its ``attrs`` hold ``usable_s``. With the recording's `start`, the column of that name has
-        each event's wall-clock time.
-        """
-        frame = as_arrow(event_columns(self.events, start)).to_pandas()
-        frame.attrs["usable_s"] = self.usable_s
-        return frame

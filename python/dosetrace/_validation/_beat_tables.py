@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from dosetrace._base.checks import Floats, Indices
-from dosetrace._feed import cocaine_timeline
+from dosetrace._detectors.cocaine import SPEC as COCAINE
 from dosetrace._validation import _beat_trials as trials
 from dosetrace._validation._figures import (
     REAL,
@@ -91,7 +91,7 @@ def _peer() -> dict[str, tuple[str, trials.Detector]]:
 
 def _radio_link(data: Path) -> Figures:
     ecg, recording = trials.autosense(data, with_accel=True)
-    result = detect_from_timeline(cocaine_timeline(recording))
+    result = detect_from_timeline(COCAINE.reduce(recording))
     row: list[Cell] = [
         AUTOSENSE.title,
         fixed(ecg.duration_s / 3600, 1),

@@ -6,14 +6,14 @@ An entry is whole or absent. One that a power cut has spoiled fails to load, and
 import contextlib
 import json
 import zipfile
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
 from typing import Any, BinaryIO
 
 import numpy as np
 
+from dosetrace._base.checks import Reals
 from dosetrace._base.files import replacing
-from dosetrace.cocaine import Timeline
 from dosetrace.errors import DosetraceError, InputError
 
 FOLDER = "_cache"
@@ -35,32 +35,24 @@ def save(cache: Path, key: str, content: object) -> None:
         file.write(json.dumps(content).encode())
 
 
-def has_timeline(cache: Path, key: str) -> bool:
+def has_arrays(cache: Path, key: str) -> bool:
     return (cache / f"{key}.npz").is_file()
 
 
-def load_timeline(cache: Path, key: str) -> tuple[Timeline, list[Any]] | None:
+def load_arrays(cache: Path, key: str) -> tuple[dict[str, Reals], Any] | None:
     with (
         contextlib.suppress(OSError, ValueError, EOFError, KeyError, zipfile.BadZipFile),
         (cache / f"{key}.npz").open("rb") as file,
-        np.load(file) as arrays,
+        np.load(file) as stored,
     ):
-        unit, duration_s, *remarks = json.loads(arrays["about"].tobytes())
-        series = (arrays["rr_s"], arrays["heart_rate_bpm"], arrays["movement"])
-        return Timeline(*series, unit, duration_s), remarks
+        arrays = dict(stored)
+        return arrays, json.loads(arrays.pop("about").tobytes())
     return None
 
 
-def save_timeline(cache: Path, key: str, timeline: Timeline, remarks: list[Any]) -> None:
-    about = json.dumps([timeline.movement_unit, timeline.duration_s, *remarks]).encode()
+def save_arrays(cache: Path, key: str, arrays: Mapping[str, Any], about: object) -> None:
     with storing(cache / f"{key}.npz", durable=False) as file:
-        np.savez(
-            file,
-            about=np.frombuffer(about, np.uint8),
-            rr_s=timeline.rr_s,
-            heart_rate_bpm=timeline.heart_rate_bpm,
-            movement=timeline.movement,
-        )
+        np.savez(file, about=np.frombuffer(json.dumps(about).encode(), np.uint8), **arrays)
 
 
 def keep_only(cache: Path, keys: Collection[str]) -> None:

@@ -3,91 +3,63 @@
 import functools
 import hashlib
 import json
-from collections.abc import Mapping
-from dataclasses import asdict, dataclass, fields, is_dataclass
+from dataclasses import asdict, dataclass, fields, is_dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-import dosetrace
-from dosetrace._base.checks import choice
-from dosetrace._base.chirp import Chirp
-from dosetrace.errors import InputError
+from dosetrace._detectors import DetectorSpec, Reading, Settings
+from dosetrace.archive._inputs import Input
 
-# The first is the default.
-METHODS = {
-    "cocaine": ("rise", "paper"),
-    "overdose": ("stillness", "paper"),
-    "smoking": ("posture", "ensemble", "edges", "svm"),
-    "pills": ("similarity", "paper"),
-}
-
-
-@dataclass(frozen=True)
-class Reading:
-    fs: float | None
-    accel_fs: float | None
-    channel: str | None
-    unit: str | None
-    date_order: str | None
+# Part of every key in the cache. Raise it when an entry's layout or meaning changes.
+CACHE_LAYOUT = 2
 
 
 @dataclass(frozen=True)
 class Job:
-    detector: str
-    method: str
-    params: Any
-    model: Path | None  # a file, or a folder with one for each participant
-    chirp: Chirp | None
-    forearm: str
-    timezone: str | None
-    reading: Reading
+    settings: Settings  # whose model is a file, or a folder with one for each participant
     cache: Path
     version: str
 
-    def model_of(self, participant: str) -> Path | None:
-        return (
-            self.model / f"{participant}.npz" if self.model and self.model.is_dir() else self.model
-        )
+    @property
+    def spec(self) -> DetectorSpec[Any]:
+        return self.settings.spec
 
-    def settings(self, participant: str | None = None) -> dict[str, Any]:
+    @property
+    def reading(self) -> Reading:
+        return self.settings.reading
+
+    def model_of(self, participant: str) -> Path | None:
+        model: Path | None = self.settings.model
+        return model / f"{participant}.npz" if model and model.is_dir() else model
+
+    def settings_for(self, file: Input) -> Settings:
+        """Give those of the recording that starts with this file, with its model loaded."""
+        reading = replace(self.reading, channel=file.channel or self.reading.channel)
+        model = self.model_of(file.participant)
+        return replace(self.settings, model=model, reading=reading, traces=False).loaded()
+
+    def provenance(self, participant: str | None = None) -> dict[str, Any]:
         """Give all that the verdicts depend on besides the files."""
-        models = [self.model_of(participant) if participant else self.model]
-        if self.model and self.model.is_dir() and not participant:
-            models = [*sorted(self.model.glob("*.npz"))]
+        settings, model = self.settings, self.settings.model
+        models = [self.model_of(participant) if participant else model]
+        if model and model.is_dir() and not participant:
+            models = sorted(model.glob("*.npz"))
         return {
-            "detector": self.detector,
-            "method": self.method,
-            "params": asdict(self.params),
+            "detector": self.spec.name,
+            "method": settings.method,
+            "params": asdict(settings.params),
             "model": [_checksum(each) for each in models if each] or None,
-            "chirp": self.chirp and digest(self.chirp),
-            "forearm": self.forearm,
-            "timezone": self.timezone,
+            "chirp": None,
+            **{name: digest(value) for name, value in settings.options.items()},
+            "forearm": settings.forearm,
+            "timezone": settings.timezone,
             **asdict(self.reading),
         }
 
-
-def checked_method(detector: str, method: str | None, model: Path | None) -> str:
-    methods = METHODS[choice("detector", detector, METHODS)]
-    usual = "ensemble" if detector == "smoking" and model else methods[0]
-    method = usual if method is None else choice("method", method, methods)
-    if not model and (detector == "pills" or method in ("ensemble", "svm")):
-        raise InputError(f"{detector} by {method} needs a model, from 'dosetrace {detector} train'")
-    if model and (detector == "overdose" or not model.exists()):
-        raise InputError(f"there is no model {model} for {detector}")
-    return method
-
-
-def checked_params(detector: str, params: object) -> Any:
-    kind = getattr(dosetrace, detector).Params
-    if isinstance(params, kind):
-        return params
-    if not isinstance(params, Mapping | None):
-        raise InputError(f"params must be a dosetrace.{detector}.Params; received {params!r}")
-    for name in params or ():
-        choice("a parameter", name, [field.name for field in fields(kind)])
-    return kind(**(params or {}))
+    def key(self, *parts: object) -> str:
+        return digest(self.version, CACHE_LAYOUT, *parts)
 
 
 def digest(*parts: object) -> str:

@@ -13,13 +13,13 @@ from dosetrace._base.checks import Floats
 from dosetrace._base.warn import collecting
 from dosetrace.archive._job import Job
 from dosetrace.archive._plan import Part, Plan, Track
-from dosetrace.archive._survey import opened
+from dosetrace.archive._survey import Remark, opened
 from dosetrace.errors import InputError
 from dosetrace.io import RR, Recording, Signal
 from dosetrace.io._internal import Source, assemble, nearest, on_one_clock, parse_units
 from dosetrace.kernels._internal import Coded
 
-Remarks = list[list[str]]  # pairs of a file's name and what a reader said of it
+Remarks = list[Remark]
 
 
 class BadFileError(InputError):
@@ -29,16 +29,17 @@ class BadFileError(InputError):
 
 
 def recording_of(job: Job, plan: Plan, remarks: Remarks) -> Recording:
-    """Add to `remarks` as it is read."""
+    """Open a plan as one recording. The readers' warnings go to `remarks` as it is read."""
     start, file = plan.first.start, plan.first.file
     if start:
         sources = [_Joined(job, plan, track, remarks).source() for track in plan.tracks]
     else:
         each = [_guarded(part, job, remarks) for part in plan.parts]
         sources = on_one_clock([source for some in each for source in some])[1]
-    channel = None if job.detector != "cocaine" else file.channel or job.reading.channel
+    judges_ecg = "ecg" in job.spec.needs and plan.first.has(["ecg"])
+    lead = (file.channel or job.reading.channel) if judges_ecg else None
     units = parse_units(next((x.file.unit for x in plan.parts if x.file.unit), job.reading.unit))
-    return assemble(start, sources, channel if plan.first.has(["ecg"]) else None, units)
+    return assemble(start, sources, lead, units)
 
 
 @contextlib.contextmanager
@@ -48,8 +49,7 @@ def _blaming(part: Part, remarks: Remarks) -> Iterator[None]:
             yield
     except InputError as error:
         raise BadFileError(part, error) from error
-    new = [[part.file.name, each] for each in map(str, said) if each not in part.survey.remarks]
-    remarks += [each for each in new if each not in remarks]
+    remarks += (Remark.of(part.file, each) for each in said)
 
 
 def _guarded(part: Part, job: Job, remarks: Remarks) -> list[Source]:
@@ -87,7 +87,7 @@ class _Joined:
         return RR(times_s[new], np.concatenate([each.rr_s for each in found])[new])
 
     def _signal(self, number: int) -> Signal:
-        """Let the earlier of two files stand. One at another rate gives its nearest samples."""
+        """Use the earlier of two files that overlap, and the nearest samples at another rate."""
         longest = max(self._track, key=lambda part: part.survey.duration_s)
         name, fs, unit, *_ = longest.survey.channels[number]
         spans: list[tuple[int, int]] = []

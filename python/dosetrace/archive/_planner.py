@@ -5,7 +5,9 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import PurePosixPath
+from typing import Any
 
+from dosetrace._detectors import DetectorSpec
 from dosetrace.archive._plan import Part, Plan, Track
 
 # Files this close continue one another, with a gap: long enough to change a battery.
@@ -14,13 +16,7 @@ MAX_RATE_RATIO = 1.1  # of one sensor's files, whose rates may be estimated from
 MAX_UNUSED_S = 300.0
 WIDEST_ZONE_S = 14 * 3600
 MAX_LENGTH_RATIO = 1.4  # of files that were given one rate and start together
-# What a detector needs, the best first, and what it can use besides.
-ROLES = {
-    "cocaine": (("ecg", "rr"), ("accel", "movement", "gravity")),
-    "overdose": (("breathing",), ()),
-    "smoking": (("accel",), ("accel", "gyro", "gravity")),
-    "pills": (("accel",), ("accel", "gravity")),
-}
+ROLE_NAMES = {"ecg": "ECG", "breathing": "sonar or breathing", "accel": "acceleration"}
 _SENSOR_WORDS = re.compile(
     r"(?<![a-z])(e[ck]g|rri?|ibi|(acc(el(erometer|eration)?)?|gyro?(scope)?)[_ -]?[xyz]?|gravity"
     r"|actigraph|counts|movement|left|right)(?![a-z])"
@@ -29,7 +25,7 @@ _SENSOR_WORDS = re.compile(
 
 @dataclass
 class Planner:
-    detector: str
+    spec: DetectorSpec[Any]
     given_fs: float | None
     plans: list[Plan] = field(default_factory=list)
     # Reasons, by the files' names.
@@ -37,8 +33,8 @@ class Planner:
     shortened: dict[str, str] = field(default_factory=dict)
 
     def add(self, parts: Sequence[Part], others_failed: bool) -> None:
-        """Take all of a participant's."""
-        needed, further = ROLES[self.detector]
+        """Plan all of one participant's files."""
+        needed, further = self.spec.needs, self.spec.uses
         useful = [part for part in parts if part.has((*needed, *further))]
         for group in _named_alike(useful):
             self._check_rates(group)
@@ -60,11 +56,11 @@ class Planner:
 
     def _account_for(self, part: Part, using: Sequence[Plan], others_failed: bool) -> None:
         """Say so if a file that looks useful is left out, or a part of it."""
-        needed, further = ROLES[self.detector]
+        needed, further = self.spec.needs, self.spec.uses
         name, hours = part.file.name, part.survey.duration_s / 3600
         is_main = any(x.file is part.file for plan in using for x in plan.tracks[0])
         # A fast signal of no known kind may well be the one that is wanted.
-        unclear = self.detector == "cocaine" and part.fs >= 50 and not part.survey.roles
+        unclear = "ecg" in needed and part.fs >= 50 and not part.survey.roles
         if unclear or not (self.plans or others_failed):
             self.refused[name] = self._lack(part)
         elif part.has(needed) and not is_main and (left_s := self._left_s(part, using)):
@@ -81,13 +77,13 @@ class Planner:
             )
 
     def _left_s(self, part: Part, using: Sequence[Plan]) -> float:
-        """Give the time that the recordings leave out, if it is worth a word."""
+        """Give the file's seconds that no recording covers, or 0 if they are few."""
         covering = [plan for plan in self.plans if plan.first.start] if part.start else using
         left_s = part.survey.duration_s - sum(plan.shared_s(part) for plan in covering)
         return left_s if covering and left_s > MAX_UNUSED_S else 0
 
     def _check_rates(self, group: Sequence[Part]) -> None:
-        main = _main(group, ROLES[self.detector][0])
+        main = _main(group, self.spec.needs)
         if main is None:
             return
         for part in group:
@@ -105,7 +101,7 @@ class Planner:
 
     def _check_zones(self, parts: Sequence[Part]) -> None:
         """Refuse the files of one kind of clock where they may overlap those of the other."""
-        main = _main(parts, ROLES[self.detector][0])
+        main = _main(parts, self.spec.needs)
         alike = [part for part in parts if main and part.is_zoned == main.is_zoned]
         for part in (part for part in parts if main and part.is_zoned != main.is_zoned):
             start_s, end_s = part.span_s[0] - WIDEST_ZONE_S, part.span_s[1] + WIDEST_ZONE_S
@@ -117,13 +113,13 @@ class Planner:
                 )
 
     def _lack(self, part: Part) -> str:
-        needed = {"cocaine": "ECG", "overdose": "sonar or breathing"}.get(self.detector)
+        needed = self.spec.needs[0]
         found = ", ".join(repr(each[0]) for each in part.survey.channels) or "RR intervals"
-        advice = "; --channel names one" if needed else ""
-        return f"found no {needed or 'acceleration'} to go with or among {found}{advice}"
+        advice = "; --channel names one" if needed in ("ecg", "breathing") else ""
+        return f"found no {ROLE_NAMES.get(needed, needed)} to go with or among {found}{advice}"
 
     def _by_clock(self, parts: Sequence[Part]) -> None:
-        needed, further = ROLES[self.detector]
+        needed, further = self.spec.needs, self.spec.uses
         by_sensor: dict[tuple[str, float], list[Part]] = defaultdict(list)
         for part in sorted(parts, key=lambda part: (part.span_s[0], -part.span_s[1])):
             rates = (fs for sensor, fs in by_sensor if sensor == part.sensor)
@@ -159,7 +155,7 @@ class Planner:
         return taken is None
 
     def _refuse_overlap(self, part: Part, other: Part) -> None:
-        wrists = "; name two wrists' files left and right" * (self.detector in ("smoking", "pills"))
+        wrists = "; name two wrists' files left and right" if "accel" in self.spec.needs else ""
         self.refused[part.file.name] = f"it covers the same time as {other.file.name}{wrists}"
 
 

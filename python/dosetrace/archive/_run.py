@@ -6,21 +6,19 @@ from collections.abc import Iterator, Mapping
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
-from zoneinfo import ZoneInfo
 
 import dosetrace
-from dosetrace._base.checks import choice, positive
 from dosetrace._base.chirp import Chirp
 from dosetrace._base.files import PathLike, as_path
+from dosetrace._detectors import Reading, checked_settings
 from dosetrace.archive import _cache as cache
 from dosetrace.archive import _dataset as dataset
 from dosetrace.archive._inputs import find_inputs
-from dosetrace.archive._job import Job, Reading, checked_method, checked_params, digest
+from dosetrace.archive._job import Job, digest
 from dosetrace.archive._result import TABLES, Failure, Result
 from dosetrace.archive._stages import Stages
 from dosetrace.archive._workers import Workers
 from dosetrace.errors import InputError
-from dosetrace.io._internal import hints_of, parse_units
 
 SUMMARY = "summary"
 
@@ -73,7 +71,8 @@ def run(
     channel, unit, date_order
         As for `dosetrace.read`.
     workers : int, optional
-        Local processes; by default one for each core.
+        Local processes; by default one for each core. With 1, the work is done in the calling
+        process, so that it can run inside a dask or joblib task.
     scheduler : str, optional
         The address of a dask scheduler, in their place.
     client : dask.distributed.Client, optional
@@ -95,54 +94,31 @@ def run(
     (6.0, [], ['p001', 'p002'])
     """
     folder, saved = as_path(out).absolute(), None if model is None else as_path(model).absolute()
-    job = Job(
+    settings = checked_settings(
         detector,
-        checked_method(detector, method, saved),
-        checked_params(detector, params),
-        saved,
-        _checked_chirp(chirp, detector),
-        choice("forearm", forearm, ("x", "y")),
-        _checked_zone(timezone),
-        _checked_reading(fs, accel_fs, channel, unit, date_order),
-        folder / cache.FOLDER,
-        dosetrace.__version__,
+        Reading(fs, accel_fs, channel, unit, date_order),
+        method=method,
+        params=params,
+        model=saved,
+        chirp=chirp,
+        forearm=forearm,
+        timezone=timezone,
     )
+    if saved and not saved.exists():
+        raise InputError(f"there is no model {saved} for {detector}")
+    job = Job(settings, folder / cache.FOLDER, dosetrace.__version__)
     pool = Workers(workers, scheduler, client)
     if folder.resolve() == as_path(source).resolve():
         raise InputError(f"{out} is the archive itself; choose another output folder")
     inputs = find_inputs(as_path(source), folder)
-    key = digest(job.version, job.settings(), inputs)
+    key = job.key(job.provenance(), inputs)
     with _locked(folder), contextlib.closing(pool):
         if unchanged := _unchanged(folder, key):
             return unchanged
         dataset.require_own(folder)
-        (stages := Stages(job, inputs, pool, progress)).run()
+        stages = Stages(job, inputs, pool, progress)
+        stages.run()
         return _finish(stages, key)
-
-
-def _checked_chirp(chirp: object, detector: str) -> Chirp | None:
-    if chirp is not None and not (isinstance(chirp, Chirp) and detector == "overdose"):
-        raise InputError(f"chirp must be a dosetrace.Chirp, for overdose; received {chirp!r}")
-    return chirp
-
-
-def _checked_zone(zone: str | None) -> str | None:
-    try:
-        return zone and ZoneInfo(zone).key
-    except (KeyError, OSError, TypeError, ValueError) as error:
-        raise InputError(f"timezone must be like Europe/Oslo; received {zone!r}") from error
-
-
-def _checked_reading(
-    fs: float | None,
-    accel_fs: float | None,
-    channel: str | None,
-    unit: str | None,
-    order: str | None,
-) -> Reading:
-    hints, _ = hints_of(fs, order), parse_units(unit)
-    accel_fs = None if accel_fs is None else positive("accel_fs", accel_fs)
-    return Reading(hints.fs, accel_fs, channel, unit, hints.date_order)
 
 
 @contextlib.contextmanager
@@ -189,9 +165,9 @@ def _finish(stages: Stages, key: str) -> Result:
             "format": dataset.FORMAT,
             "format_version": dataset.VERSION,
             "version": job.version,
-            "detector": job.detector,
-            "method": job.method,
-            "parameters": json.dumps(job.settings(), default=float),
+            "detector": job.spec.name,
+            "method": job.settings.method,
+            "parameters": json.dumps(job.provenance(), default=float),
             "inputs_digest": digest(stages.inputs),
         }
     ]

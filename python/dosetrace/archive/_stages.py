@@ -1,12 +1,12 @@
-"""The course of a run: survey the files, plan the recordings, find the beats, judge."""
+"""The course of a run: survey the files, plan the recordings, reduce them, judge."""
 
-import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
 from typing import Any
 
 from dosetrace._base.progress import bar
+from dosetrace._detectors import PooledSpec
 from dosetrace.archive import _batches as batched
 from dosetrace.archive import _cache as cache
 from dosetrace.archive import _tasks as tasks
@@ -16,12 +16,11 @@ from dosetrace.archive._job import Job
 from dosetrace.archive._plan import Part, Plan
 from dosetrace.archive._planner import Planner
 from dosetrace.archive._result import Failure
-from dosetrace.archive._survey import Survey
+from dosetrace.archive._survey import Remark, Survey
 from dosetrace.archive._workers import Workers
 from dosetrace.io._internal import is_simulated
 
 DIED = "its worker died each time that it was tried; it may have run out of memory"
-DAMAGE = re.compile(r"cut short|damaged")
 
 
 @dataclass
@@ -49,36 +48,36 @@ class Stages:
         reasons, remarks = self._failed | self._refused, self._remarks()
         found = []
         for file in self.inputs:
+            damage = (each.message for each in remarks[file.name] if each.damaged)
             if reason := reasons.get(file.name):
                 found.append(Failure(file.participant, file.name, self._short(reason, file)))
-            elif damage := next(
-                filter(DAMAGE.search, remarks[file.name]), self._shortened.get(file.name)
-            ):
-                found.append(Failure(file.participant, file.name, damage, partial=True))
+            elif reason := next(damage, self._shortened.get(file.name)):
+                found.append(Failure(file.participant, file.name, self._short(reason, file), True))
         return found
 
     def statuses(self) -> Iterator[dict[str, Any]]:
         used = {part.file.name for plan, _ in self.judged for part in plan.parts}
         failed, remarks = self._failed | self._refused, self._remarks()
+        unused = f"it holds nothing for {self.job.spec.name}, or goes with no file that does"
         for file in self.inputs:
             status = "failed" if file.name in failed else "used" if file.name in used else "unused"
-            idle = [f"it holds nothing for {self.job.detector}, or goes with no file that does"]
+            notes = [self._short(each.message, file) for each in remarks[file.name]]
             yield {
                 "participant": file.participant,
                 "file": file.name,
                 "fingerprint": file.fingerprint,
                 "status": status,
                 "simulated": is_simulated(file.path),
-                "notes": remarks[file.name] or idle * (status == "unused"),
+                "notes": [unused] if status == "unused" and not notes else notes,
             }
 
-    def _remarks(self) -> dict[str, list[str]]:
-        said: dict[str, list[str]] = {file.name: [] for file in self.inputs}
-        for name, survey in self._surveys.items():
-            said[name] += survey.remarks
-        for name, remark in (each for _, findings in self.judged for each in findings.remarks):
-            said[name] += [remark] * (remark not in said[name])
-        return {x.name: [self._short(each, x) for each in said[x.name]] for x in self.inputs}
+    def _remarks(self) -> dict[str, list[Remark]]:
+        """Give each file's remarks, each once."""
+        said: dict[str, list[Remark]] = {file.name: [] for file in self.inputs}
+        holders: list[Any] = [*self._surveys.values(), *(findings for _, findings in self.judged)]
+        for remark in dict.fromkeys(Remark(*each) for x in holders for each in x.remarks):
+            said[remark.file].append(remark)
+        return said
 
     @staticmethod
     def _short(message: str, file: Input) -> str:
@@ -95,19 +94,19 @@ class Stages:
         self.keys |= set(keys.values())
 
     def _plans(self) -> list[list[Plan]]:
-        """Give those that are judged together."""
+        """Plan the recordings, in the groups that are judged together."""
         job, groups, self._refused, self._shortened = self.job, [], {}, {}
         for participant, group in groupby(self.inputs, lambda file: file.participant):
-            files, planner = list(group), Planner(job.detector, job.reading.fs)
+            files, planner = list(group), Planner(job.spec, job.reading.fs)
             if (model := job.model_of(participant)) and not model.is_file():
                 self._refused |= {x.name: f"there is no model {model.name}" for x in files}
                 continue
             sound = [x for x in files if x.name in self._surveys and x.name not in self._failed]
-            parts = [Part(file, self._surveys[file.name], job.timezone) for file in sound]
+            parts = [Part(file, self._surveys[file.name], job.settings.timezone) for file in sound]
             planner.add(parts, others_failed=len(sound) < len(files))
             self._refused |= planner.refused
             self._shortened |= planner.shortened
-            together = self.job.detector == "cocaine" and planner.plans
+            together = isinstance(job.spec, PooledSpec) and planner.plans
             groups += [planner.plans] if together else [[plan] for plan in planner.plans]
         return groups
 
@@ -116,12 +115,12 @@ class Stages:
         keys = [tasks.findings_key(job, plans) for plans in groups]
         due = [plans for plans, key in zip(groups, keys, strict=True) if not self._has(key)]
         unread = due
-        if job.detector == "cocaine":
+        if isinstance(job.spec, PooledSpec):
             every = (plan for plans in due for plan in plans)
             unread = batched.of_plans(
-                [x for x in every if not cache.has_timeline(job.cache, tasks.timeline_key(job, x))]
+                [x for x in every if not cache.has_arrays(job.cache, tasks.reduced_key(job, x))]
             )
-            self._perform(tasks.find_beats, unread, "Beats", "h", _hours, tasks.main_files)
+            self._perform(tasks.reduce, unread, "Reading", "h", _hours, tasks.main_files)
         self.hours_read += sum(map(_hours, unread))
         if len(self._failed) == failed:
             self._perform(tasks.judge, due, "Judging", "h", _hours, tasks.main_files)
@@ -129,7 +128,7 @@ class Stages:
             return False
         for plans, key in zip(groups, keys, strict=True):
             self.judged += zip(plans, (Findings(**x) for x in self._entries[key]), strict=True)
-            self.keys |= {key, *(tasks.timeline_key(job, plan) for plan in plans)}
+            self.keys |= {key, *(tasks.reduced_key(job, plan) for plan in plans)}
         return True
 
     def _has(self, key: str) -> bool:

@@ -3,12 +3,12 @@
 import contextlib
 from dataclasses import dataclass, replace
 from datetime import datetime
-from typing import Any
+from typing import Any, NamedTuple
 
 from dosetrace._base.warn import collecting
 from dosetrace.archive._inputs import Input
 from dosetrace.archive._job import Job
-from dosetrace.errors import InputError
+from dosetrace.errors import DamagedFileWarning, InputError
 from dosetrace.io._internal import (
     Hints,
     NotARecordingError,
@@ -26,13 +26,25 @@ from dosetrace.io._internal import (
 ANONYMISED = datetime(1985, 1, 1)  # what EDF and WFDB tools put in place of a date
 
 
+class Remark(NamedTuple):
+    """What a reader said of a file. The cache gives it back as a list."""
+
+    file: str
+    message: str
+    damaged: bool  # whether only part of the file could be read
+
+    @classmethod
+    def of(cls, file: Input, said: Exception) -> "Remark":
+        return cls(file.name, str(said), isinstance(said, DamagedFileWarning))
+
+
 @dataclass(frozen=True)
 class Survey:
     start: str | None
     duration_s: float
     channels: list[list[Any]]  # the name, rate, unit, start and length of each
     roles: list[str]
-    remarks: list[str]
+    remarks: list[Remark]
 
 
 def opened(job: Job, file: Input) -> list[Source]:
@@ -51,18 +63,18 @@ def opened(job: Job, file: Input) -> list[Source]:
 
 
 def survey(job: Job, file: Input) -> Survey:
-    with collecting() as remarks:
+    with collecting() as warned:
         try:
             start, sources = on_one_clock(opened(job, file))
         except NotARecordingError as error:
-            return Survey(None, 0.0, [], [], [str(error)])
+            return Survey(None, 0.0, [], [], [Remark.of(file, error)])
     signals = [signal for source in sources for signal in source.signals]
     return Survey(
         start.isoformat() if start and start != ANONYMISED else None,
         max(extent_s(source)[1] for source in sources),
         [[each.name, each.fs, each.unit, each.start_s, each.samples] for each in signals],
         _roles(job, file, sources),
-        [*map(str, remarks)],
+        [Remark.of(file, each) for each in warned],
     )
 
 

@@ -1,22 +1,22 @@
 """What the workers do. Each task returns plain data, with a reason for each file at fault."""
 
 import contextlib
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import asdict, dataclass, field
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import asdict, dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import dosetrace
+from dosetrace._base.checks import Reals
 from dosetrace._base.warn import collecting
-from dosetrace._feed import cocaine_timeline
+from dosetrace._detectors import PooledSpec
 from dosetrace.archive import _cache as cache
-from dosetrace.archive._findings import Findings, by_itself, of_cocaine
+from dosetrace.archive._findings import Findings, findings_of
 from dosetrace.archive._inputs import Input
-from dosetrace.archive._job import Job, digest
+from dosetrace.archive._job import Job
 from dosetrace.archive._joining import BadFileError, Remarks, recording_of
 from dosetrace.archive._plan import Plan
 from dosetrace.archive._survey import survey
-from dosetrace.cocaine import Profile, Timeline
-from dosetrace.cocaine._internal import MIN_USABLE_S
 from dosetrace.errors import DosetraceError
 
 
@@ -27,15 +27,15 @@ class Outcome:
 
 
 def survey_key(job: Job, file: Input) -> str:
-    return digest("survey", job.version, job.reading, file)
+    return job.key("survey", job.reading, file)
 
 
-def timeline_key(job: Job, plan: Plan) -> str:
-    return digest("timeline", job.version, job.reading, plan)
+def reduced_key(job: Job, plan: Plan) -> str:
+    return job.key("reduced", job.spec.name, job.reading, plan)
 
 
 def findings_key(job: Job, plans: Sequence[Plan]) -> str:
-    return digest("findings", job.version, job.settings(plans[0].first.file.participant), plans)
+    return job.key("findings", job.provenance(plans[0].first.file.participant), plans)
 
 
 def perform(task: Callable[[Job, Any, Outcome], None], job: Job, work: Any) -> Outcome:
@@ -44,7 +44,8 @@ def perform(task: Callable[[Job, Any, Outcome], None], job: Job, work: Any) -> O
             f"every worker needs dosetrace {job.version}, and has to see the archive and "
             f"{job.cache.parent} under the same paths; one has {dosetrace.__version__}"
         )
-    task(job, work, outcome := Outcome())
+    outcome = Outcome()
+    task(job, work, outcome)
     return outcome
 
 
@@ -54,16 +55,19 @@ def survey_files(job: Job, files: Sequence[Input], outcome: Outcome) -> None:
             outcome.entries[survey_key(job, file)] = asdict(survey(job, file))
 
 
-def find_beats(job: Job, plans: Sequence[Plan], outcome: Outcome) -> None:
+def reduce(job: Job, plans: Sequence[Plan], outcome: Outcome) -> None:
     for plan in plans:
         with _blaming(main_files([plan]), outcome):
-            _timeline(job, plan)
+            _reduced(job, plan)
 
 
 def judge(job: Job, plans: Sequence[Plan], outcome: Outcome) -> None:
-    """Take all of a participant's recordings for cocaine, and otherwise one."""
+    """Take all of a participant's recordings if the detector pools them, and otherwise one."""
     with _blaming(main_files(plans), outcome):
-        found = _judge_cocaine(job, plans) if job.detector == "cocaine" else [_judge(job, plans[0])]
+        if isinstance(job.spec, PooledSpec):
+            found = _judge_pooled(job, job.spec, plans)
+        else:
+            found = [_judge_alone(job, plans[0])]
         outcome.entries[findings_key(job, plans)] = [asdict(each) for each in found]
 
 
@@ -71,38 +75,40 @@ def main_files(plans: Sequence[Plan]) -> list[Input]:
     return [part.file for plan in plans for part in plan.tracks[0]]
 
 
-def _judge(job: Job, plan: Plan) -> Findings:
+def _judge_alone(job: Job, plan: Plan) -> Findings:
     remarks: Remarks = []
-    with collecting() as said:
-        findings = by_itself(job, plan, recording_of(job, plan, remarks))
-    findings.notes += map(str, said)
-    findings.remarks += remarks
-    return findings
+    with collecting() as warned:
+        result = job.spec.run(recording_of(job, plan, remarks), job.settings_for(plan.first.file))
+    result.notes.extend(map(str, warned))
+    return findings_of(job.spec, result, remarks)
 
 
-def _judge_cocaine(job: Job, plans: Sequence[Plan]) -> list[Findings]:
-    timelines, abouts = zip(*(_timeline(job, plan) for plan in plans), strict=True)
-    enough = sum(timeline.usable_s for timeline in timelines) >= MIN_USABLE_S
-    profile, found = Profile.fit(timelines) if enough else None, []
-    for plan, timeline, (notes, remarks) in zip(plans, timelines, abouts, strict=True):
-        findings = of_cocaine(job, plan, timeline, profile)
-        findings.notes += notes
-        findings.remarks += remarks
-        found.append(findings)
+def _judge_pooled(job: Job, spec: PooledSpec[Any, Any], plans: Sequence[Plan]) -> list[Findings]:
+    arrays, abouts = zip(*(_reduced(job, plan) for plan in plans), strict=True)
+    reduced = [*map(spec.unpack, arrays)]
+    learned, found = spec.pool(reduced), []
+    for plan, each, (notes, remarks) in zip(plans, reduced, abouts, strict=True):
+        settings = job.settings_for(plan.first.file)
+        settings = replace(settings, options={**learned, **settings.options})
+        result = spec.judge(each, partial(recording_of, job, plan, []), settings)
+        result = spec.completed(result, settings, plan.first.start, notes)
+        found.append(findings_of(spec, result, remarks))
     return found
 
 
-def _timeline(job: Job, plan: Plan) -> tuple[Timeline, list[Any]]:
-    """Give it with its notes and its files' remarks."""
-    if kept := cache.load_timeline(job.cache, key := timeline_key(job, plan)):
-        return kept
+def _reduced(job: Job, plan: Plan) -> tuple[Mapping[str, Reals], Any]:
+    """Give a recording's packed reduction, with its notes and its files' remarks."""
+    assert isinstance(job.spec, PooledSpec)
+    key = reduced_key(job, plan)
+    if cached := cache.load_arrays(job.cache, key):
+        return cached
     remarks: Remarks = []
-    with collecting() as said:
+    with collecting() as warned:
         recording = recording_of(job, plan, remarks)
-        timeline = cocaine_timeline(recording)
-    about = [[*recording.notes, *map(str, said)], remarks]
-    cache.save_timeline(job.cache, key, timeline, about)
-    return timeline, about
+        arrays = job.spec.pack(job.spec.reduce(recording))
+    about = [[*recording.notes, *map(str, warned)], remarks]
+    cache.save_arrays(job.cache, key, arrays, about)
+    return arrays, about
 
 
 @contextlib.contextmanager

@@ -24,7 +24,7 @@ M_TRIM_THRESHOLD, M_MMAP_THRESHOLD = -1, -3  # of glibc's malloc.h
 
 
 class Workers:
-    """None is started, and no connection made, until there is a task."""
+    """Starts processes or connects only once there is a task. One worker is this process."""
 
     def __init__(self, count: int | None, scheduler: str | None, client: Any) -> None:
         if sum(each is not None for each in (count, scheduler, client)) > 1:
@@ -34,11 +34,19 @@ class Workers:
         self._count = None if count is None else whole_number("workers", count, 1)
         self._scheduler, self._client = scheduler, client
         self._executor: Any = None
+        self._size = 1
 
     def each(
         self, function: Callable[..., Any], calls: Sequence[Call]
     ) -> Iterator[tuple[int, Any]]:
         """Yield each call's number and result as it comes; None if it kills its worker."""
+        if self._count == 1:
+            return ((number, _call(function, *call)) for number, call in enumerate(calls))
+        return self._on_workers(function, calls)
+
+    def _on_workers(
+        self, function: Callable[..., Any], calls: Sequence[Call]
+    ) -> Iterator[tuple[int, Any]]:
         waiting, suspects = deque(range(len(calls))), deque[int]()
         running: dict[Future[Any], int] = {}
         killed_alone: set[int] = set()  # once may be chance, as when memory ran short
@@ -49,7 +57,8 @@ class Workers:
         try:
             while waiting or suspects or running:
                 # What was under way when a worker died is tried again alone, to find the cause.
-                if alone := bool(suspects) and not running:
+                alone = bool(suspects) and not running
+                if alone:
                     start(suspects.popleft())
                 while waiting and not (alone or suspects) and self._has_room(running):
                     start(waiting.popleft())
@@ -75,23 +84,25 @@ class Workers:
 
     def _has_room(self, running: dict[Future[Any], int]) -> bool:
         # A cluster may grow, so its scheduler is given far more than it has workers for now.
-        return len(running) < (4096 if self._client else 2 * (self._count or 1))
+        return len(running) < (4096 if self._client else 2 * self._size)
 
     def _submit(self, function: Callable[..., Any], call: Call) -> Future[Any]:
         if self._executor:
             with contextlib.suppress(BrokenExecutor):
                 return self._executor.submit(_call, function, *call)  # type: ignore[no-any-return]
         self._executor = self._on_dask() if self._client or self._scheduler else self._local()
-        with _deaf():  # which the workers inherit, and so are while they start
+        with (
+            _ignoring_interrupts()
+        ):  # new workers inherit this while they start
             return self._executor.submit(_call, function, *call)  # type: ignore[no-any-return]
 
     def _local(self) -> Any:
         import loky
 
-        self._count = self._count or loky.cpu_count()
+        self._size = self._count or loky.cpu_count()
         arguments = (os.getpid(),)
         return loky.ProcessPoolExecutor(
-            self._count, initializer=_serve, initargs=arguments, env=ONE_THREAD
+            self._size, initializer=_serve, initargs=arguments, env=ONE_THREAD
         )
 
     def _on_dask(self) -> Any:
@@ -115,7 +126,7 @@ def _was_killed(future: Future[Any]) -> bool:
 
 
 @contextlib.contextmanager
-def _deaf() -> Iterator[None]:
+def _ignoring_interrupts() -> Iterator[None]:
     """Ignore Ctrl-C for the moment that the block takes, where this thread may."""
     before = signal.getsignal(signal.SIGINT)
     if before is None or threading.current_thread() is not threading.main_thread():
@@ -129,7 +140,7 @@ def _deaf() -> Iterator[None]:
 
 
 def _call(function: Callable[..., Any], *arguments: Any) -> Any:
-    # Or glibc gives each chunk's memory back to the system, and has it cleared for the next.
+    # Otherwise glibc gives each chunk's memory back to the system, which clears it again.
     if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
         mallopt(M_MMAP_THRESHOLD, 1 << 25)
         mallopt(M_TRIM_THRESHOLD, 1 << 26)

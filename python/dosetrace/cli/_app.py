@@ -1,36 +1,53 @@
 """The command's entry point."""
 
+import importlib.util
 import sys
 import warnings
 from collections.abc import Sequence
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 import dosetrace
+from dosetrace._detectors import DetectorSpec, all_specs
 from dosetrace.cli._accuracy import accuracy
 from dosetrace.cli._archive import archive
 from dosetrace.cli._beats import beats
 from dosetrace.cli._chirp import chirp
-from dosetrace.cli._cocaine import cocaine
 from dosetrace.cli._demo import demo
+from dosetrace.cli._detect import command_for, plain_detect
 from dosetrace.cli._info import info
 from dosetrace.cli._morphology import morphology
 from dosetrace.cli._output import note
-from dosetrace.cli._overdose import overdose
-from dosetrace.cli._pills import pills
 from dosetrace.cli._report import report
 from dosetrace.cli._simulate import simulate
-from dosetrace.cli._smoking import smoking
 from dosetrace.cli._study import study
 from dosetrace.errors import DosetraceError, DosetraceWarning
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for command in (demo, info, beats, morphology, overdose, chirp, archive, study, report, accuracy):
+GROUPS_WITH_DEFAULT: list[str] = []  # for which 'NAME FILE' stands for 'NAME detect FILE'
+
+
+def _add_detector(spec: DetectorSpec[Any]) -> None:
+    """Give it the plain command, unless `cli._detectors` has a module of its name."""
+    module = f"dosetrace.cli._detectors.{spec.name}"
+    own = importlib.import_module(module) if importlib.util.find_spec(module) else None
+    detect = command_for(spec, getattr(own, "detect", plain_detect))
+    if not hasattr(own, "train"):
+        app.command(spec.name)(detect)
+        return
+    group = typer.Typer(no_args_is_help=True, help=own.__doc__)
+    group.command("detect")(detect)
+    group.command("train")(own.train)  # type: ignore[union-attr]
+    app.add_typer(group, name=spec.name)
+    if not spec.needs_model:
+        GROUPS_WITH_DEFAULT.append(spec.name)
+
+
+for command in (demo, info, beats, morphology, chirp, archive, study, report, accuracy):
     app.command()(command)
-app.add_typer(cocaine, name="cocaine")
-app.add_typer(smoking, name="smoking")
-app.add_typer(pills, name="pills")
+for spec in all_specs():
+    _add_detector(spec)
 app.add_typer(simulate, name="simulate")
 
 
@@ -64,9 +81,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
 
 
 def _with_subcommand(arguments: list[str]) -> list[str]:
-    """Let ``smoking FILE`` stand beside ``smoking train``, and likewise for ``cocaine``."""
     group, rest = arguments[:1], arguments[1:]
-    if group not in (["cocaine"], ["smoking"]) or rest[:1] in ([], ["detect"], ["train"]):
+    if not {*group} & {*GROUPS_WITH_DEFAULT} or rest[:1] in ([], ["detect"], ["train"]):
         return arguments
     return [*group, "detect", *rest]
 

@@ -8,24 +8,29 @@ from typing import Annotated
 import typer
 
 import dosetrace as dt
+from dosetrace._base.charts import counted
+from dosetrace._detectors import detector_names
 from dosetrace.cli._chirp import ChirpName
-from dosetrace.cli._clock import Timezone
-from dosetrace.cli._options import Channel, DateOrder, Plot, Unit, check_outputs
+from dosetrace.cli._options import (
+    Axis,
+    Channel,
+    DateOrder,
+    Forearm,
+    Param,
+    Plot,
+    Timezone,
+    Unit,
+    check_outputs,
+    parsed_params,
+)
 from dosetrace.cli._output import emit, note
 from dosetrace.cli._pictures import check_picture, save_picture
-from dosetrace.cli._smoking import Axis, Forearm
-from dosetrace.errors import InputError
 from dosetrace.io._internal import parse_chirp
 
 MAX_LISTED = 10
 INTERRUPTED = 130
 
-
-class Detector(StrEnum):
-    cocaine = "cocaine"
-    overdose = "overdose"
-    smoking = "smoking"
-    pills = "pills"
+Detector = StrEnum("Detector", detector_names())  # type: ignore[misc]
 
 
 def archive(
@@ -39,14 +44,12 @@ def archive(
     detector: Annotated[Detector, typer.Option(help="Which to run.")],
     output: Annotated[Path, typer.Option("--output", "-o", metavar="OUT", help="A folder.")],
     method: Annotated[str | None, typer.Option(help="As for the detector's command.")] = None,
-    param: Annotated[
-        list[str] | None, typer.Option(metavar="NAME=VALUE", help="One of the detector's Params.")
-    ] = None,
+    param: Param = None,
     model: Annotated[
         Path | None, typer.Option(help="MODEL.npz, or a folder with PARTICIPANT.npz for each.")
     ] = None,
     workers: Annotated[
-        int | None, typer.Option(metavar="N", help="Local processes; by default one a core.")
+        int | None, typer.Option(metavar="N", help="Local processes; by default one for each core.")
     ] = None,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Run on this dask scheduler's workers.")
@@ -77,7 +80,7 @@ def archive(
             output,
             detector=detector.value,
             method=method,
-            params=dict(map(_parameter, param or ())),
+            params=parsed_params(param),
             model=model,
             chirp=parse_chirp(chirp),
             forearm=forearm.value,
@@ -103,18 +106,7 @@ def archive(
         raise typer.Exit(1)
 
 
-def _parameter(text: str) -> tuple[str, float]:
-    name, _, value = text.partition("=")
-    try:
-        return name, int(value) if value.isdecimal() else float(value)
-    except ValueError:
-        raise InputError(f"--param must be like lasting_bpm=18; received {text!r}") from None
-
-
 def _summarise(result: "dt.archive.Result", output: Path) -> None:
-    def counted(count: int, noun: str) -> str:
-        return f"{count:,} {noun}{'s' * (count != 1)}"
-
     emit(
         f"{counted(result.events, 'event')} in {counted(result.recordings, 'recording')} of "
         f"{counted(result.participants, 'participant')}. Of {result.hours:,.1f} h, "

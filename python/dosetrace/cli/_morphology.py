@@ -7,20 +7,18 @@ import numpy as np
 import typer
 
 from dosetrace._base.tables import as_lists, wall_clock
-from dosetrace._feed import morphology_of
+from dosetrace._detectors import morphology_of
 from dosetrace.cli._delivery import OF_TABLES, Formats, Forms, deliver, format_for
 from dosetrace.cli._options import Channel, DateOrder, Files, Fs, Output, Plot, check_outputs
 from dosetrace.cli._output import columns_as_table, note
 from dosetrace.cli._pictures import check_picture
 from dosetrace.ecg import Morphology, MorphologyStream
+from dosetrace.ecg._internal import METHODS
 from dosetrace.io import read
 from dosetrace.io._internal import require_ecg
 from dosetrace.report._internal import morphology_chart
 
-
-class Method(StrEnum):
-    search = "search"
-    paper = "paper"
+Method = StrEnum("Method", [*METHODS])  # type: ignore[misc]
 
 
 def morphology(
@@ -30,7 +28,7 @@ def morphology(
     window: Annotated[float, typer.Option(metavar="S", help="Average over this long.")] = 30,
     method: Annotated[
         Method, typer.Option(help="'paper' follows Natarajan et al. (2013).")
-    ] = Method.search,
+    ] = Method(METHODS[0]),
     waveform: Annotated[bool, typer.Option("--waveform", help="Add its 100 points.")] = False,
     date_order: DateOrder = None,
     format_: Formats = None,

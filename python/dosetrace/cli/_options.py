@@ -1,6 +1,8 @@
 """The arguments that commands share."""
 
+from typing import Any
 from collections.abc import Iterable
+from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
@@ -19,7 +21,7 @@ Files = Annotated[
 Fs = Annotated[
     float | None, typer.Option("--fs", metavar="HZ", help="The rate, if the file does not give it.")
 ]
-Channel = Annotated[str | None, typer.Option(metavar="NAME", help="The ECG's channel.")]
+Channel = Annotated[str | None, typer.Option(metavar="NAME", help="The channel to judge.")]
 Unit = Annotated[
     str | None, typer.Option(metavar="g|mg|m/s2|rad/s", help="In place of the file's unit.")
 ]
@@ -33,6 +35,37 @@ Plot = Annotated[Path | None, typer.Option(help="Draw the result, as PNG, SVG or
 DateOrder = Annotated[
     str | None, typer.Option(metavar="dmy|mdy|ymd", help="For dates such as 01/02/2024.")
 ]
+Param = Annotated[
+    list[str] | None,
+    typer.Option(metavar="NAME=VALUE", help="One of the detector's Params; may be repeated."),
+]
+Timezone = Annotated[
+    str | None, typer.Option(metavar="Europe/Oslo", help="The wearer's, for clock times and days.")
+]
+
+
+class Axis(StrEnum):
+    x = "x"
+    y = "y"
+
+
+Forearm = Annotated[Axis, typer.Option(help="The axis that runs along the forearm.")]
+
+
+def choices(names: Iterable[str]) -> Any:
+    """Make the type of a flag that takes one of these names."""
+    return StrEnum("Choice", {name: name for name in names})
+
+
+def parsed_params(texts: Iterable[str] | None) -> dict[str, float]:
+    params = {}
+    for text in texts or ():
+        name, _, value = text.partition("=")
+        try:
+            params[name] = int(value) if value.isdecimal() else float(value)
+        except ValueError:
+            raise InputError(f"--param must be like NAME=1.5; received {text!r}") from None
+    return params
 
 
 def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[Path | None]) -> None:

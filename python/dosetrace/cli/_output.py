@@ -3,8 +3,10 @@
 import io
 import sys
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 from dosetrace._base.tables import Columns, as_lists
+from dosetrace._detectors import Output
 
 
 def printable(text: str) -> str:
@@ -39,6 +41,6 @@ def columns_as_table(columns: Columns) -> str:
     return as_table(list(columns), (["-" if x is None else str(x) for x in row] for row in rows))
 
 
-def to_the_minute(clock: str | None) -> str:
-    """Keep the date, the hour, the minute and any offset from UTC of a `wall_clock`."""
-    return f"{clock[:10]} {clock[11:16]}{clock[23:]}" if clock else ""
+def as_text(output: Output[Any]) -> str:
+    tables = (f"{as_table(*table)}\n" for table in output.tables() if table.rows)
+    return f"{''.join(tables)}{output.summary()}\n"

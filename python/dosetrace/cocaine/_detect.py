@@ -5,18 +5,19 @@ from typing import TYPE_CHECKING
 
 from numpy.typing import ArrayLike
 
-from dosetrace._base.checks import choice
+from dosetrace._base.monitor import collect
+from dosetrace.cocaine._epoch_monitor import TimelineMonitor
 from dosetrace.cocaine._heart_rate._profile import MIN_USABLE_S, Profile
 from dosetrace.cocaine._heart_rate._timeline import Timeline, epochs_of
-from dosetrace.cocaine._heart_rate._tracker import new_tracker
+from dosetrace.cocaine._heart_rate._tracker import require_profile
 from dosetrace.cocaine._morphology._combination import Combiner
 from dosetrace.cocaine._morphology._episodes import (
     detect_from_shape,
     morphology_for,
     require_model_for,
 )
-from dosetrace.cocaine._params import METHODS, Params, params_or_defaults
-from dosetrace.cocaine._result import Result, summarise
+from dosetrace.cocaine._params import Params
+from dosetrace.cocaine._result import Result
 from dosetrace.cocaine._window import events_among
 from dosetrace.ecg import Morphology
 
@@ -146,9 +147,8 @@ def detect_from_timeline(
     [0, 1]
     """
     epochs = epochs_of(timeline)
-    method, params = choice("method", method, METHODS), params_or_defaults(params)
-    if profile is None and timeline.usable_s < MIN_USABLE_S:
-        return summarise([], timeline, None, method)
-    profile = Profile.fit(timeline) if profile is None else profile
-    tracker = new_tracker(profile, timeline.movement_unit, method, params)
-    return summarise(tracker.push(epochs) + tracker.flush(), timeline, profile, method)
+    if profile is not None:
+        require_profile(profile)
+    elif timeline.usable_s >= MIN_USABLE_S:
+        profile = Profile.fit(timeline)
+    return collect(TimelineMonitor(timeline, profile, method, params), [(epochs,)])

@@ -4,16 +4,15 @@ from typing import TYPE_CHECKING
 
 from numpy.typing import ArrayLike
 
-from dosetrace._base.streams import StreamLock
 from dosetrace._base.warn import warn
-from dosetrace.cocaine._heart_rate._coverage import Coverage
+from dosetrace.cocaine._epoch_monitor import EpochMonitor
 from dosetrace.cocaine._heart_rate._epochs import EcgEpochs, Epochs, RREpochs
 from dosetrace.cocaine._heart_rate._profile import Profile
-from dosetrace.cocaine._heart_rate._tracker import new_tracker
+from dosetrace.cocaine._heart_rate._tracker import require_profile
 from dosetrace.cocaine._morphology._combination import ShapeWatch
 from dosetrace.cocaine._morphology._episodes import require_model_for
-from dosetrace.cocaine._params import Params, params_or_defaults
-from dosetrace.cocaine._window import Window, events_among
+from dosetrace.cocaine._params import Params
+from dosetrace.cocaine._window import Window
 from dosetrace.ecg import Morphology
 from dosetrace.errors import ProfileWarning
 from dosetrace.events import Event
@@ -22,7 +21,7 @@ if TYPE_CHECKING:
     from dosetrace.cocaine._morphology._classifier import MorphologyClassifier
 
 
-class _Monitor:
+class _LiveMonitor(EpochMonitor):
     def __init__(
         self,
         source: EcgEpochs | RREpochs,
@@ -31,61 +30,22 @@ class _Monitor:
         method: str,
         params: Params | None,
     ) -> None:
+        super().__init__(require_profile(profile), movement_unit, method, params)
         self._source = source
-        self._tracker = new_tracker(profile, movement_unit, method, params_or_defaults(params))
-        self._lock = StreamLock()
-        self._coverage = Coverage(can_screen=bool(profile.movement_unit))
-        self._windows: list[Window] = []
-        self._tracked_s = 0
         if movement_unit and not profile.movement_unit:
             message = "the profile was learned without movement, so movement cannot be screened for"
             warn(ProfileWarning(message))
 
     @property
-    def usable_s(self) -> float:
-        """How long the heart rate has been known so far."""
-        return self._coverage.usable_s
+    def time_s(self) -> float:
+        """Seconds of signal that have been pushed."""
+        return self._source.duration_s
 
-    @property
-    def judged_s(self) -> float:
-        """As in `Result`; until `flush`, up to 35 minutes ago."""
-        return self._coverage.judged_s
-
-    @property
-    def unscreened_s(self) -> float:
-        """As in `Result`; until `flush`, up to 35 minutes ago."""
-        return self._coverage.unscreened_s
-
-    @property
-    def windows(self) -> list[Window]:
-        """Every candidate that the latest `push` or `flush` judged, with its verdict."""
-        return self._windows
-
-    def flush(self) -> list[Event]:
-        """End the stream, and return the events that what it holds can still support."""
-        self._windows = []
-        if self._lock.end():
-            windows = self._track(self._source.flush()) + self._tracker.flush()
-            self._windows = self._revised(windows, last=True)
-            self._coverage.flush(self._source.duration_s)
-        return events_among(self._windows)
-
-    def _advance(self, epochs: Epochs) -> list[Event]:
-        self._windows = self._revised(self._track(epochs))
-        return events_among(self._windows)
-
-    def _revised(self, windows: list[Window], *, last: bool = False) -> list[Window]:
-        return windows
-
-    def _track(self, epochs: Epochs) -> list[Window]:
-        if not len(epochs.heart_rate_bpm):
-            return []
-        self._tracked_s += len(epochs.rr_s)
-        self._coverage.push(epochs, self._source.duration_s)
-        return self._tracker.push(epochs)
+    def _last_epochs(self) -> Epochs:
+        return self._source.flush()
 
 
-class Monitor(_Monitor):
+class Monitor(_LiveMonitor):
     """`detect` for ECG that arrives in chunks, in constant memory.
 
     However the input is cut, the events are exactly those of `detect` with the same profile. The
@@ -142,7 +102,7 @@ class Monitor(_Monitor):
         return self._shape.revise(windows, self._tracked_s, last) if self._shape else windows
 
 
-class RRMonitor(_Monitor):
+class RRMonitor(_LiveMonitor):
     """`detect_from_rr` for intervals that arrive in chunks; otherwise as `Monitor`.
 
     Parameters

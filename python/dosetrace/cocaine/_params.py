@@ -15,8 +15,8 @@ class Params:
     Attributes
     ----------
     lasting_bpm, brief_bpm, gradual_bpm : float
-        ``method="rise"``: the evidence at which a rise of each shape is an event. Set just above
-        nearly all that free-living days without cocaine give (MMASH).
+        ``method="rise"``: the evidence at which a rise of each time course is an event. Set just
+        above nearly all that free-living days without cocaine give (MMASH).
     smoothing_s : float
         ``method="paper"``, as are the next seven: the mean that the MACD runs on (IV-C1).
     fast_s, slow_s, signal_s : float

@@ -2,21 +2,26 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from datetime import datetime
+from functools import cached_property
 
 import numpy as np
 
-from dosetrace._base.checks import Flags
-from dosetrace._base.tables import HasEvents
+from dosetrace._base import result as base
+from dosetrace._base.checks import Flags, Span
+from dosetrace._base.series import merged, runs
 from dosetrace.cocaine._heart_rate._coverage import Coverage
+from dosetrace.cocaine._heart_rate._epochs import EPOCH_S
 from dosetrace.cocaine._heart_rate._profile import Profile
-from dosetrace.cocaine._heart_rate._timeline import Timeline, epochs_of
+from dosetrace.cocaine._heart_rate._timeline import Timeline
 from dosetrace.cocaine._morphology._episodes import ShapeResult
-from dosetrace.cocaine._window import Window, events_among
+from dosetrace.cocaine._params import Params
+from dosetrace.cocaine._window import Window
 from dosetrace.events import Event
 
 
 @dataclass(frozen=True, eq=False)
-class Result(HasEvents):
+class Result(base.Result):
     """The result of `detect`.
 
     No events means no dose only for the time in `judged_s`. Read `notes` before relying on it.
@@ -48,6 +53,9 @@ class Result(HasEvents):
         For each 30 s of the timeline, whether it counts towards `judged_s`.
     shape : ShapeResult or None
         With a model, what the ECG's shape says by itself.
+    params : Params
+    start : datetime or None
+        The wall clock at time 0, if `dosetrace.detect` read it from a file.
     """
 
     events: list[Event]
@@ -61,33 +69,29 @@ class Result(HasEvents):
     timeline: Timeline = field(repr=False)
     judged: Flags = field(repr=False)
     shape: ShapeResult | None = field(default=None, repr=False)
+    params: Params | None = field(default=None, repr=False, kw_only=True)
+    start: datetime | None = field(default=None, kw_only=True)
+
+    @cached_property
+    def duration_s(self) -> float:
+        """The recording's length."""
+        return self.timeline.duration_s
+
+    @cached_property
+    def unobserved(self) -> list[Span]:
+        """The spans in which the heart rate is unknown."""
+        return _spans_s(np.isnan(self.timeline.heart_rate_bpm), self.duration_s)
 
 
-def summarise(
-    windows: list[Window], timeline: Timeline, profile: Profile | None, method: str
-) -> Result:
-    coverage = Coverage(can_screen=bool(profile and profile.movement_unit))
-    duration_s = timeline.duration_s
-    judged = np.concatenate(
-        [coverage.push(epochs_of(timeline), duration_s), coverage.flush(duration_s)]
-    )
-    if profile is None:
-        judged[:], coverage.judged_s = False, 0.0
-    return Result(
-        events=events_among(windows),
-        windows=windows,
-        usable_s=coverage.usable_s,
-        judged_s=coverage.judged_s,
-        unscreened_s=coverage.unscreened_s,
-        notes=list(_notes(coverage, windows, timeline, profile)),
-        method=method,
-        profile=profile,
-        timeline=timeline,
-        judged=judged,
-    )
+def unjudged_spans(result: Result) -> list[Span]:
+    return _spans_s(~result.judged, result.duration_s)
 
 
-def _notes(
+def _spans_s(epochs: Flags, duration_s: float) -> list[Span]:
+    return merged(map(tuple, np.minimum(EPOCH_S * runs(epochs), float(duration_s)).tolist()))
+
+
+def notes_on(
     coverage: Coverage, windows: list[Window], timeline: Timeline, profile: Profile | None
 ) -> Iterator[str]:
     if profile is None or coverage.judged_s == 0:

@@ -2,10 +2,10 @@
 
 from dosetrace.io._channels._axes import axis_of, sensor_in
 from dosetrace.io._channels._names import in_deg_per_s, per_g
-from dosetrace.io._channels._roles import breathing_signal, require_ecg
+from dosetrace.io._channels._roles import breathing_signal, find_channel, require_ecg
 from dosetrace.io._channels._sensors import triples
 from dosetrace.io._channels._units import parse_units
-from dosetrace.io._channels._wrists import Sensors, accelerometers, wrist_sensors
+from dosetrace.io._channels._wrists import accelerometers, wrist_sensors
 from dosetrace.io._chirps import parse_chirp, template_file
 from dosetrace.io._formats._audio import MIN_AUDIO_HZ
 from dosetrace.io._formats._dispatch import SUFFIXES, read_sources
@@ -23,10 +23,10 @@ from dosetrace.io._manifest import (
     may_hold_samples,
     read_rows,
 )
-from dosetrace.io._read import assemble, hints_of, read_together
+from dosetrace.io._read import Paths, as_paths, assemble, hints_of, read_together
 from dosetrace.io._recording import Source
 from dosetrace.io._rows import Hints
-from dosetrace.io._signal import CHUNK_SAMPLES, chunk_spans_s, nearest
+from dosetrace.io._signal import CHUNK_SAMPLES, chunk_spans_s, chunks_from_zero, nearest
 from dosetrace.io._time._alignment import extent_s, on_one_clock
 from dosetrace.io._write import (
     BY_SUFFIX,

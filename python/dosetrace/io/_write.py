@@ -39,7 +39,7 @@ def write_events(
     result : any detector's result, or a list of Event
         JSON and Parquet also keep its usable time and its notes.
     start : datetime, optional
-        The recording's, for wall-clock times.
+        The recording's, for wall-clock times. By default the result's own.
     format : {"csv", "json", "parquet", "bids"}, optional
         By default that of the suffix, where ``.tsv`` is a BIDS events file.
 
@@ -53,6 +53,7 @@ def write_events(
     events = listed("result", getattr(result, "events", result))
     if wrong := [each for each in events if not isinstance(each, Event)]:
         raise InputError(f"result must hold events; received {type(wrong[0]).__name__}")
+    start = start or getattr(result, "start", None)
     columns = event_columns(events, start)
     about = {key: getattr(result, key) for key in ("usable_s", "notes") if hasattr(result, key)}
     about = {"start": wall_clock(start), **about}

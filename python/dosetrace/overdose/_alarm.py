@@ -12,7 +12,8 @@ from dosetrace._base.checks import number
 from dosetrace.errors import InputError
 from dosetrace.events import Alert, Event
 from dosetrace.kernels._internal import Edge
-from dosetrace.overdose._monitor import BaseMonitor, BreathingMonitor, Monitor, Progress
+from dosetrace.overdose._monitor import BaseMonitor, BreathingMonitor, Monitor
+from dosetrace.overdose._progress import Progress
 
 # So short a view of the chest does not show that an apnea has ended.
 GLIMPSE_S = 2.0

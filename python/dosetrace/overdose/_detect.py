@@ -2,10 +2,12 @@
 
 from numpy.typing import ArrayLike
 
+from dosetrace._base.checks import one_channel
 from dosetrace._base.chirp import Chirp
+from dosetrace._base.monitor import collect
 from dosetrace.overdose._monitor import BreathingMonitor, Monitor
 from dosetrace.overdose._params import Params
-from dosetrace.overdose._result import Result, summarise
+from dosetrace.overdose._result import Result
 
 
 def detect(
@@ -47,7 +49,7 @@ def detect(
     0.6
     """
     monitor = Monitor(fs, chirp=chirp, method=method, params=params)
-    return summarise(monitor, [monitor._push(audio, "audio"), monitor._flush()])
+    return collect(monitor, [(one_channel("audio", audio),)])
 
 
 def detect_from_breathing(
@@ -74,4 +76,4 @@ def detect_from_breathing(
     (['respiratory_depression'], 5)
     """
     monitor = BreathingMonitor(fs, method=method, params=params)
-    return summarise(monitor, [monitor._push(trace, "trace"), monitor._flush()])
+    return collect(monitor, [(one_channel("trace", trace),)])

@@ -1,72 +1,59 @@
 """Overdose detection on recordings that arrive in chunks."""
 
-from abc import ABC, abstractmethod
-from dataclasses import asdict, dataclass, field
+from abc import abstractmethod
+from dataclasses import asdict, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dosetrace._base.checks import SAMPLE_TYPES, Floats, Reals, blocks, choice, number, one_channel
+from dosetrace._base import monitor as base
+from dosetrace._base.checks import (
+    SAMPLE_TYPES,
+    Floats,
+    Reals,
+    blocks,
+    choice,
+    number,
+    one_channel,
+    params_or_defaults,
+)
 from dosetrace._base.chirp import Chirp
-from dosetrace._base.streams import StreamLock
 from dosetrace.breathing._internal import Sonar
 from dosetrace.events import Alert, Event
 from dosetrace.kernels._internal import AUDIO_BLOCK_SAMPLES, BreathLogic, Edge, Track
-from dosetrace.overdose._params import METHODS, Params, params_or_defaults
+from dosetrace.overdose._params import METHODS, Params
+from dosetrace.overdose._progress import Progress
+from dosetrace.overdose._result import Result, notes_on, notes_on_chirp
 
 # A first breath has to be deeper than a heartbeat that the low-pass has let through.
 MIN_DEPTH_MM = 0.25
 KEPT_TRACE_HZ = 20
 
 
-@dataclass
-class Progress:
-    """All that some samples have brought."""
-
-    edges: list[tuple[float, Edge]] = field(default_factory=list)  # with the time it was known
-    breaths_s: list[Floats] = field(default_factory=list)
-    trace: list[Floats] = field(default_factory=list)
-    distance_m: list[Floats] = field(default_factory=list)
-
-    def reports(self) -> list[Alert | Event]:
-        return [
-            Alert(edge.kind, edge.start_s, known_s, edge.details)
-            if edge.end_s is None
-            else Event(
-                edge.kind,
-                edge.start_s,
-                edge.end_s,
-                round(edge.end_s - edge.start_s, 9),
-                edge.details,
-            )
-            for known_s, edge in self.edges
-            if edge.kind != "recovery"
-        ]
-
-
 def joined(parts: list[Floats]) -> Floats:
     return np.concatenate([np.empty(0), *parts])
 
 
-class BaseMonitor(ABC):
+class BaseMonitor(base.Monitor[Result]):
     _trace_hz: float
     _trace_start_s: float
 
     def __init__(
-        self, fs: float, logic_hz: float, least_depth: float, method: str, params: Params
+        self, fs: float, logic_hz: float, min_depth: float, method: str, params: Params
     ) -> None:
+        super().__init__(choice("method", method, METHODS), params)
         self._fs = fs
-        self._method = choice("method", method, METHODS)
         self._logic = BreathLogic(
-            logic_hz, least_depth, {**asdict(params), "paper": method == "paper"}
+            logic_hz, min_depth, {**asdict(params), "paper": method == "paper"}
         )
-        self._lock = StreamLock()
         self._samples = 0
         self._latest = Progress()
+        # A live stream comes in so many small arrays that their overhead would outweigh them.
+        self._history = (bytearray(), bytearray(), bytearray())
 
     @property
     def time_s(self) -> float:
-        """How much has been pushed."""
+        """Seconds of signal that have been pushed."""
         return self._samples / self._fs
 
     @property
@@ -87,11 +74,12 @@ class BaseMonitor(ABC):
         """End the stream, and with it every event that is under way."""
         return self._flush().reports()
 
-    def _push(self, chunk: ArrayLike, name: str = "chunk") -> Progress:
-        samples = one_channel(name, chunk)
+    def _push(self, chunk: ArrayLike) -> Progress:
+        samples = one_channel("chunk", chunk)
         with self._lock:
             self._latest = Progress()
             self._take(samples, self._latest)
+            self._keep(self._latest)
             return self._latest
 
     def _flush(self) -> Progress:
@@ -99,7 +87,31 @@ class BaseMonitor(ABC):
         if self._lock.end():
             self._finish(progress)
             progress.edges = [(self.time_s, edge) for _, edge in progress.edges]
+            self._keep(progress)
         return progress
+
+    def _keep(self, progress: Progress) -> None:
+        if self._keeps_traces:
+            series = (progress.breaths_s, progress.trace, progress.distance_m)
+            for whole, parts in zip(self._history, series, strict=True):
+                whole.extend(joined(parts).data)
+
+    def _result(self, events: list[Event]) -> Result:
+        breaths_s, trace = map(np.frombuffer, self._history[:2])
+        return Result(
+            events=sorted(events, key=lambda event: (event.start_s, event.kind)),
+            usable_s=self.usable_s,
+            duration_s=self.time_s,
+            breath_times_s=breaths_s,
+            notes=list(notes_on(events, self.time_s)),
+            method=self._method,
+            chirp=None,
+            times_s=self._trace_start_s + np.arange(len(trace)) / self._trace_hz,
+            distance_m=np.full(len(trace), np.nan),
+            displacement_mm=np.full(len(trace), np.nan),
+            trace=trace,
+            params=self._params,
+        )
 
     @abstractmethod
     def _take(self, samples: Reals, progress: Progress) -> None: ...
@@ -142,7 +154,7 @@ class Monitor(BaseMonitor):
         method: str = "stillness",
         params: Params | None = None,
     ) -> None:
-        params = params_or_defaults(params)
+        params = params_or_defaults(params, Params)
         self._sonar = Sonar(fs, chirp, params.max_range_m)
         super().__init__(float(fs), self._sonar.rate_hz, MIN_DEPTH_MM, method, params)
         self._trace_hz, self._trace_start_s = self._sonar.rate_hz, 0.5 / self._sonar.rate_hz
@@ -155,13 +167,23 @@ class Monitor(BaseMonitor):
 
     @property
     def distance_m(self) -> Floats:
-        """As in `Result`, for the frames that the latest `push` or `flush` settled."""
+        """The chest's range in the frames that the latest `push` or `flush` settled."""
         return joined(self._latest.distance_m)
 
     @property
     def displacement_mm(self) -> Floats:
-        """Likewise."""
+        """The chest's movement in the frames that the latest `push` or `flush` settled."""
         return joined(self._latest.trace)
+
+    def _result(self, events: list[Event]) -> Result:
+        result = super()._result(events)
+        return replace(
+            result,
+            notes=[*result.notes, *(notes_on_chirp(self.chirp) if self.time_s else ())],
+            chirp=self.chirp,
+            distance_m=np.frombuffer(self._history[2]),
+            displacement_mm=result.trace,
+        )
 
     def _take(self, samples: Reals, progress: Progress) -> None:
         for block in blocks(samples, SAMPLE_TYPES, AUDIO_BLOCK_SAMPLES):
@@ -201,7 +223,7 @@ class BreathingMonitor(BaseMonitor):
         self, fs: float, *, method: str = "stillness", params: Params | None = None
     ) -> None:
         fs = number("fs (Hz)", fs, 1, 100_000)
-        super().__init__(fs, fs, 0.0, method, params_or_defaults(params))
+        super().__init__(fs, fs, 0.0, method, params_or_defaults(params, Params))
         self._stride = max(1, round(fs / KEPT_TRACE_HZ))
         self._trace_hz, self._trace_start_s = fs / self._stride, 0.0
 

@@ -3,7 +3,6 @@
 from dataclasses import dataclass, fields
 
 from dosetrace._base.checks import number
-from dosetrace.errors import InputError
 
 METHODS = ("stillness", "paper")
 
@@ -31,7 +30,7 @@ class Params:
     max_range_m : float
         Sonar looks for a person within this range. The paper's.
     baseline_s : float
-        The breaths of so long a start set the baseline depth. The paper's.
+        The breaths in this many seconds from the start set the baseline depth. The paper's.
     least_amplitude, least_prominence : float
         A breath rises, and then falls, by these shares of the reference depth. The paper's.
     apnea_s : float
@@ -41,9 +40,10 @@ class Params:
     overdose_apnea_s : float
         An apnea of this length is an overdose: where the paper's operating-room protocol stopped.
     after_motion_s : float
-        So is this long without a breath after motion. The paper leaves it unstated.
+        Seconds without a breath after motion before an overdose is reported. The paper gives none.
     shallow_share, shallow_s : float
-        So is this long without a breath of this share of the baseline. Unstated.
+        An overdose is also reported after `shallow_s` without a breath that reaches this share of
+        the baseline depth. The paper gives neither.
     """
 
     max_range_m: float = 1.0
@@ -61,9 +61,3 @@ class Params:
         for field in fields(self):
             value = number(field.name, getattr(self, field.name), *LIMITS[field.name])
             object.__setattr__(self, field.name, value)
-
-
-def params_or_defaults(params: Params | None) -> Params:
-    if params is not None and not isinstance(params, Params):
-        raise InputError(f"params must be a dosetrace.overdose.Params; received {params!r}")
-    return params or Params()

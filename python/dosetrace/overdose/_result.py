@@ -1,15 +1,18 @@
 """What the overdose detector found in a recording, and what it could not see."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field
+from datetime import datetime
+from functools import cached_property
 
 import numpy as np
 
-from dosetrace._base.checks import Floats
+from dosetrace._base import result as base
+from dosetrace._base.checks import Floats, Span
 from dosetrace._base.chirp import Chirp
-from dosetrace._base.tables import HasEvents
+from dosetrace._base.series import merged
 from dosetrace.events import Event
-from dosetrace.overdose._monitor import BaseMonitor, Monitor, Progress, joined
+from dosetrace.overdose._params import Params
 
 REASONS = {
     "no_chirp": "no chirp was heard",
@@ -22,12 +25,13 @@ REASONS = {
     "after_motion": "no breathing after motion",
     "shallow": "no breath of adequate depth",
 }
+BLIND_KINDS = ("motion", "no_signal")
 # Echoes from a bystander across a room come from up to this far.
 ROOM_M = 3.0
 
 
 @dataclass(frozen=True, eq=False)
-class Result(HasEvents):
+class Result(base.Result):
     """The result of `detect` and `detect_from_breathing`.
 
     No events means sound breathing only for the time in `usable_s`.
@@ -55,6 +59,9 @@ class Result(HasEvents):
         zero. NaN where sonar does not see a chest, and so throughout for a breathing trace.
     trace : ndarray
         For each frame, what was judged: `displacement_mm`, or a sample of the breathing trace.
+    params : Params
+    start : datetime or None
+        The wall clock at time 0, if `dosetrace.detect` read it from a file.
     """
 
     events: list[Event]
@@ -68,39 +75,18 @@ class Result(HasEvents):
     distance_m: Floats = field(repr=False)
     displacement_mm: Floats = field(repr=False)
     trace: Floats = field(repr=False)
+    params: Params | None = field(default=None, repr=False, kw_only=True)
+    start: datetime | None = field(default=None, kw_only=True)
+
+    @cached_property
+    def unobserved(self) -> list[Span]:
+        """The spans of ``"motion"`` and ``"no_signal"``, in which nothing is judged."""
+        return merged((e.start_s, e.end_s) for e in self.events if e.kind in BLIND_KINDS)
 
     @property
     def rate_bpm(self) -> float:
         """Breaths a minute over the usable time, apneas included; NaN if there is none."""
         return 60 * len(self.breath_times_s) / self.usable_s if self.usable_s else np.nan
-
-
-def summarise(monitor: BaseMonitor, steps: Iterable[Progress]) -> Result:
-    """Join all that a monitor has given, up to its flush."""
-    events: list[Event] = []
-    # A live stream comes in so many small arrays that their overhead would outweigh their content.
-    series = [bytearray(), bytearray(), bytearray()]
-    for step in steps:
-        events += [report for report in step.reports() if isinstance(report, Event)]
-        for whole, parts in zip(series, (step.breaths_s, step.trace, step.distance_m), strict=True):
-            whole.extend(joined(parts).data)
-    breaths_s, trace, distance_m = map(np.frombuffer, series)
-    events.sort(key=lambda event: (event.start_s, event.kind))
-    sonar = monitor if isinstance(monitor, Monitor) else None
-    chirp = sonar.chirp if sonar else None
-    return Result(
-        events=events,
-        usable_s=monitor.usable_s,
-        duration_s=monitor.time_s,
-        breath_times_s=breaths_s,
-        notes=list(_notes(events, monitor, chirp)),
-        method=monitor._method,
-        chirp=chirp,
-        times_s=monitor._trace_start_s + np.arange(len(trace)) / monitor._trace_hz,
-        distance_m=distance_m if sonar else np.full(len(trace), np.nan),
-        displacement_mm=trace if sonar else np.full(len(trace), np.nan),
-        trace=trace,
-    )
 
 
 def tally(result: Result) -> str:
@@ -113,16 +99,22 @@ def tally(result: Result) -> str:
     return ", ".join(counts) or "no apnea, depression or overdose"
 
 
-def _notes(events: list[Event], monitor: BaseMonitor, chirp: Chirp | None) -> Iterator[str]:
-    if not monitor.time_s:
+def notes_on(events: list[Event], duration_s: float) -> Iterator[str]:
+    """Say what kept the detector from seeing a notable share of the recording."""
+    if not duration_s:
         yield "The recording is empty."
+        return
     for reason, words in REASONS.items():
         blind = [e for e in events if e.kind == "no_signal" and e.details["reason"] == reason]
-        if blind and (share := sum(e.end_s - e.start_s for e in blind) / monitor.time_s) >= 0.05:
+        share = sum(e.end_s - e.start_s for e in blind) / duration_s
+        if share >= 0.05:
             yield f"For {share:.0%} of the recording {words}."
-    if isinstance(monitor, Monitor) and chirp is None and monitor.time_s:
+
+
+def notes_on_chirp(chirp: Chirp | None) -> Iterator[str]:
+    if chirp is None:
         yield "Only the default chirp and the paper's are recognised; any other has to be given."
-    if chirp and chirp.unambiguous_range_m < ROOM_M:
+    elif chirp.unambiguous_range_m < ROOM_M:
         yield (
             f"With this chirp, someone beyond {chirp.unambiguous_range_m:.1f} m appears that much "
             "nearer, and can hide an apnea."

@@ -4,10 +4,11 @@ from typing import TYPE_CHECKING
 
 from dosetrace._base.lazy import lazy_name
 from dosetrace.pills._adherence import Adherence, Intake, adherence, daily
-from dosetrace.pills._detect import Result, detect
+from dosetrace.pills._detect import detect
 from dosetrace.pills._enrol import enrol
 from dosetrace.pills._monitor import Monitor
 from dosetrace.pills._params import Params
+from dosetrace.pills._result import Result
 
 if TYPE_CHECKING:
     from dosetrace.pills._classifier import PillClassifier

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from dosetrace._base.charts import Chart, Mark, Panel, counted
+from dosetrace._detectors import all_specs
 from dosetrace.evaluate._internal import Estimate
 from dosetrace.report._page import Calendar, Day, Page, data_of
 from dosetrace.report._table import Cell, Table
@@ -14,22 +15,24 @@ from dosetrace.report._table import Cell, Table
 Rows = Sequence[Mapping[str, Any]]
 
 HOURS = {"recorded_h": "Recorded, h", "usable_h": "Usable, h", "judged_h": "Judged, h"}
-UNCOUNTED_KINDS = ("puff", "motion", "no_signal")
 
 
 def archive_page(tables: Mapping[str, Rows], name: str) -> Page:
     [run], days = tables["provenance"], tables["days"]
     calendar = calendar_of(days)
-    events = [row for row in tables["events"] if row["kind"] not in UNCOUNTED_KINDS]
+    uncounted = {kind for x in all_specs() for kind in (*x.part_kinds, *x.blind_kinds)}
+    events = [row for row in tables["events"] if row["kind"] not in uncounted]
     exhibits = [_participants(days), _events(events), _failures(tables["failures"])]
     said = Counter(note for row in tables["recordings"] for note in row["notes"])
     notes = [f"{counted(count, 'recording')}: {note}" for note, count in said.most_common(8)]
+    if len(said) > len(notes):
+        notes.append("recordings.parquet has further notes.")
     return Page(
         f"Archive: {name}",
         data_of(row.get("simulated") for row in tables["inputs"] if row["status"] == "used"),
         f"{_summary(calendar)}. Detector: {run['detector']}, method: {run['method']}.",
-        [*[calendar] * bool(days), *(table for table in exhibits if table.rows)],
-        notes + ["recordings.parquet has further notes."] * (len(said) > len(notes)),
+        [*([calendar] if days else []), *(table for table in exhibits if table.rows)],
+        notes,
     )
 
 

@@ -1,23 +1,23 @@
 """A picture of any result."""
 
-import sys
+from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
 
-from dosetrace import cocaine, ecg, overdose, smoking
+import dosetrace
+from dosetrace import ecg
 from dosetrace._base.charts import Chart
 from dosetrace._base.checks import positive, real_array
+from dosetrace._detectors import all_specs
 from dosetrace.errors import InputError
 from dosetrace.report._archive import archive_chart, calendar_of
-from dosetrace.report._cocaine import cocaine_chart, shape_chart
 from dosetrace.report._drawing import figure_of
 from dosetrace.report._heartbeats import beats_chart, morphology_chart
-from dosetrace.report._overdose import overdose_chart
 from dosetrace.report._page import Calendar
+from dosetrace.report._recording import OTHER_TITLES
 from dosetrace.report._stored import stored_page
-from dosetrace.report._wrists import pills_chart, smoking_chart
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -48,10 +48,10 @@ def plot(result: object, *, title: str = "") -> "Figure":
         exhibits = stored_page(folder).exhibits
         first = next((x for x in exhibits if isinstance(x, Chart | Calendar)), calendar_of([]))
         return figure_of(first if isinstance(first, Chart) else archive_chart(first), title)
-    return figure_of(chart_of(result), title)
+    return figure_of(described(result)[1], title)
 
 
-def plot_cocaine(result: cocaine.Result, *, title: str = "") -> "Figure":
+def plot_cocaine(result: "dosetrace.cocaine.Result", *, title: str = "") -> "Figure":
     """Draw RR, movement and every candidate window, and the strongest events' fits; see `plot`.
 
     Examples
@@ -63,7 +63,7 @@ def plot_cocaine(result: cocaine.Result, *, title: str = "") -> "Figure":
     return plot(result, title=title)
 
 
-def plot_overdose(result: overdose.Result, *, title: str = "") -> "Figure":
+def plot_overdose(result: "dosetrace.overdose.Result", *, title: str = "") -> "Figure":
     """Draw range, the chest's movement, breaths and events, and long pauses close up; see `plot`.
 
     Examples
@@ -100,17 +100,17 @@ def folder_of(result: object) -> Path | None:
     return folder if isinstance(folder := getattr(result, "out", None), Path) else None
 
 
-def chart_of(result: Any) -> Chart:
-    makers: dict[type, Any] = {
-        cocaine.Result: cocaine_chart,
-        cocaine.ShapeResult: shape_chart,
-        ecg.Morphology: morphology_chart,
-        overdose.Result: overdose_chart,
-        smoking.Result: smoking_chart,
-    }
-    if pills := sys.modules.get("dosetrace.pills"):  # which would load scikit-learn
-        makers[pills.Result] = pills_chart
-    for kind, make in makers.items():
+def described(result: Any) -> tuple[str, Chart, dict[str, Any]]:
+    """Give a result's title, its chart, and what else its command would store of it."""
+    others: dict[type, Any] = {ecg.Morphology: (OTHER_TITLES["morphology"], morphology_chart)}
+    for spec in all_specs():
+        if isinstance(result, spec.result):
+            output = spec.output(result)
+            return spec.title, output.chart(), {**output.about(), **output.document()}
+        others |= spec.other_results
+    for kind, (title, chart_of) in others.items():
         if isinstance(result, kind):
-            return make(result)  # type: ignore[no-any-return]
+            stored = {key: getattr(result, key, None) for key in ("method", "notes")}
+            events = [*map(asdict, getattr(result, "events", ()))]
+            return title, chart_of(result), {**stored, "events": events}
     raise InputError(f"result must be one of dosetrace's results; received {type(result).__name__}")

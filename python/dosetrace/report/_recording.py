@@ -6,47 +6,40 @@ from typing import Any
 from dosetrace._base.charts import Chart, counted
 from dosetrace._base.checks import Span
 from dosetrace._base.tables import elapsed
+from dosetrace._detectors import UNOBSERVED, all_specs, lanes_of
 from dosetrace.evaluate._internal import Estimate
-from dosetrace.report._events import UNOBSERVED, lanes_of
 from dosetrace.report._page import Page, data_of
 from dosetrace.report._table import Cell, Table
 
 Row = Mapping[str, Any]
 
-SUBJECTS = {
-    "beats": "Heartbeats",
-    "cocaine": "Cocaine",
-    "events": "Events",
-    "morphology": "The ECG's shape",
-    "overdose": "Breathing",
-    "pills": "Pills",
-    "shape": "Cocaine by shape",
-    "smoking": "Smoking",
-}
-LISTS = {
-    "events": "Events",
-    "windows": "Every candidate window",
-    "intakes": "Adherence",
-    "days": "Days",
-}
+# The titles of the results that are no detector's.
+OTHER_TITLES = {"beats": "Heartbeats", "events": "Events", "morphology": "The ECG's shape"}
 UNITS = {"_ms_per_min": "ms/min", "_bpm": "bpm", "_deg": "°", "_s": "s"}
 CLOCKS = ("start", "due", "taken")
 MAX_LANES = 12
 
 
-def recording_page(kind: str, stored: Row, name: str) -> Page:
-    events = stored.get("events") or []
+def titles() -> dict[str, str]:
+    """Give the title of each kind of stored result."""
+    return {**OTHER_TITLES, **{spec.name: spec.title for spec in all_specs()}}
+
+
+def recording_page(subject: str, stored: Row, name: str) -> Page:
+    events, specs = stored.get("events") or [], all_specs()
     chart = Chart.restored(stored["picture"]) if stored.get("picture") else _lanes(stored, events)
-    # A cigarette's row sums up its puffs, of which the picture shows every one.
-    listed = {**stored, "events": [each for each in events if each["kind"] != "puff"]}
-    tables = [_table(key, title, listed[key]) for key, title in LISTS.items() if listed.get(key)]
-    title = f"{SUBJECTS[kind]}: {name}" if name else SUBJECTS[kind]
+    # The picture shows an event's parts, and its own row sums them up.
+    parts = {kind for spec in specs for kind in spec.part_kinds}
+    listed = {**stored, "events": [each for each in events if each["kind"] not in parts]}
+    lists = {"events": "Events"} | {k: v for spec in specs for k, v in spec.output.lists.items()}
+    tables = [_table(key, title, listed[key]) for key, title in lists.items() if listed.get(key)]
+    title = f"{subject}: {name}" if name else subject
     about = [f"Method: {stored['method']}."] if stored.get("method") else []
     about += [f"The recording starts at {_clock(stored['start'])}."] if stored.get("start") else []
     summary = " ".join([f"{chart.summary[:1].upper()}{chart.summary[1:]}.", *about])
     data = stored["data"] if "data" in stored else data_of([])
     notes = [*map(str, stored.get("notes") or ())]
-    return Page(title, data, summary, [chart] * bool(chart.stacked) + tables, notes)
+    return Page(title, data, summary, [chart, *tables] if chart.stacked else tables, notes)
 
 
 def _lanes(stored: Row, events: Sequence[Row]) -> Chart:
@@ -62,7 +55,8 @@ def _lanes(stored: Row, events: Sequence[Row]) -> Chart:
     usable_s = stored.get("usable_s")
     seen = "" if usable_s is None else f" in {elapsed(usable_s)} of usable time"
     summary = counted(len(events), "event") + seen
-    panels = [lanes_of(spans_s, float(duration_s))] if spans_s else []
+    colours = {kind: colour for spec in all_specs() for kind, colour in spec.colours.items()}
+    panels = [lanes_of(spans_s, float(duration_s), colours)] if spans_s else []
     return Chart(
         "events", summary if usable_s != 0 or events else "nothing could be judged", panels
     )
@@ -73,7 +67,7 @@ def _table(name: str, title: str, given: Sequence[Row]) -> Table:
     keys = {
         key: None for row in rows for key, x in row.items() if x is not None and key != "details"
     }
-    if name == "windows":
+    if name != "events":  # the details are for events alone
         keys = {key: None for key in keys if any(key in row for row in given)}
     cells = [[_cell(key, row.get(key)) for key in keys] for row in rows]
     return Table(name, title, {key: _heading(key) for key in keys}, cells)

@@ -7,18 +7,19 @@ from pathlib import Path
 from typing import Any
 
 from dosetrace._base.checks import choice
+from dosetrace._detectors import Output, all_specs
 from dosetrace.errors import InputError
 from dosetrace.io._internal import VERSION
 from dosetrace.report._archive import Rows, archive_page
 from dosetrace.report._page import DATA, Page
-from dosetrace.report._recording import SUBJECTS, recording_page
+from dosetrace.report._recording import recording_page, titles
 
 STUDY_FILE, STUDY_FORMAT = "study.json", "dosetrace.study"
 ARCHIVE_FILE, ARCHIVE_FORMAT = "provenance.parquet", "dosetrace.archive"
 ARCHIVE_TABLES = ("provenance", "days", "events", "recordings", "failures", "inputs")
 WANTED = (
     "give a study's or an archive's output folder, or a command's JSON, as from "
-    "'dosetrace cocaine FILE -o result.json'"
+    "'dosetrace DETECTOR FILE -o result.json'"
 )
 
 
@@ -34,10 +35,11 @@ def stored_page(path: Path) -> Page:
             return archive_page(archive_tables(path.parent), path.absolute().parent.name)
         if stored["format"] == STUDY_FORMAT:
             return Page.restored(stored)
-        if (kind := stored["format"].removeprefix("dosetrace.")) not in SUBJECTS:
+        title = titles().get(stored["format"].removeprefix("dosetrace."))
+        if title is None:
             raise InputError(f"it is no result; {WANTED}")
         choice("its data", stored.get("data", "unstated"), DATA)
-        return recording_page(kind, stored, path.name)
+        return recording_page(title, stored, path.name)
 
 
 def archive_tables(folder: Path) -> dict[str, Rows]:
@@ -87,10 +89,8 @@ def _from_parquet(path: Path) -> dict[str, Any]:
 
     table = pq.read_table(path)
     about: dict[str, Any] = json.loads((table.schema.metadata or {}).get(b"dosetrace", "{}"))
+    outputs = {f"dosetrace.{spec.name}": spec.output for spec in all_specs()}
+    output = outputs.get(str(about.get("format")), Output)
     names = table.column_names
-    if "verdict" in names:
-        windows = table.to_pylist()
-        doses = [{"kind": "cocaine", **row} for row in windows if row["verdict"] == "cocaine"]
-        return about | {"events": doses, "windows": windows if len(windows) > len(doses) else []}
-    key = "events" if "kind" in names else "intakes" if "due_s" in names else None
-    return about | ({key: table.to_pylist()} if key else {})
+    has_rows = output is not Output or "kind" in names  # a long table of beats is not shown
+    return about | output.document_from(names, table.to_pylist() if has_rows else [])

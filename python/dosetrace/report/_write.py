@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import asdict, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -11,11 +11,9 @@ from dosetrace._base.files import PathLike, as_path, replacing
 from dosetrace.errors import InputError
 from dosetrace.report._html import as_html
 from dosetrace.report._page import GIVEN_DATA, Page
-from dosetrace.report._plots import chart_of, folder_of
+from dosetrace.report._plots import described, folder_of
 from dosetrace.report._recording import recording_page
 from dosetrace.report._stored import stored_page
-
-WINDOW_FIELDS = ("start_s", "end_s", "verdict", "score", "reason")
 
 
 def write(results: object, out: PathLike, *, data: str | None = None, title: str = "") -> None:
@@ -62,12 +60,5 @@ def _page(name: str, result: Any) -> Page:
     if path := Path(result) if isinstance(result, str | os.PathLike) else folder_of(result):
         page = stored_page(path)
         return replace(page, title=name or page.title)
-    chart = chart_of(result)
-    stored = {key: getattr(result, key, None) for key in ("method", "notes")}
-    stored["picture"], stored["events"] = (
-        chart.stored(),
-        [*map(asdict, getattr(result, "events", ()))],
-    )
-    windows = getattr(result, "windows", ())
-    stored["windows"] = [{key: getattr(each, key) for key in WINDOW_FIELDS} for each in windows]
-    return recording_page(chart.name, stored, name)
+    title, chart, stored = described(result)
+    return recording_page(title, {**stored, "picture": chart.stored()}, name)

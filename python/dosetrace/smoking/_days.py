@@ -7,7 +7,7 @@ from dosetrace._base.calendar import days_of, seconds_outside
 from dosetrace._base.checks import Span
 from dosetrace.errors import InputError
 from dosetrace.events import Event
-from dosetrace.smoking._detect import Result
+from dosetrace.smoking._result import Result
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class Day:
 
 
 def daily(result: Result, start: datetime | None = None) -> list[Day]:
-    """Count by calendar day, on the clock of the recording's `start`; without one, by 24 h.
+    """Count by calendar day on the clock of `start`, or else the result's; without one, by 24 h.
 
     Examples
     --------
@@ -61,5 +61,5 @@ def daily(result: Result, start: datetime | None = None) -> list[Day]:
             starting(puffs, span),
             seconds_outside(result.unobserved, span),
         )
-        for day, span in days_of(start, result.duration_s)
+        for day, span in days_of(start or result.start, result.duration_s)
     ]

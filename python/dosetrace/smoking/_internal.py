@@ -1,5 +1,5 @@
 """What the other subpackages may use of `dosetrace.smoking` besides its public names."""
 
-from dosetrace.smoking._detect import run
+from dosetrace.smoking._params import METHODS, TRAINED_METHODS
 from dosetrace.smoking._search import Piece, trial_of
 from dosetrace.smoking._training import MIN_PUFFS

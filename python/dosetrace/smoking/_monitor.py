@@ -6,26 +6,32 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dosetrace._base.checks import Floats, Reals, Span, blocks, choice, number
-from dosetrace._base.streams import StreamLock
+from dosetrace._base.checks import Floats, Reals, blocks, choice, number, params_or_defaults
 from dosetrace.errors import InputError
 from dosetrace.events import Event
-from dosetrace.motion._internal import UnitCheck, Wear, require_g
+from dosetrace.motion._internal import (
+    Tilt,
+    UnitCheck,
+    Wear,
+    WristMonitor,
+    coverage_notes,
+    require_g,
+)
 from dosetrace.smoking._cigarettes import Grouper
 from dosetrace.smoking._methods import Edges, Ensemble, Method, Posture, Windows
 from dosetrace.smoking._model import Learned, Model
-from dosetrace.smoking._params import Params
+from dosetrace.smoking._params import METHODS, TRAINED_METHODS, Params
+from dosetrace.smoking._result import Result
 from dosetrace.smoking._sessions import RATES_HZ, both_sensors, side_by_side
 
-METHODS = ("posture", "ensemble", "edges", "svm")
-# A puff, with some rest on each side.
+# The shortest usable stretch holds a puff with some rest on each side.
 NEEDED_S = 8.0
 GAP_S = 1.0
-# Postures cannot be read on a scale that is further off.
+# A posture cannot be read from a sensor whose magnitude at rest lies outside this.
 RESTING_G = (0.8, 1.25)
 
 
-class Monitor:
+class Monitor(WristMonitor[Result]):
     """`detect` for samples that arrive in chunks, in constant memory.
 
     However it is cut, the events are exactly those of `detect`. A puff is returned within 20 s of
@@ -62,72 +68,58 @@ class Monitor:
         params: Params | None = None,
         on_first_puff: Callable[[Event], object] | None = None,
     ) -> None:
-        if params is not None and not isinstance(params, Params):
-            raise InputError(f"params must be a dosetrace.smoking.Params; received {params!r}")
         if model is not None and not isinstance(model, Model):
             raise InputError(
                 f"model must come from smoking.train or Model.load; received {model!r}"
             )
         if on_first_puff is not None and not callable(on_first_puff):
             raise InputError(f"on_first_puff must be callable; received {on_first_puff!r}")
-        fs, params = number("fs (Hz)", fs, *RATES_HZ), params or Params()
-        self._fs = fs
-        usual = "ensemble" if model else "posture"
-        self._name = usual if method is None else choice("method", method, METHODS)
+        fs, params = number("fs (Hz)", fs, *RATES_HZ), params_or_defaults(params, Params)
+        default = TRAINED_METHODS[0] if model else METHODS[0]
+        method = default if method is None else choice("method", method, METHODS)
+        wear = Wear(fs, 1, gap_s=GAP_S, needed_s=NEEDED_S, resting_g=RESTING_G)
+        super().__init__(method, params, UnitCheck(fs, require_g), wear, Tilt(fs, 1))
         learned = model._learned if model else None
-        self._accelerometers, self._gyroscopes = _sensors_read(self._name, learned)
+        self._accelerometers, self._gyroscopes = _sensors_read(method, learned)
         self._sensors = self._accelerometers + self._gyroscopes
-        self._method = _method(self._name, fs, 3 * self._sensors, learned, params)
-        if self._name in ("edges", "svm"):
+        self._finder = _puff_finder(method, fs, 3 * self._sensors, learned, params)
+        if method in ("edges", "svm"):
             self._grouper = Grouper(params.paper_min_puffs, params.paper_max_gap_s, None)
         else:
             self._grouper = Grouper(params.min_puffs, params.max_gap_s, params.min_evidence)
-        self._wear = Wear(fs, 1, gap_s=GAP_S, needed_s=NEEDED_S, resting_g=RESTING_G)
-        # The others follow the first accelerometer, but these are blind without theirs.
-        self._needed = _sensors_needed(self._name, learned)
-        self._unit, self._lock = UnitCheck(fs, require_g), StreamLock()
+        # Wear time follows the first accelerometer, and a gap in one of these is unobserved too.
+        self._needed = _sensors_needed(method, learned)
         self._on_first_puff = on_first_puff
         self._unreturned: list[Event] = []
 
-    @property
-    def time_s(self) -> float:
-        """How much has been pushed."""
-        return self._wear.time_s
-
-    @property
-    def usable_s(self) -> float:
-        """For how long the watch was worn. Until `flush`, the last 10 minutes are left out."""
-        return self._wear.usable_s
-
     def push(self, accel: ArrayLike, gyro: ArrayLike | None = None) -> list[Event]:
         """Take the next rows, and return the events that are now sure."""
-        return self._announce(self._push(accel, gyro, []))
+        sensors, events = self._select(*both_sensors(accel, gyro)), []
+        with self._lock:
+            self._inspect(sensors[0])
+            for parts in zip(*map(blocks, sensors), strict=True):
+                # The gesture finder behind "posture" leaves out faulty samples by itself.
+                rows = parts[0] if self._method == "posture" else side_by_side(parts)
+                self._track_wear(self._as_worn(rows))
+                events += self._grouper.push(self._finder.push(rows), self._finder.settled_s)
+        return self._announce(events)
 
     def flush(self) -> list[Event]:
         """End the stream, and return its last events."""
-        return self._announce(self._flush([]))
+        events = self._grouper.push(self._finder.flush(), math.inf) if self._end() else []
+        return self._announce(events)
 
-    def _push(self, accel: ArrayLike, gyro: ArrayLike | None, off: list[Span]) -> list[Event]:
-        sensors, events = self._select(*both_sensors(accel, gyro)), []
-        with self._lock:
-            self._unit.push(sensors[0])
-            for parts in zip(*map(blocks, sensors), strict=True):
-                rows = side_by_side(parts) if self._needs_cleaning else parts[0]
-                off += self._wear.push(self._as_worn(rows))
-                events += self._grouper.push(self._method.push(rows), self._method.settled_s)
-        return events
-
-    def _flush(self, off: list[Span]) -> list[Event]:
-        if not self._lock.end():
-            return []
-        self._unit.push(np.empty((0, 3)), last=True)
-        off += self._wear.flush()
-        return self._grouper.push(self._method.flush(), math.inf)
-
-    @property
-    def _needs_cleaning(self) -> bool:
-        """The finder of visits leaves out faulty samples by itself."""
-        return self._name != "posture"
+    def _result(self, events: list[Event]) -> Result:
+        return Result(
+            events,
+            self.usable_s,
+            self.time_s,
+            self._unobserved,
+            self._method,
+            coverage_notes(self.usable_s, self.time_s),
+            self._tilt,
+            params=self._params,
+        )
 
     def _select(self, accel: Reals, gyro: Reals | None) -> list[Reals]:
         if self._sensors == 1:
@@ -164,7 +156,8 @@ class Monitor:
 def _sensors_read(name: str, learned: Learned | None) -> tuple[int, int]:
     if not learned or name == "posture":
         return 1, 0
-    return learned.accelerometers, learned.gyroscopes * (name != "edges" and learned.reads_gyro)
+    reads_gyro = name != "edges" and learned.reads_gyro
+    return learned.accelerometers, learned.gyroscopes if reads_gyro else 0
 
 
 def _sensors_needed(name: str, learned: Learned | None) -> list[int]:
@@ -173,7 +166,9 @@ def _sensors_needed(name: str, learned: Learned | None) -> list[int]:
     return [learned.edges.channel // 3] if learned and name == "edges" else []
 
 
-def _method(name: str, fs: float, columns: int, learned: Learned | None, params: Params) -> Method:
+def _puff_finder(
+    name: str, fs: float, columns: int, learned: Learned | None, params: Params
+) -> Method:
     if name == "posture":
         return Posture(fs, columns, learned, params)
     if name == "edges":

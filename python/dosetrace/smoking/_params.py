@@ -4,6 +4,9 @@ from dataclasses import dataclass
 
 from dosetrace._base.checks import number, positive, whole_number
 
+METHODS = ("posture", "ensemble", "edges", "svm")
+TRAINED_METHODS = ("ensemble", "svm")  # which need a model; the first is the default with one
+
 
 @dataclass(frozen=True, kw_only=True)
 class Params:

@@ -83,7 +83,7 @@ class Timeline:
         return seconds_in(np.isfinite(self.heart_rate_bpm), 0, self.duration_s)
 
 
-def timeline_of(epochs: Epochs, unit: str, duration_s: float) -> Timeline:
+def timeline_of(epochs: Epochs, unit: str | None, duration_s: float) -> Timeline:
     known_unit = unit if np.isfinite(epochs.movement).any() else None
     return Timeline(epochs.rr_s, epochs.heart_rate_bpm, epochs.movement, known_unit, duration_s)
 

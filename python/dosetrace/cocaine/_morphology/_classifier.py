@@ -1,5 +1,6 @@
 """Telling the heartbeat's shape under cocaine from that without."""
 
+from dosetrace.cocaine._morphology._features import farther_from_baseline
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -47,7 +48,7 @@ class MorphologyClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc
 
     X is rows of `shape_features`, or one `Morphology` that is its own baseline. Of the two classes
     in y, cocaine is the one named ``"cocaine"``, or else the later: 1 or True. They count as
-    equally common. A feature that is NaN counts as usual. A window with none, or for ``"AM"``
+    equally common, and the fit does not depend on what they are called. A feature that is NaN counts as usual. A window with none, or for ``"AM"``
     without a T wave, has probability 0.5 and is left out of `fit`. **No trained model ships**: no
     real cocaine ECG is public.
 
@@ -110,7 +111,8 @@ class MorphologyClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc
         regression = balanced_regression(positive("C", self.C))
         table = table[usable]
         if method == "relative":
-            more = sober_at_the_same_rates(table, codes == (dosed := cocaine_index(classes)))
+            dosed = farther_from_baseline(table, codes)
+            more = sober_at_the_same_rates(table, codes == dosed)
             table, codes = np.concatenate([table, more]), np.r_[codes, [1 - dosed] * len(more)]
         regression.fit(line.standardised(table), codes)
         self._line, self._settings = line, self.get_params()

@@ -1,4 +1,4 @@
-"""The shape's word on the heart rate's windows, which Hossain et al. (2014), V-A, leave open."""
+"""Revising the heart rate's verdicts by morphology, which Hossain et al. (2014), V-A, leave open."""
 
 import math
 from dataclasses import replace
@@ -28,7 +28,7 @@ VETO_BELOW = 0.25
 SUPPORT_ABOVE = 0.8
 # To make an event, the probability has to have risen this much, or an earlier dose explains it.
 MIN_RISE = 0.4
-# No verdict comes this long after its window's start.
+# Every verdict comes within this time of its window's start.
 MEMORY_S = 8 * 3600.0
 
 
@@ -64,11 +64,12 @@ class Combiner:
                 verdict, score = "cocaine", during if score is None else score
         if verdict == "cocaine":
             self._event_end_s = window.end_s
+        but = "" if verdict == window.verdict else "but "
         return replace(
             window,
             verdict=verdict,
             score=score,
-            reason=f"{window.reason}; {'but ' * (verdict != window.verdict)}the ECG's shape {word}",
+            reason=f"{window.reason}; {but}the ECG's shape {word}",
             details={**window.details, "shape_probability": during},
         )
 

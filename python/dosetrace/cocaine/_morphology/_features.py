@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dosetrace._base.checks import Flags, Floats
+from dosetrace._base.checks import Flags, Floats, Indices
 from dosetrace._base.series import rows_at
 from dosetrace.ecg import Morphology
 from dosetrace.errors import InputError
@@ -111,6 +111,18 @@ def table_of(found: Morphology, baseline: Baseline | None) -> Floats:
         [found.rr_s, qt, found.qtc_peak_s, pr, qs, found.t_height, found.waveform]
     )
     return np.hstack([plain, baseline.changes(found) if baseline else np.full(plain.shape, np.nan)])
+
+
+def farther_from_baseline(table: Floats, codes: Indices) -> int:
+    """Say which of the classes 0 and 1 departs more from the person's baseline.
+
+    That is the one under cocaine. The labels cannot say so, because scikit-learn's
+    ``cross_val_predict`` replaces them by their rank in the alphabet.
+    """
+    changes = table[:, HALF : HALF + len(USUAL_SLOPES)]
+    medians = np.array([[*map(_median, changes[codes == code].T)] for code in (0, 1)])
+    departures = np.nansum(np.abs(medians[:, 1:]), axis=1)  # of the waves, whatever the rate
+    return int(departures[1] >= departures[0])
 
 
 def sober_at_the_same_rates(table: Floats, dosed: Flags) -> Floats:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from dosetrace._feed import morphology_of
+from dosetrace._detectors import morphology_of
 from dosetrace.ecg import Morphology, MorphologyStream
 from dosetrace.ecg._internal import join_morphologies
 from dosetrace.io._internal import require_ecg

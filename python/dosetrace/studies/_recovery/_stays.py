@@ -13,7 +13,7 @@ import numpy as np
 from dosetrace._base.calendar import days_of, seconds_outside
 from dosetrace._base.checks import Span
 from dosetrace._base.series import runs, section
-from dosetrace._feed import cocaine_timeline
+from dosetrace._detectors.cocaine import SPEC as COCAINE
 from dosetrace.cocaine import Profile, Timeline
 from dosetrace.cocaine._internal import EPOCH_S, MIN_USABLE_S
 from dosetrace.studies._cohort import Cohort, Row, about, lines_of
@@ -141,7 +141,7 @@ def _read(row: Row) -> _Read:
             "its files are in UTC; give the column timezone, such as Europe/Oslo or UTC"
         )
     with row.blamed():
-        return _Read(row, start, cocaine_timeline(recording))
+        return _Read(row, start, COCAINE.reduce(recording))
 
 
 def _zone(row: Row) -> tzinfo | None:

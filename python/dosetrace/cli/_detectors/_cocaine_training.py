@@ -9,7 +9,7 @@ import typer
 
 import dosetrace as dt
 from dosetrace._base.checks import Flags
-from dosetrace._feed import morphology_of
+from dosetrace._detectors import morphology_of
 from dosetrace.cli._options import (
     Channel,
     DateOrder,
@@ -20,7 +20,7 @@ from dosetrace.cli._options import (
     labelled_groups,
 )
 from dosetrace.cli._output import as_table, emit, note
-from dosetrace.cocaine._internal import stream_for
+from dosetrace.cocaine._internal import USUAL_FEATURES, stream_for
 from dosetrace.ecg import Morphology
 from dosetrace.errors import InputError
 from dosetrace.io import read
@@ -28,10 +28,7 @@ from dosetrace.io._internal import Label, read_labels, require_ecg
 
 KINDS = ("cocaine", "baseline")
 
-
-class Method(StrEnum):
-    relative = "relative"
-    paper = "paper"
+Method = StrEnum("Method", [*USUAL_FEATURES])  # type: ignore[misc]
 
 
 def train(
@@ -47,7 +44,7 @@ def train(
     output: ModelOutput,
     method: Annotated[
         Method, typer.Option(help="'paper' follows Natarajan et al. (2013).")
-    ] = Method.relative,
+    ] = Method("relative"),
     features: Annotated[
         str | None, typer.Option(metavar="SET", help="RR, QT, QTc, PR, QRS, TH, W, AM or AM+W.")
     ] = None,
@@ -70,7 +67,8 @@ def train(
             raise InputError(f"{table}: a kind is cocaine or baseline; received {min(unknown)!r}")
         found = morphology_of(ecg, stream_for(model, ecg.fs))
         dosed, free = _classes(found, marked)
-        subjects.append((sober := found._where(free), found._where(dosed)))
+        sober = found._where(free)
+        subjects.append((sober, found._where(dosed)))
         # The model has to serve both with --baseline and without.
         for baseline in (None, sober if np.isfinite(sober.rr_s).any() else None):
             tables.append(dt.cocaine.shape_features(found, baseline)[dosed | free])

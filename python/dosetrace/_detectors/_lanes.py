@@ -8,19 +8,15 @@ from dosetrace._base.charts import Mark, Panel, spanning, time_axis
 from dosetrace._base.checks import Span
 
 UNOBSERVED = "not observed"
-KIND_COLOURS = {
-    **dict.fromkeys(("apnea", "puff"), "orange"),
-    **dict.fromkeys(("no_signal", UNOBSERVED), "grey"),
-    "respiratory_depression": "pink",
-    "motion": "blue",
-}
 
 
-def lanes_of(spans_s: Mapping[str, Sequence[Span]], duration_s: float) -> Panel:
+def lanes_of(
+    spans_s: Mapping[str, Sequence[Span]], duration_s: float, colours: Mapping[str, str]
+) -> Panel:
     unit, unit_s = time_axis(duration_s)
     end, marks = max(duration_s, 1) / unit_s, []
     for lane, (kind, own_s) in enumerate(spans_s.items()):
-        colour = KIND_COLOURS.get(kind, "red")
+        colour = "grey" if kind == UNOBSERVED else colours.get(kind, "red")
         marks.append(Mark("line", (0, end), (lane, lane), "pale", size=0.4))
         marks.append(spanning("lanes", np.divide(own_s, unit_s), colour, lane=lane))
     return Panel(

@@ -4,12 +4,18 @@ import numpy as np
 
 from dosetrace._base.charts import MAX_CLOSE_UPS, Chart, Mark, Panel, spanning, thinned, time_axis
 from dosetrace._base.checks import Floats, Span
+from dosetrace._detectors._lanes import lanes_of
 from dosetrace.events import Event
 from dosetrace.overdose import Result
 from dosetrace.overdose._internal import tally
-from dosetrace.report._events import lanes_of
 
 KINDS = ("overdose", "apnea", "respiratory_depression", "motion", "no_signal")
+COLOURS = {
+    "apnea": "orange",
+    "respiratory_depression": "pink",
+    "motion": "blue",
+    "no_signal": "grey",
+}
 # In a longer stretch than this, single breaths cannot be made out.
 LEGIBLE_S = 400
 MARGIN_S = 30
@@ -25,7 +31,7 @@ def overdose_chart(result: Result) -> Chart:
         *([_distance(result, unit_s)] if np.isfinite(result.distance_m).any() else []),
         Panel(chest, y_label=_unit_of(result), height=2.4),
         _rate(result, unit_s),
-        lanes_of(spans_s, result.duration_s),
+        lanes_of(spans_s, result.duration_s, COLOURS),
     ]
     digits = int(unit_s > 1)
     usable = f"{result.usable_s / unit_s:.{digits}f} of {result.duration_s / unit_s:.{digits}f}"
@@ -56,9 +62,9 @@ def _trace(result: Result, span_s: Span, origin_s: float, unit_s: float) -> list
 
 
 def _rate(result: Result, unit_s: float) -> Panel:
-    """Show one over each interval between breaths that the chest was seen throughout."""
+    """Show the rate from each interval between two breaths, unless part of it was unobserved."""
     breaths_s = result.breath_times_s
-    blind_s = [event.start_s for event in result.events if event.kind in ("motion", "no_signal")]
+    blind_s = [start_s for start_s, _ in result.unobserved]
     whole = np.diff(np.searchsorted(blind_s, breaths_s)) == 0
     times, rates_bpm = thinned(
         breaths_s[1:][whole] / unit_s, 60 / np.maximum(np.diff(breaths_s), 1)[whole]

@@ -7,20 +7,11 @@ from typing import Annotated
 import typer
 
 from dosetrace.cli._chirp import ChirpName
-from dosetrace.cli._delivery import OF_EVENTS, Formats, deliver, format_for
-from dosetrace.cli._options import DateOrder, Fs, Output, Plot, check_outputs
-from dosetrace.cli._output import note
-from dosetrace.cli._overdose_output import forms
-from dosetrace.cli._overdose_sources import Settings, from_device, from_file, from_pipe
-from dosetrace.cli._pictures import check_picture
+from dosetrace.cli._detect import Run
+from dosetrace.cli._detectors._overdose_live import from_device, from_pipe
 from dosetrace.errors import InputError
 from dosetrace.io._internal import parse_chirp, template_file
 from dosetrace.overdose import Params
-
-
-class Method(StrEnum):
-    stillness = "stillness"
-    paper = "paper"
 
 
 class Pcm(StrEnum):
@@ -30,7 +21,8 @@ class Pcm(StrEnum):
     f64le = "f64le"
 
 
-def overdose(
+def detect(
+    run: Run,
     file: Annotated[
         Path | None,
         typer.Argument(
@@ -43,13 +35,6 @@ def overdose(
         typer.Option("--live", help="Play the chirp and listen, with the alarm, until Ctrl-C."),
     ] = False,
     chirp: ChirpName = None,
-    fs: Fs = None,
-    channel: Annotated[
-        str | None, typer.Option(metavar="NAME", help="The channel's name, or number from 1.")
-    ] = None,
-    method: Annotated[
-        Method, typer.Option(help="'paper' follows Nandakumar et al. (2019).")
-    ] = Method.stillness,
     max_range: Annotated[
         float, typer.Option(metavar="M", help="People farther off than this are ignored.")
     ] = Params.max_range_m,
@@ -61,27 +46,19 @@ def overdose(
     device: Annotated[
         str | None, typer.Option(metavar="NAME", help="With --live: the sound device.")
     ] = None,
-    date_order: DateOrder = None,
-    format_: Formats = None,
-    output: Output = None,
-    plot: Plot = None,
 ) -> None:
     """Find apnea, respiratory depression and overdose in sonar audio or a breathing trace."""
     if live == (file is not None):
         raise InputError("give either a FILE, - for standard input, or --live")
-    check_outputs([output, plot], [file, template_file(chirp)])
-    format_ = format_for(format_, output, "table", OF_EVENTS)
-    check_picture(plot)
-    params = Params(max_range_m=max_range)
-    settings = Settings(parse_chirp(chirp), fs, channel, seconds, method.value, params)
-    start, files = None, []
-    if file is None:
-        result, start = from_device(settings, device)
-    elif str(file) == "-":
-        result = from_pipe(settings, pcm.value, channels)
+    settings = run.settings(
+        [file, template_file(chirp)],
+        params={"max_range_m": max_range},
+        chirp=parse_chirp(chirp),
+        seconds=seconds,
+    )
+    files = [] if file is None or str(file) == "-" else [file]
+    if files:
+        result = run.detect(files, settings)
     else:
-        files, (result, start) = [file], from_file(settings, file, date_order)
-
-    deliver(forms(result, start), format_, output, files, plot)
-    for each in result.notes:
-        note(f"note: {each}")
+        result = from_device(settings, device) if live else from_pipe(settings, pcm.value, channels)
+    run.deliver(run.spec.output(result), files)

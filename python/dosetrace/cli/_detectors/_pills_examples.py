@@ -1,14 +1,15 @@
 """Reading the examples that a pill model is made from."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from dosetrace._base.checks import Floats
-from dosetrace._feed import Reading
 from dosetrace.cli._output import note
 from dosetrace.errors import InputError
+from dosetrace.io import Recording
 from dosetrace.io._internal import SUFFIXES, accelerometers, read_labels
 from dosetrace.kernels._internal import same_channels
 from dosetrace.pills._internal import DURATIONS_S, PILL, mended
@@ -32,9 +33,9 @@ def example_files(paths: list[Path]) -> dict[Path, str]:
     return kinds if len(set(kinds.values())) > 1 else dict.fromkeys(found, PILL)
 
 
-def cut_examples(kinds: dict[Path, str], reading: Reading) -> Examples:
+def cut_examples(kinds: dict[Path, str], read: Callable[[Path], Recording]) -> Examples:
     """Read one example from each file, and bring all to the median rate."""
-    signals, notes = zip(*(accelerometers(reading.of([p])) for p in kinds), strict=True)
+    signals, notes = zip(*(accelerometers(read(p)) for p in kinds), strict=True)
     for path, signal in zip(kinds, signals, strict=True):
         if signal.duration_s > DURATIONS_S[1]:
             raise InputError(
@@ -42,7 +43,7 @@ def cut_examples(kinds: dict[Path, str], reading: Reading) -> Examples:
                 "mark the gestures in it, give --labels"
             )
     if inferred := [each for some in notes for each in some]:
-        note(f"note: {inferred[0]}; likewise in {sum(map(bool, notes)) - 1} more examples")
+        note(f"note: {inferred[0]}; {sum(map(bool, notes)) - 1} more examples have such notes")
     rate_hz, named = float(np.median([signal.fs for signal in signals])), []
     for path, signal in zip(kinds, signals, strict=True):
         places = np.arange(0, signal.samples - 0.5, signal.fs / rate_hz).round().astype(np.int64)
@@ -51,14 +52,11 @@ def cut_examples(kinds: dict[Path, str], reading: Reading) -> Examples:
     return Examples([sample for _, sample in named], list(kinds.values()), rate_hz)
 
 
-def marked_examples(files: list[Path], table: Path, reading: Reading) -> Examples:
-    recording = reading.of(files)
+def marked_examples(recording: Recording, table: Path, date_order: str | None) -> Examples:
     accel, notes = accelerometers(recording)
     for each in notes:
         note(f"note: {each}")
-    labels = read_labels(
-        table, PILL, accel.start_s + accel.duration_s, recording.start, reading.date_order
-    )
+    labels = read_labels(table, PILL, accel.start_s + accel.duration_s, recording.start, date_order)
     if not labels:
         raise InputError(f"{table} marks no gesture")
     samples = [

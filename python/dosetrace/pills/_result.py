@@ -1,0 +1,46 @@
+"""What the pill detector found in a recording, and what it could not see."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+
+from dosetrace._base import result as base
+from dosetrace._base.checks import Span
+from dosetrace.events import Event
+from dosetrace.motion._internal import Tilt
+from dosetrace.pills._params import METHODS, Params
+from dosetrace.pills._warping import Matches
+
+
+@dataclass(frozen=True)
+class Result(base.Result):
+    """The result of `detect`. No events means no pill only for the time in `usable_s`.
+
+    Attributes
+    ----------
+    events : list of Event
+        Of kind ``"pill"``. The score is 1 less the ``misfit`` in their details.
+    usable_s, duration_s : float
+        For how long every watch was worn and recording, and of how long.
+    unobserved : list of (start_s, end_s)
+        The rest: a watch gave no samples, repeated one value for 30 s or lay still for 10 minutes.
+    max_misfit : float
+        The threshold that was used; see `Params`.
+    notes : list of str
+        What limits the result, in words.
+    method : str
+    params : Params
+    start : datetime or None
+        The wall clock at time 0, if `dosetrace.detect` read it from a file.
+    """
+
+    events: list[Event]
+    usable_s: float
+    duration_s: float
+    unobserved: list[Span]
+    max_misfit: float
+    notes: list[str]
+    _tilt: Tilt | None = field(default=None, repr=False, compare=False)
+    _matches: Matches | None = field(default=None, repr=False, compare=False)
+    method: str = field(default=METHODS[0], kw_only=True)
+    params: Params | None = field(default=None, repr=False, kw_only=True)
+    start: datetime | None = field(default=None, kw_only=True)
