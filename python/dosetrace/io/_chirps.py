@@ -1,4 +1,4 @@
-"""A chirp from its name, its figures or its file."""
+"""A chirp from its name, its parameters or its file."""
 
 from pathlib import Path
 

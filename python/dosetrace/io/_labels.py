@@ -1,4 +1,4 @@
-"""A table of marked stretches."""
+"""Reading labelled time spans from a table."""
 
 from collections.abc import Iterator, Sequence
 from datetime import datetime
@@ -17,11 +17,9 @@ from dosetrace.io._table import Block, RowError, Table
 from dosetrace.io._time._clock import clock_of
 from dosetrace.io._time._dates import DAY_S
 
-STARTS, ENDS, KINDS = (
-    ("start", "begin", "onset", "start time", "start_time"),
-    ("end", "stop", "end time", "end_time"),
-    ("kind", "label", "gesture", "activity", "class", "type", "event", "trial_type"),
-)
+STARTS = ("start", "begin", "onset", "start time", "start_time")
+ENDS = ("end", "stop", "end time", "end_time")
+KINDS = ("kind", "label", "gesture", "activity", "class", "type", "event", "trial_type")
 START_HEADINGS = ("start_s", *STARTS)
 MAX_HEADING_BYTES = 200
 
@@ -39,7 +37,7 @@ class _Sheet(NamedTuple):
     date_order: str | None
 
     def seconds(self, column: int) -> Floats:
-        """Count from the recording's start, whether the column does or is on the wall clock."""
+        """Give a column as seconds from the recording's start, converting any wall-clock times."""
         headings = [names.split_unit(each.lower()) for each in self.table.headings or ()]
         if headings and (unit := headings[column][1]) and unit not in names.SECONDS_IN:
             raise InputError(f"{self.table.name}: times must be in s, ms or min; received {unit!r}")
@@ -80,18 +78,19 @@ def read_labels(
     """Read the columns start_s, end_s and, if it is there, kind; or rows marked start and end."""
     import pyarrow as pa
 
-    is_short = path.is_file() and path.stat().st_size < MAX_HEADING_BYTES
-    if (
-        is_short
-        and (found := read_rows(path, {"start": START_HEADINGS}, ["start"]))
-        and not found.rows
-    ):
-        return []
+    if path.is_file() and path.stat().st_size < MAX_HEADING_BYTES:
+        found = read_rows(path, {"start": START_HEADINGS}, ["start"])
+        if found and not found.rows:  # it has only headings
+            return []
     with opened_tables(path) as ([table, *_], _):
         blocks: list[Block] = []
         table.each_block(blocks.append)
         sheet, labels = _Sheet(table, pa.concat_tables(blocks), start, date_order), []
-        for row, label in _marked(sheet) if _has_markers(sheet) else _listed(sheet, usual_kind):
+        for row, label in (
+            _labels_from_markers(sheet)
+            if _has_markers(sheet)
+            else _labels_from_rows(sheet, usual_kind)
+        ):
             if not 0 <= label.start_s < label.end_s <= duration_s + 1:
                 raise table.error(
                     row,
@@ -107,7 +106,7 @@ def read_labels(
         return labels
 
 
-def _listed(sheet: _Sheet, usual_kind: str) -> Iterator[tuple[int, Label]]:
+def _labels_from_rows(sheet: _Sheet, usual_kind: str) -> Iterator[tuple[int, Label]]:
     table = sheet.table
     headings = [names.split_unit(each.lower())[0] for each in table.headings or ()]
     start, end, length, kind = (
@@ -136,8 +135,8 @@ def _has_markers(sheet: _Sheet) -> bool:
     return last >= 2 and set(sheet.texts(last)) <= {*STARTS, *ENDS}
 
 
-def _marked(sheet: _Sheet) -> Iterator[tuple[int, Label]]:
-    """Pair each start with the end of its kind, from rows of a time, a kind and which it is."""
+def _labels_from_markers(sheet: _Sheet) -> Iterator[tuple[int, Label]]:
+    """Pair start and end markers of one kind, from rows of a time, a kind and the marker."""
     last = sheet.rows.num_columns - 1
     rows = zip(sheet.seconds(0).tolist(), sheet.texts(last - 1), sheet.texts(last), strict=True)
     begun: dict[str, tuple[int, float]] = {}
@@ -146,7 +145,8 @@ def _marked(sheet: _Sheet) -> Iterator[tuple[int, Label]]:
         earlier = begun.pop(kind, None)
         if edge in STARTS:
             begun[kind] = row, time_s
-            unpaired += [earlier[0]] if earlier else []
+            if earlier:
+                unpaired.append(earlier[0])
         elif earlier:
             yield row, Label(earlier[1], time_s, kind)
         else:

@@ -15,7 +15,9 @@ from dosetrace.io._text._lines import CutShortError, as_utf8, line_blocks
 Aliases = Mapping[str, Sequence[str]]  # the headings that each column may have
 
 MAX_BYTES = 32 << 20
-ASIDE = re.compile(r"[._~]|(readme|licen[sc]e|manifest|info|participants|sha\d+sums)\.", re.I)
+_NOT_A_RECORDING = re.compile(
+    r"[._~]|(readme|licen[sc]e|manifest|info|participants|sha\d+sums)\.", re.I
+)
 PARTICIPANT: Aliases = {"participant": ("participant", "participant_id", "subject", "id")}
 RECORDING: Aliases = {
     **PARTICIPANT,
@@ -31,29 +33,31 @@ class Sheet(NamedTuple):
 
 
 def read_rows(path: Path, columns: Aliases, required: Collection[str]) -> Sheet | None:
-    """Give None if no line has the required headings."""
-    text = as_utf8(_whole(path)).decode().replace("\0", "")
+    """Read the rows below the headings; None if no line has the required headings."""
+    text = as_utf8(_read_all(path)).decode().replace("\0", "")
     for separator in ",;\t":
         reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator)
-        places: dict[str, int] = {}
+        indices: dict[str, int] = {}
         rows, unused = {}, []
         try:
             for cells in ([cell.strip() for cell in row] for row in reader):
-                if not set(required) <= places.keys():
-                    places = _places([cell.lower().replace(" ", "_") for cell in cells], columns)
-                    unused = [x for at, x in enumerate(cells) if x and at not in places.values()]
+                if not set(required) <= indices.keys():
+                    indices = _column_indices(
+                        [cell.lower().replace(" ", "_") for cell in cells], columns
+                    )
+                    unused = [x for at, x in enumerate(cells) if x and at not in indices.values()]
                 elif any(cells) and not cells[0].startswith("#"):
                     rows[reader.line_num] = {
-                        key: cells[at] if at < len(cells) else "" for key, at in places.items()
+                        key: cells[at] if at < len(cells) else "" for key, at in indices.items()
                     }
         except csv.Error as error:
             raise InputError(f"{path}, line {reader.line_num}: {error}") from error
-        if set(required) <= places.keys():
+        if set(required) <= indices.keys():
             return Sheet(rows, unused)
     return None
 
 
-def _whole(path: Path) -> bytes:
+def _read_all(path: Path) -> bytes:
     text = bytearray()
     try:
         for block in line_blocks(path, str(path)):
@@ -65,7 +69,7 @@ def _whole(path: Path) -> bytes:
     return bytes(text)
 
 
-def _places(headings: list[str], columns: Aliases) -> dict[str, int]:
+def _column_indices(headings: list[str], columns: Aliases) -> dict[str, int]:
     return {
         key: headings.index(alias)
         for key, aliases in columns.items()
@@ -75,7 +79,7 @@ def _places(headings: list[str], columns: Aliases) -> dict[str, int]:
 
 
 def may_hold_samples(name: str) -> bool:
-    return name.lower().endswith((*SUFFIXES, ".dat")) and not ASIDE.match(name)
+    return name.lower().endswith((*SUFFIXES, ".dat")) and not _NOT_A_RECORDING.match(name)
 
 
 def file_names(folder: Path, cell: str) -> Iterator[str]:

@@ -14,17 +14,17 @@ from dosetrace.io._channels._columns import Column, counting_column, interval_un
 from dosetrace.io._formats._faults import NotARecordingError
 from dosetrace.io._recording import RR, Source
 from dosetrace.io._signal import CHUNK_SAMPLES, Signal
-from dosetrace.io._spool import Pieces, Spool
+from dosetrace.io._spool import Spool, SpooledColumn
 from dosetrace.io._table import Block, RowError, Table, numbers
 from dosetrace.io._time._calendar_time import stated_start
 from dosetrace.io._time._clock import find_clock, time_columns
 from dosetrace.io._time._dates import DAY_S
 from dosetrace.io._time._runs import Runs
-from dosetrace.io._time._stamps import Clock, Stamps
+from dosetrace.io._time._stamps import Clock, Timestamps
 
 MAX_RATE_MISMATCH = 0.1
 MAX_SIBLING_MISMATCH = 0.02
-MAX_SILENT_LOSS = 2e-3  # what a drifting clock may cost
+MAX_SILENT_LOSS = 2e-3  # the share of rows that clock drift may drop without a warning
 
 
 @dataclass(frozen=True)
@@ -44,14 +44,13 @@ class Hints:
 def source_of(table: Table, hints: Hints) -> Source:
     headings = [names.split_unit(each) for each in table.headings or ()]
     if {"start", "end"} <= {name.lower() for name, _ in headings}:
-        raise NotARecordingError(
-            f"{table.name} lists events, not samples; commands take it as --labels"
-        )
+        message = f"{table.name} lists events, not samples; commands take it as --labels"
+        raise NotARecordingError(message)
     timing = time_columns(table, headings)
     if not (columns := value_columns(table, headings, timing)):
         raise NotARecordingError(f"{table.name} holds no samples besides its times")
     rr = next((column for column in columns if interval_unit_s(table, column)), None)
-    fs = hints.rate(table.facts.fs)
+    fs = hints.rate(table.metadata.fs)
     step_s = 1 / fs if fs else _usual_interval_s(table, rr)
     clock = find_clock(table, headings, timing, hints.date_order, step_s)
     day = next((c for c in columns if c.name.lower() == "day" and clock and clock.period_s), None)
@@ -69,22 +68,26 @@ def source_of(table: Table, hints: Hints) -> Source:
         lone_axis = len(columns) == 1 and axis_of(columns[0].name)
         fs, runs = _grid(table, rows.stamps, hints if lone_axis else replace(hints, siblings=()))
     else:
-        runs = Runs.unbroken(rows.count) if counter is None else Runs.joined(_counted(rows.extra))
+        runs = (
+            Runs.unbroken(rows.count)
+            if counter is None
+            else Runs.joined(_places_from_counter(rows.extra))
+        )
     assert fs
     return replace(source, signals=rows.signals(columns, runs, fs), notes=rows.notes)
 
 
 class _Rows:
-    """A table, once it has been read."""
+    """A table's values and timestamps, read in one pass."""
 
     def __init__(
         self, table: Table, clock: Clock | None, wanted: list[int], extra: int | None
     ) -> None:
         self.table, self.clock, self.count = table, clock, 0
         self._spool, self._extra = Spool(), extra
-        self.values = {index: Pieces() for index in wanted}
-        self.extra = Pieces()  # the counter of rows
-        self.stamps = Stamps(clock, self._spool) if clock else None
+        self.values = {index: SpooledColumn() for index in wanted}
+        self.extra = SpooledColumn()  # the counter of rows
+        self.stamps = Timestamps(clock, self._spool) if clock else None
         self._filled = dict.fromkeys(wanted, False)
         self._last_s = 0.0
         self._is_sparse = clock and np.isnan(clock.seconds(table.head)).mean() >= 0.5
@@ -112,13 +115,14 @@ class _Rows:
                 self.stamps.add(times_s, days)
         elif self._extra is not None:
             self.extra.append(self._spool.keep(numbers(block.column(self._extra))), len(block))
-        for index, pieces in self.values.items() if len(block) else ():
-            pieces.append(self._spool.keep(numbers(cells := block.column(index))), len(block))
+        for index, column in self.values.items() if len(block) else ():
+            cells = block.column(index)
+            column.append(self._spool.keep(numbers(cells)), len(block))
             self._filled[index] |= cells.null_count < len(block)
         self.count += len(block)
 
     def _stamped(self, block: Block, times_s: Floats) -> tuple[Block, Floats]:
-        """Leave out empty rows. If only each packet's first row has a stamp, the rest share it."""
+        """Drop empty rows. If only a packet's first row has a timestamp, the others share it."""
         if (stamped := np.isfinite(times_s)).all():
             return block, times_s
         if self._is_sparse:
@@ -126,15 +130,15 @@ class _Rows:
             self._last_s = times_s[-1]
             return block, times_s
         filled = np.any([np.isfinite(numbers(block.column(i))) for i in self.values], axis=0)
-        if (orphans := filled & ~stamped).any():
-            raise RowError(int(np.argmax(orphans)), "it has a value but no time")
+        if (untimed := filled & ~stamped).any():
+            raise RowError(int(np.argmax(untimed)), "it has a value but no time")
         return block.filter(stamped), times_s[stamped]
 
 
-def _grid(table: Table, stamps: Stamps, hints: Hints) -> tuple[float, Runs]:
+def _grid(table: Table, stamps: Timestamps, hints: Hints) -> tuple[float, Runs]:
     given, count = hints.fs if hints.binding else None, len(stamps.times_s)
     if (own := stamps.rate()) is None:
-        if (fs := hints.rate(table.facts.fs)) is None:
+        if (fs := hints.rate(table.metadata.fs)) is None:
             raise InputError(
                 f"{table.name}: its time does not advance; give its rate with {hints.flag}"
             )
@@ -144,7 +148,7 @@ def _grid(table: Table, stamps: Stamps, hints: Hints) -> tuple[float, Runs]:
         message = f"using the {given:g} Hz given, though its timestamps say {own:.5g} Hz"
         warn(SamplingRateWarning(f"{table.name}: {message}"))
         return given, stamps.runs(own)
-    stated = table.facts.fs
+    stated = table.metadata.fs
     if not given and stated and abs(stated / own - 1) > MAX_RATE_MISMATCH:
         message = f"using its timestamps' {own:.5g} Hz, though its header says {stated:g} Hz"
         warn(SamplingRateWarning(f"{table.name}: {message}"))
@@ -157,7 +161,7 @@ def _grid(table: Table, stamps: Stamps, hints: Hints) -> tuple[float, Runs]:
     return fs, runs
 
 
-def _counted(counter: Pieces) -> Iterator[tuple[Indices, Indices]]:
+def _places_from_counter(counter: SpooledColumn) -> Iterator[tuple[Indices, Indices]]:
     """Place rows by a counter, which may wrap around at a power of two or begin again."""
     place, last = -1, np.nan
     for first in range(0, len(counter), CHUNK_SAMPLES):
@@ -172,7 +176,10 @@ def _counted(counter: Pieces) -> Iterator[tuple[Indices, Indices]]:
 
 
 def _usual_interval_s(table: Table, rr: Column | None) -> float | None:
-    if rr is None or np.isfinite(values := numbers(table.head.column(rr.index))).mean() <= 0.5:
+    if rr is None:
+        return None
+    values = numbers(table.head.column(rr.index))
+    if np.isfinite(values).mean() <= 0.5:
         return None
     return float(np.nanmedian(np.abs(values))) * interval_unit_s(table, rr) or None
 
@@ -199,7 +206,7 @@ def _with_beats(source: Source, rows: _Rows, rr: Column, columns: list[Column]) 
     runs = Runs.joined([(np.arange(rows.count), times_s.astype(np.int64))])
     others = rows.signals([column for column in columns if column is not rr], runs, 1.0)
     others = [replace(each, start_s=start_s + int(times_s[0])) for each in others]
-    # A Zephyr repeats each interval until the next, which it marks by the other sign.
-    if (rr_s < 0).mean() > 0.3 and (turns := np.diff(rr_s < 0, prepend=rr_s[0] >= 0)).mean() < 0.3:
-        times_s, rr_s = times_s[turns], np.abs(rr_s[turns])
+    # A Zephyr repeats each interval until the next, and flips the sign to mark a new one.
+    if (rr_s < 0).mean() > 0.3 and (flips := np.diff(rr_s < 0, prepend=rr_s[0] >= 0)).mean() < 0.3:
+        times_s, rr_s = times_s[flips], np.abs(rr_s[flips])
     return replace(source, signals=others, rr=RR(start_s + times_s, rr_s), notes=notes)

@@ -18,7 +18,7 @@ Piece = Callable[[], Floats]
 
 
 class Spool:
-    """The room that a table's columns share. Its file has no name, and goes with the process."""
+    """Storage that a table's columns share. Its temporary file is deleted with the process."""
 
     def __init__(self) -> None:
         self._held = self._written = 0
@@ -45,14 +45,13 @@ class Spool:
 
     def _mapped(self, descriptor: int, offset: int, count: int) -> Floats:
         lead = offset % mmap.ALLOCATIONGRANULARITY
-        pages = mmap.mmap(
-            descriptor, lead + 8 * count, offset=offset - lead, access=mmap.ACCESS_READ
-        )
+        length = lead + 8 * count
+        pages = mmap.mmap(descriptor, length, offset=offset - lead, access=mmap.ACCESS_READ)
         return np.frombuffer(pages, np.float64, count, lead)
 
 
-class Pieces:
-    """One column."""
+class SpooledColumn:
+    """One column, stored as a sequence of pieces."""
 
     def __init__(self) -> None:
         self._edges = [0]
@@ -65,8 +64,8 @@ class Pieces:
         self._pieces.append(piece)
         self._edges.append(len(self) + count)
 
-    def read(self, start: int, stop: int, out: Floats | None = None) -> Floats:
-        out = np.empty(stop - start) if out is None else out
+    def read(self, start: int, stop: int) -> Floats:
+        out = np.empty(stop - start)
         at = bisect.bisect_right(self._edges, start) - 1
         while at < len(self._pieces) and (edge := self._edges[at]) < stop:
             part = self._pieces[at]()[max(start - edge, 0) : stop - edge]

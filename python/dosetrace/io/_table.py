@@ -8,7 +8,7 @@ import numpy as np
 
 from dosetrace._base.checks import Floats
 from dosetrace.errors import InputError
-from dosetrace.io._text._header import Facts
+from dosetrace.io._text._header import Metadata
 
 Block: TypeAlias = Any  # a pyarrow table with float64 for numbers, and text or dates for the rest
 Cells: TypeAlias = Any  # one of its columns
@@ -30,7 +30,7 @@ class Table:
     stem: str  # what the file or the variable is called, which may say what it holds
     headings: list[str] | None
     head: Block  # the first rows, by which the columns are judged
-    facts: Facts
+    metadata: Metadata
     blocks: Callable[[], Iterator[Block]]
     locate: Callable[[int], str] = lambda row: f"row {row + 1}"
 
@@ -41,7 +41,7 @@ class Table:
         return InputError(f"{self.name}, {self.locate(row)}: {problem}")
 
     def each_block(self, take: Callable[[Block], None]) -> None:
-        """Go through the rows once, and say where any fault lies."""
+        """Call `take` on each block of rows, and add the place in the file to any `RowError`."""
         rows = 0
         try:
             for block in self.blocks():
@@ -52,7 +52,7 @@ class Table:
 
 
 def numbers(cells: Cells) -> Floats:
-    """Give NaN where a cell is empty."""
+    """Give a column as floats, with NaN where a cell is empty."""
     return np.asarray(cells.to_numpy(), np.float64)
 
 

@@ -21,15 +21,15 @@ _IN_FILE_NAMES = {
 }
 _BODY_AXES = {"vertical": "x", "lateral": "y", "sagittal": "z"}
 _SIDES = ("left", "right", "l", "r", "1", "2")
-_GLUED = re.compile(
+_JOINED_AXIS = re.compile(
     r"([agwlr]|gf|(?:\w*(?:acc|gyr|grav|rotation|mag)\w*))([xyz])|([xyz])(axis|acc\w*|gyr\w*)"
 )
 
 
 class Axis(NamedTuple):
     sensor: str  # "accel", "gyro" or "gravity"
-    side: str  # of two wrists
-    rest: str  # of the name, which its fellows share
+    side: str  # "l", "r", "1" or "2" if there are two wrists
+    rest: str  # the remainder of the name, which the sensor's three axes share
     letter: str
 
 
@@ -41,7 +41,9 @@ def axis_of(name: str, unit: str | None = None) -> Axis | None:
         return None
     side = next((word for word in words if word in _SIDES), "")
     rest = "".join(w for w in words if w not in (*letters, side, "axis", "wrist", "raw"))
-    sensor = _sensor(rest)
+    sensor = next(
+        (sensor for sensor, pattern in _SENSORS.items() if re.search(pattern, rest)), None
+    )
     if names.in_deg_per_s(unit) and sensor != "other":
         sensor = "gyro"
     elif names.per_g(unit) and sensor != "other":
@@ -56,7 +58,7 @@ def axis_of(name: str, unit: str | None = None) -> Axis | None:
 def sensor_in(stem: str) -> str | None:
     """Give the sensor that a file is named for, if it is named for only one."""
     text = " ".join(_words(stem))
-    found = {sensor for sensor, sign in _IN_FILE_NAMES.items() if re.search(sign, text)}
+    found = {sensor for sensor, pattern in _IN_FILE_NAMES.items() if re.search(pattern, text)}
     return found.pop() if len(found) == 1 else None
 
 
@@ -69,10 +71,7 @@ def is_known(heading: str) -> bool:
 def _words(name: str) -> list[str]:
     words: list[str] = []
     for word in re.findall(r"gF|[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+", name[:200]):
-        glued = _GLUED.fullmatch(word := _BODY_AXES.get(word.lower(), word.lower()))
-        words += filter(None, glued.groups()) if glued and not word.endswith("ity") else [word]
+        word = _BODY_AXES.get(word.lower(), word.lower())
+        joined = _JOINED_AXIS.fullmatch(word)  # as in "accx"
+        words += filter(None, joined.groups()) if joined and not word.endswith("ity") else [word]
     return words
-
-
-def _sensor(text: str) -> str | None:
-    return next((sensor for sensor, sign in _SENSORS.items() if re.search(sign, text)), None)

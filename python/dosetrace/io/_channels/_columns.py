@@ -33,24 +33,24 @@ def value_columns(table: Table, headings: Headings, timing: list[int]) -> list[C
     if headings:
         own = {i: headings[i] for i in found if not names.is_personal(headings[i][0])}
     else:
-        made = named_after(table.facts.label or table.stem, len(found))
+        made = named_after(table.metadata.label or table.stem, len(found))
         own = dict(zip(found, map(names.split_unit, made), strict=True))
     columns = [Column(i, name or f"column {i + 1}", unit) for i, (name, unit) in own.items()]
-    return [_completed(table, column, len(columns)) for column in columns]
+    return [_with_metadata(table, column, len(columns)) for column in columns]
 
 
 def is_counter(table: Table, headings: Headings, column: int) -> bool:
-    """Recognise one that numbers the rows, and may skip or wrap around."""
+    """Recognise a column that numbers the rows. It may skip or wrap around."""
     values = numbers(table.head.column(column))
     steps = np.diff(values[np.isfinite(values)])
     if headings:
         whole = bool((steps == np.rint(steps)).all())
-        return names.is_counter(headings[column][0]) and only_climbs(values) and whole
+        return names.is_counter(headings[column][0]) and mostly_increases(values) and whole
     return bool(column == 0 and values[0] in (0, 1) and (steps == 1).all())
 
 
 def counting_column(table: Table, headings: Headings) -> int | None:
-    """Find the counter whose skips are lost samples; that of a data frame has no name."""
+    """Find the counter whose skips mean lost samples. A data frame's unnamed index is not one."""
     for i, (name, _) in enumerate(headings if len(headings) > 1 else ()):
         if name and table.is_number(i) and is_counter(table, headings, i):
             return i if np.median(np.diff(numbers(table.head.column(i)))) == 1 else None
@@ -58,7 +58,7 @@ def counting_column(table: Table, headings: Headings) -> int | None:
 
 
 def utc_offset_column(table: Table, headings: Headings) -> int | None:
-    """Recognise the milliseconds that some phones write between a Unix time and the values."""
+    """Find the UTC offset in ms that some phones write between a Unix time and the values."""
     if headings or table.head.num_columns < 3 or not (table.is_number(0) and table.is_number(1)):
         return None
     stamps, offsets = (numbers(table.head.column(i)) for i in (0, 1))
@@ -77,7 +77,7 @@ def interval_unit_s(table: Table, column: Column) -> float:
     return unit_s if 0.15 < usual * unit_s < 3 else 0.0
 
 
-def only_climbs(values: Floats) -> bool:
+def mostly_increases(values: Floats) -> bool:
     """Tell a clock or a counter, which may jitter or start again, from a signal."""
     steps = np.diff(values[np.isfinite(values)])
     return bool((steps > 0).sum() > 5 * (steps < 0).sum())
@@ -102,8 +102,8 @@ def named_after(stem: str, count: int) -> list[str]:
     return [f"{label} ({unit})" if unit else label for label in labels]
 
 
-def _completed(table: Table, column: Column, count: int) -> Column:
-    """Add what the header and the file's name say: x in Gyroscope.csv is no acceleration."""
+def _with_metadata(table: Table, column: Column, count: int) -> Column:
+    """Complete a name and unit from the header and file name: x in Gyroscope.csv is rotation."""
     name, unit = column.name, column.unit
     is_axis = axis_of(name, unit) is not None
     if re.fullmatch(r"[xyz]([ _-]?axis)?", name, re.IGNORECASE):
@@ -113,5 +113,5 @@ def _completed(table: Table, column: Column, count: int) -> Column:
     if count == 1 and names.is_nameless(name) and names.is_other_signal(table.stem):
         name = table.stem
     if not unit and (count == 1 or is_axis or names.is_ecg(name)):
-        unit = table.facts.unit
+        unit = table.metadata.unit
     return Column(column.index, name, unit)

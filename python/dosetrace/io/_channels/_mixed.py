@@ -23,15 +23,14 @@ _VALUE = re.compile(r"measurement|values?|data|samples?|reading", re.IGNORECASE)
 
 def by_sensor(table: Table) -> list[Table]:
     """Give a table for each sensor, in which a column such as "value" is named after it."""
-    key = next((i for i in range(len(table.headings or ())) if _names_sensors(table, i)), None)
+    key = next((i for i in range(len(table.headings or ())) if _is_sensor_column(table, i)), None)
     if key is None:
         return [table]
     seen: dict[str, None] = {}
 
     def note_sensors(block: Block) -> None:
-        seen.update(
-            dict.fromkeys(block.column(key).cast("string").drop_null().unique().to_pylist())
-        )
+        sensors = block.column(key).cast("string").drop_null().unique().to_pylist()
+        seen.update(dict.fromkeys(sensors))
         if len(seen) > MAX_SENSORS:
             raise InputError(f"{table.name} mixes over {MAX_SENSORS} sensors; split it by sensor")
 
@@ -51,20 +50,19 @@ def by_sensor(table: Table) -> list[Table]:
     return tables
 
 
-def _names_sensors(table: Table, column: int) -> bool:
+def _is_sensor_column(table: Table, column: int) -> bool:
     cells = table.head.column(column)
     if not _KEY.fullmatch((table.headings or [])[column][:40]):
         return False
     values = cells.drop_null().cast("string").to_pylist()
-    take_turns = 3 * sum(a != b for a, b in pairwise(values)) > len(values) > 8 * len(set(values))
-    if take_turns and re.search("(?i)subject|participant", (table.headings or [])[column]):
+    interleaved = 3 * sum(a != b for a, b in pairwise(values)) > len(values) > 8 * len(set(values))
+    if interleaved and re.search("(?i)subject|participant", (table.headings or [])[column]):
         raise InputError(f"{table.name} mixes several people's rows; split it by person")
-    return take_turns or any(map(_SENSOR.match, set(values)))
+    return interleaved or any(map(_SENSOR.match, set(values)))
 
 
 def _rows_of(table: Table, key: int, sensor: str) -> Iterator[Block]:
     import pyarrow.compute as pc
 
-    return (
-        block.filter(pc.equal(block.column(key).cast("string"), sensor)) for block in table.blocks()
-    )
+    for block in table.blocks():
+        yield block.filter(pc.equal(block.column(key).cast("string"), sensor))

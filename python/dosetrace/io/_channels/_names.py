@@ -16,7 +16,7 @@ _TIME = re.compile(
     r"ts?|ms|s|sec(ond)?s?|millis|(date ?)?time.*|.* time|.*time ?stamp.*|(elapsed|epoch|unix).*"
     r"|.* elapsed|loggingtime"
 )
-_ABOUT_A_SIGNAL = re.compile(
+_DERIVED = re.compile(
     r".*(\b(quality|sqi|status\d?|flags?|valid|off|contact|gain|peaks?|label|hr|rr|rate)\b|noise|amplitude).*"
 )
 _COUNTER = re.compile(
@@ -60,7 +60,7 @@ def split_unit(heading: str) -> tuple[str, str | None]:
 
 def per_g(unit: str | None) -> float | None:
     """Give how many of a unit of acceleration make 1 g."""
-    text = _squeezed(unit)
+    text = _normalised_unit(unit)
     if found := re.fullmatch(r"1/([1-9]\d{0,5})g|g/([1-9]\d{0,5})", text):
         return float(found[1] or found[2])
     if re.fullmatch(r"m/?(s|sec)(2|/s|s|-2)|mps2", text):
@@ -69,7 +69,7 @@ def per_g(unit: str | None) -> float | None:
 
 
 def in_deg_per_s(unit: str | None) -> float | None:
-    text = _squeezed(unit)
+    text = _normalised_unit(unit)
     if re.fullmatch(r"(deg|degrees?|°|º)/s(ec)?|dps", text):
         return 1.0
     if re.fullmatch(r"rad(ians?)?/s(ec)?", text):
@@ -84,7 +84,7 @@ def tick_s(name: str, unit: str | None) -> float | None:
 
 
 def is_ecg(name: str) -> bool:
-    return bool(_ECG.fullmatch(_plain(name))) and not _ABOUT_A_SIGNAL.fullmatch(_plain(name))
+    return bool(_ECG.fullmatch(_plain(name))) and not _DERIVED.fullmatch(_plain(name))
 
 
 def is_rr(name: str) -> bool:
@@ -108,7 +108,7 @@ def is_counter(name: str) -> bool:
 
 
 def is_nameless(name: str) -> bool:
-    """Recognise one that does not say what the signal is."""
+    """Recognise a generic name, such as "value", that does not say what the signal is."""
     return bool(_NAMELESS.fullmatch(_plain(name)))
 
 
@@ -125,7 +125,7 @@ def is_unit(text: str) -> bool:
     return text.lower() in (*SECONDS_IN, *VOLTAGES) or bool(per_g(text) or in_deg_per_s(text))
 
 
-def _squeezed(unit: str | None) -> str:
+def _normalised_unit(unit: str | None) -> str:
     return re.sub(r"[\s()^*·.]", "", (unit or "").lower()).replace("²", "2").replace("_", "/")
 
 

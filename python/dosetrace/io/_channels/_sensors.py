@@ -24,7 +24,7 @@ Triple = list[Signal]
 
 
 def triples(signals: Sequence[Signal], sensor: str) -> list[Triple]:
-    """Give one for each wrist. Of several sensors on it, the first with gravity in it counts."""
+    """Give a sensor's x, y and z for each wrist. Of several, the first with gravity is used."""
     groups: dict[tuple[str, str], dict[str, list[Signal]]] = {}
     for signal in signals:
         if (axis := axis_of(signal.name, signal.unit)) and axis.sensor == sensor:
@@ -43,13 +43,13 @@ def unnamed_acceleration(signals: Sequence[Signal]) -> Triple:
         return []
     if signals[0].fs <= 1:  # counts
         return []
-    size = _usual_size(_joined("accel", signals))
+    size = _median_magnitude(_joined("accel", signals))
     usual = (1, names.STANDARD_GRAVITY, 1000)
     return list(signals) if any(abs(size / each - 1) < 0.15 for each in usual) else []
 
 
 def rotation(axes: Triple, units: Units) -> tuple[Signal, list[str]]:
-    """Also return what had to be inferred."""
+    """Give the angular velocity in deg/s, and notes on what had to be inferred."""
     raw, notes = _joined("gyro", axes), []
     if not (factor := units.in_deg_per_s or names.in_deg_per_s(raw.unit)):
         if raw.unit or not (np.abs(_sample(raw)) > MAX_RAD_PER_S).any():
@@ -61,14 +61,16 @@ def rotation(axes: Triple, units: Units) -> tuple[Signal, list[str]]:
 def acceleration(
     axes: Triple, units: Units, gravity: Triple | None = None
 ) -> tuple[Signal, list[str]]:
-    """Put back any gravity that is stored apart. Also return what had to be inferred."""
+    """Give the acceleration in g, adding any separate gravity, and notes on what was inferred."""
     raw, notes = _joined("accel", axes), []
-    if gravity and _usual_size(raw) < MIN_GRAVITY_G * _usual_size(_joined("gravity", gravity)):
-        moved, pull = raw, _joined("gravity", gravity)
-        factor = (names.per_g(moved.unit) or np.nan) / (names.per_g(pull.unit) or np.nan)
+    if gravity and _median_magnitude(raw) < MIN_GRAVITY_G * _median_magnitude(
+        _joined("gravity", gravity)
+    ):
+        linear, static = raw, _joined("gravity", gravity)
+        factor = (names.per_g(linear.unit) or np.nan) / (names.per_g(static.unit) or np.nan)
         factor = 1.0 if np.isnan(factor) else factor
         raw = replace(
-            moved, _read=lambda a, b: moved._read(a, b) + factor * nearest(pull, moved, a, b)
+            linear, _read=lambda a, b: linear._read(a, b) + factor * nearest(static, linear, a, b)
         )
         notes.append("gravity is stored apart, and has been added to the acceleration")
     if per_g := units.per_g or names.per_g(raw.unit):
@@ -77,18 +79,15 @@ def acceleration(
         if not scale.zero and abs(scale.per_g / names.STANDARD_GRAVITY - 1) < 0.1:
             scale = Scale(per_g=names.STANDARD_GRAVITY)
         notes.append(scale.describe())
-    in_g = (
-        raw if scale == Scale() else replace(raw, _read=lambda a, b: scale.apply(raw._read(a, b)))
-    )
-    if (size_g := _usual_size(in_g)) > MAX_USUAL_G:
+    in_g = raw
+    if scale != Scale():
+        in_g = replace(raw, _read=lambda a, b: scale.apply(raw._read(a, b)))
+    if (size_g := _median_magnitude(in_g)) > MAX_USUAL_G:
         message = f"acceleration is usually {size_g:.3g} g, so its stated unit is wrong"
         warn(UnitWarning(f"{message}; give --unit"))
     if size_g < MIN_GRAVITY_G:
-        message = (
-            "acceleration is far below 1 g, so it lacks gravity or has another unit; give the file "
-            "with gravity as well, or --unit"
-        )
-        warn(UnitWarning(message))
+        message = "acceleration is far below 1 g, so it lacks gravity or has another unit"
+        warn(UnitWarning(f"{message}; give the file with gravity as well, or --unit"))
     return replace(in_g, unit="g"), notes
 
 
@@ -100,13 +99,13 @@ def _joined(name: str, axes: Sequence[Signal]) -> Signal:
 
 
 def _sample(signal: Signal, parts: int = SAMPLE_PARTS) -> Floats:
-    """Give the rows that are present in stretches from all over the signal."""
+    """Give the valid rows of a few stretches that are spread over the signal."""
     starts = [(a, b) for first, b in signal._spans for a in range(first, b, SAMPLE_ROWS)]
     chosen = starts[:: -(-len(starts) // parts)]
     rows = np.concatenate([signal._read(a, min(a + SAMPLE_ROWS, b)) for a, b in chosen])
     return np.asarray(rows[np.isfinite(rows).all(axis=1) & rows.any(axis=1)])
 
 
-def _usual_size(signal: Signal) -> float:
+def _median_magnitude(signal: Signal) -> float:
     rows = _sample(signal, 2)
     return float(np.median(np.linalg.norm(rows, axis=1))) if len(rows) else np.nan

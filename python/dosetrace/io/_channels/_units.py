@@ -14,7 +14,7 @@ class Units:
 
 
 def parse_units(unit: str | None) -> Units:
-    """Each unit says by itself which signal it is for."""
+    """Parse comma-separated units. The kind of each unit tells which signal it is for."""
     if unit is None:
         return Units()
     given = [each.strip() for each in unit.split(",")] if isinstance(unit, str) else [""]

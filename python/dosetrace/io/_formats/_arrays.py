@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.lib import format as npy
 
 from dosetrace._base.checks import Reals
 from dosetrace._base.warn import warn
@@ -19,7 +20,7 @@ from dosetrace.io._channels import _names as names
 from dosetrace.io._channels._columns import named_after
 from dosetrace.io._formats._faults import reading
 from dosetrace.io._table import BLOCK_ROWS, HEAD_ROWS, Block, Table
-from dosetrace.io._text._header import Facts
+from dosetrace.io._text._header import Metadata
 from dosetrace.io._text._layout import MAX_COLUMNS
 
 MAX_VARIABLES = 2000
@@ -30,7 +31,7 @@ _RATE = r"fs|sr|srate|sfreq|rate|sampl(?:e|ing)[_ ]?(?:rate|freq\w*)(?:_hz)?"
 class Variable:
     shape: tuple[int, ...]
     dtype: np.dtype[Any]
-    # Gives something that can be sliced. A map of a file is made anew, so that it does not grow.
+    # Gives a sliceable array. A file is mapped anew each time, so that its pages do not pile up.
     array: Callable[[], Any]
 
     @property
@@ -53,12 +54,10 @@ def read_npz(path: Path, name: str, stem: str, folder: Path) -> list[Table]:
     variables = {}
     with reading(name, "NumPy arrays"), zipfile.ZipFile(path) as archive:
         members = [each for each in archive.namelist() if each.endswith(".npy")]
-        _require_few(name, len(members))
+        _check_array_count(name, len(members))
         for number, member in enumerate(members):
-            with (
-                archive.open(member) as packed,
-                (copy := folder / f"{number}.npy").open("wb") as to,
-            ):
+            copy = folder / f"{number}.npy"
+            with archive.open(member) as packed, copy.open("wb") as to:
                 shutil.copyfileobj(packed, to)
             variables[member.removesuffix(".npy")] = _mapped(copy, f"{name}, {member}")
         return _tables(name, _renamed(variables, stem))
@@ -75,7 +74,7 @@ def read_mat(path: Path, name: str, stem: str, stack: contextlib.ExitStack) -> l
             file.seek(0)
             content = loadmat(file, simplify_cells=True)
         variables = {key: Variable(x.shape, x.dtype, lambda x=x: x) for key, x in _leaves(content)}  # type: ignore[misc]
-        _require_few(name, len(variables))
+        _check_array_count(name, len(variables))
         return _tables(name, _renamed(variables, stem))
 
 
@@ -90,21 +89,18 @@ def _opened_as_hdf5(file: Any, name: str, stack: contextlib.ExitStack) -> Any:
 
 
 def _leaves(content: Mapping[str, Any], depth: int = 0) -> Iterator[tuple[str, Any]]:
-    """Look into structs too."""
+    """Yield each variable with its name, including the fields of nested structs."""
     for key, value in content.items():
         if key.startswith(("_", "#")) or getattr(value, "attrs", {}).get("MATLAB_class") == b"char":
             continue
         if not isinstance(value, Mapping):
-            yield key, value if hasattr(value, "dtype") else np.asarray(value, _dtype_of(value))
+            dtype = None if isinstance(value, int | float | str) else object
+            yield key, value if hasattr(value, "dtype") else np.asarray(value, dtype)
         elif depth < 3:
             yield from ((f"{key}.{inner}", each) for inner, each in _leaves(value, depth + 1))
 
 
-def _dtype_of(value: object) -> type | None:
-    return None if isinstance(value, int | float | str) else object
-
-
-def _require_few(name: str, count: int) -> None:
+def _check_array_count(name: str, count: int) -> None:
     if count > MAX_VARIABLES:
         raise InputError(f"{name} holds {count:,} arrays, and the limit is {MAX_VARIABLES:,}")
 
@@ -118,10 +114,8 @@ def _renamed(variables: dict[str, Variable], stem: str) -> dict[str, Variable]:
 
 def _mapped(path: Path, name: str) -> Variable:
     with path.open("rb") as file:
-        wide = np.lib.format.read_magic(file) > (1, 0)
-        header = (
-            np.lib.format.read_array_header_2_0 if wide else np.lib.format.read_array_header_1_0
-        )
+        is_v2 = npy.read_magic(file) > (1, 0)
+        header = npy.read_array_header_2_0 if is_v2 else npy.read_array_header_1_0
         (shape, by_column, dtype), offset = header(file), file.tell()
     if dtype.hasobject:
         raise InputError(f"{name} holds Python objects, which are unsafe to load; save numbers")
@@ -150,12 +144,10 @@ def _tables(name: str, variables: Mapping[str, Variable]) -> list[Table]:
     for key in signals:
         fitting = [other for other, clock in clocks.items() if clock.rows == series[key].rows]
         clock = max(fitting, key=lambda other: key.lower() in other.lower(), default=None)
-        facts = _facts(key, scalars)
         label = name if len(signals) == 1 else f"{name}, {key}"
-        tables.append(
-            _table(label, key, series[key], (clock, clocks[clock]) if clock else None, facts)
-        )
-    rates = {table.facts.fs for table in tables}
+        times = (clock, clocks[clock]) if clock else None
+        tables.append(_table(label, key, series[key], times, _metadata(key, scalars)))
+    rates = {table.metadata.fs for table in tables}
     if len(rates) == 1 and not clocks and len({series[key].rows for key in signals}) > 1:
         message = "its arrays differ in length, but share a rate; store one such as accel_fs"
         warn(SamplingRateWarning(f"{name}: {message}"))
@@ -174,8 +166,8 @@ def _is_clock(key: str, variable: Variable) -> bool:
     return (named or variable.dtype.kind in "Mm") and math.prod(variable.shape) == variable.rows
 
 
-def _facts(key: str, scalars: Mapping[str, Any]) -> Facts:
-    """Prefer ``ecg_fs`` to ``fs``."""
+def _metadata(key: str, scalars: Mapping[str, Any]) -> Metadata:
+    """Take an array's rate, unit and start from the scalars, preferring ``ecg_fs`` to ``fs``."""
     own = re.escape(names.split_unit(key)[0].lower())
     own = "acc[a-z]*?" if own.startswith("acc") and own[-1] not in "xyz" else own
     struct = re.escape(key.lower().rpartition(".")[0])
@@ -186,7 +178,7 @@ def _facts(key: str, scalars: Mapping[str, Any]) -> Facts:
         return next(found, None)
 
     fs, unit, start = scalar(_RATE), scalar("units?"), scalar("start(?:_?time)?")
-    return Facts(
+    return Metadata(
         fs=float(fs) if isinstance(fs, np.number) and 0 < float(fs) < 1e7 else None,
         unit=unit[:12] if isinstance(unit, str) else None,
         start=None if start is None else str(start),
@@ -194,7 +186,7 @@ def _facts(key: str, scalars: Mapping[str, Any]) -> Facts:
 
 
 def _table(
-    name: str, key: str, values: Variable, clock: tuple[str, Variable] | None, facts: Facts
+    name: str, key: str, values: Variable, clock: tuple[str, Variable] | None, metadata: Metadata
 ) -> Table:
     import pyarrow as pa
 
@@ -216,4 +208,4 @@ def _table(
     headings = list(values.dtype.names or ()) or None
     if clock:
         headings = [f"time {clock[0]}", *(headings or named_after(stem, head.num_columns - 1))]
-    return Table(name, stem, headings, head, facts, blocks)
+    return Table(name, stem, headings, head, metadata, blocks)

@@ -20,7 +20,7 @@ SIGNATURES = (b"RIFF", b"RF64", b"fLaC")
 LOSSY_SUFFIXES = (".mp3", ".m4a", ".aac", ".ogg", ".opus", ".amr", ".3gp", ".wma")
 # A slower WAV file holds a sensor's signal, not sound.
 MIN_AUDIO_HZ = 8000
-# A damaged FLAC file is read in steps of this, to lose no more than is broken.
+# A damaged FLAC file is read in steps of this many samples, so that little is lost around a fault.
 SALVAGE_SAMPLES = 4096
 HEADER_BYTES = 1 << 16
 
@@ -73,13 +73,13 @@ def _opened(path: Path) -> Iterator[Any]:
     import soundfile
 
     with (
-        _WithLength(path) as file,
+        _UnclosedWav(path) as file,
         soundfile.SoundFile(file if file.length_at else file.fileno(), closefd=False) as sound,
     ):
         yield sound
 
 
-class _WithLength(io.FileIO):
+class _UnclosedWav(io.FileIO):
     """A file in which a WAV length of zero reads as "to the end".
 
     A recorder fills in the length when it stops, and so never does if the phone dies.
@@ -109,7 +109,7 @@ class _Reader:
         self._warned = False
 
     def read(self, channel: int, start: int, stop: int) -> Floats:
-        """Read from -1 to 1, with NaN where the file is damaged."""
+        """Read samples scaled to the range -1 to 1, with NaN where the file is damaged."""
         values = np.empty(stop - start)
         if self._fill(values, channel, start):
             return values
@@ -131,9 +131,11 @@ class _Reader:
                 sound.seek(start)
                 if sound.channels == 1:
                     return len(sound.read(out=values)) == len(values)
-                for first in range(0, len(values), step := 1 + (1 << 18) // sound.channels):
+                step = 1 + (1 << 18) // sound.channels
+                for first in range(0, len(values), step):
                     part = values[first : first + step]
-                    if len(rows := sound.read(len(part))) < len(part):
+                    rows = sound.read(len(part))
+                    if len(rows) < len(part):
                         return False
                     part[:] = rows[:, channel]
                 return True

@@ -20,14 +20,14 @@ from dosetrace.io._formats._workbook import sheets
 from dosetrace.io._recording import Source
 from dosetrace.io._rows import Hints, source_of
 from dosetrace.io._table import Table
-from dosetrace.io._text._delimited import read_table, stem_of
+from dosetrace.io._text._delimited import read_table
 
 FORMATS = "WFDB, EDF, BDF, WAV, FLAC, Parquet, npy, npz, MATLAB, xlsx and delimited text"
 SUFFIXES = (
     *(".hea", ".edf", ".bdf", ".wav", ".flac", ".parquet", ".npy", ".npz", ".mat", ".xlsx"),
     *(".csv", ".tsv", ".txt", ".gz"),
 )
-MIN_SHEET_ROWS = 50  # fewer may be notes
+MIN_SHEET_ROWS = 50  # a sheet with fewer may hold only notes
 OTHER_KINDS = {
     b"%PDF": "a PDF document",
     b"\x89PNG": "a picture",
@@ -45,7 +45,7 @@ OTHER_KINDS = {
 
 
 def read_sources(path: Path, hints: Hints) -> list[Source]:
-    """Give one for each clock in the file."""
+    """Read a file as one source for each clock in it."""
     fs = hints.fs if hints.binding else None
     if header := header_of(path):
         return [read_wfdb(header, fs)]
@@ -65,8 +65,8 @@ def read_sources(path: Path, hints: Hints) -> list[Source]:
 
 @contextlib.contextmanager
 def opened_tables(path: Path) -> Iterator[tuple[list[Table], list[str]]]:
-    """Give a file's tables, which can be read within the block, and any notes."""
-    name, stem = str(path), stem_of(path)
+    """Give a file's tables, which can be read inside the ``with`` block, and any notes."""
+    name, stem = str(path), Path(path.name.removesuffix(".gz")).stem
     with contextlib.ExitStack() as stack:
 
         def folder() -> Path:
@@ -77,7 +77,8 @@ def opened_tables(path: Path) -> Iterator[tuple[list[Table], list[str]]]:
             pipe, path = path, folder() / "copy"
             with reading(name, "a table"), pipe.open("rb") as source, path.open("wb") as copy:
                 shutil.copyfileobj(source, copy)
-        start, members = _start_of(path), _members(path)
+        start = _first_bytes(path)
+        members = _zip_members(path) if start.startswith(b"PK") else []
         if start.startswith(b"PAR1"):
             yield [read_parquet(path, name, stem)], []
         elif start.startswith(b"\x93NUMPY"):
@@ -94,22 +95,20 @@ def opened_tables(path: Path) -> Iterator[tuple[list[Table], list[str]]]:
             yield [read_table(path, name, stem)], []
 
 
-def _start_of(path: Path) -> bytes:
+def _first_bytes(path: Path) -> bytes:
     with reading(path, "a recording"), path.open("rb") as file:
         return file.read(256)
 
 
 def _is_edf(path: Path) -> bool:
-    start = _start_of(path)
+    start = _first_bytes(path)
     signed = start.startswith(edf.SIGNATURES) and b"\n" not in start
     if start and not signed and path.suffix.lower() in (".edf", ".bdf"):
         raise InputError(f"{path} is not an EDF or BDF file: it does not begin as they do")
     return signed
 
 
-def _members(path: Path) -> list[str]:
-    if not _start_of(path).startswith(b"PK"):
-        return []
+def _zip_members(path: Path) -> list[str]:
     try:
         with zipfile.ZipFile(path) as archive:
             return archive.namelist()
@@ -118,14 +117,14 @@ def _members(path: Path) -> list[str]:
 
 
 def _first_sheet(path: Path, name: str, stem: str, folder: Path) -> tuple[list[Table], list[str]]:
-    found, refusals = [], []
+    found, errors = [], []
     for title, text in sheets(path, name, folder):
         try:
             found.append((title, read_table(text, name, stem)))
         except InputError as error:
-            refusals.append(error)
+            errors.append(error)
     if not found:
-        raise (refusals or [InputError(f"{name} is empty")])[0]
+        raise (errors or [InputError(f"{name} is empty")])[0]
     title, table = max(found, key=lambda each: min(len(each[1].head), MIN_SHEET_ROWS))
-    several = len(found) + len(refusals) > 1
-    return [table], [f"{name}: only the sheet {title!r} is read"] * several
+    several = len(found) + len(errors) > 1
+    return [table], [f"{name}: only the sheet {title!r} is read"] if several else []

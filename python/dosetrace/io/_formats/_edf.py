@@ -24,12 +24,8 @@ SIGNATURES = (b"0       ", b"\xffBIOSEMI")
 READ_BYTES = 1 << 23
 MAX_DURATION_S = 366 * 86_400
 # Where the header has these fields (Kemp et al. 1992).
-_PATIENT, _KIND, _RECORDS, _SIGNALS = (
-    slice(8, 88),
-    slice(192, 197),
-    slice(236, 244),
-    slice(252, 256),
-)
+_PATIENT, _KIND = slice(8, 88), slice(192, 197)
+_RECORDS, _SIGNALS = slice(236, 244), slice(252, 256)
 
 
 @dataclass(frozen=True)
@@ -45,7 +41,7 @@ class _File:
 
     @property
     def annotations(self) -> list[int]:
-        """Where in a record the signals that hold them begin."""
+        """The byte offsets of the annotation signals within a record."""
         labels = (self.header[256 + 16 * i :][1:16] for i in range(len(self.edges) - 1))
         return [at for at, x in zip(self.edges, labels, strict=False) if x == b"DF Annotations "]
 
@@ -71,8 +67,8 @@ def read_edf(path: Path, name: str, fs: float | None) -> Source:
         record_s = float(first.data_record_duration)
         if not first.signals or not 0 < record_s < MAX_DURATION_S:
             raise NotARecordingError(f"{name} holds only annotations, and no samples")
-        broken = file.header[_KIND] in (b"EDF+D", b"BDF+D")
-        onsets_s = _onsets_s(file, records) if broken else None
+        discontinuous = file.header[_KIND] in (b"EDF+D", b"BDF+D")
+        onsets_s = _onsets_s(file, records) if discontinuous else None
         # A rate that is given is that of the fastest channel, and the others follow.
         speed = fs / max(each.sampling_frequency for each in first.signals) if fs else 1.0
         frames, signals = Frames(path, len(file.header), file.edges[-1] // 2, records), []
@@ -118,7 +114,7 @@ def _start(edf: Any) -> datetime | None:
 
 
 def _onsets_s(file: _File, records: int) -> Floats:
-    """Each record of a discontinuous file begins its first annotation with its own time."""
+    """Read the time of each record of a discontinuous file from its first annotation."""
     at = file.annotations[0]
     onsets_s = np.empty(records)
     for first in range(0, records, file.step):
@@ -136,7 +132,9 @@ def _runs(onsets_s: Floats | None, record_s: float, count: int, records: int) ->
         return Runs.unbroken(count * records)
     places = np.rint(onsets_s / record_s * count).astype(np.int64)
     starts = np.flatnonzero(np.diff(places, prepend=-2 * count) != count)
-    return Runs.standing(places[starts], starts * count, np.diff(starts, append=records) * count)
+    return Runs.without_overlap(
+        places[starts], starts * count, np.diff(starts, append=records) * count
+    )
 
 
 def _read(file: _File, number: int, count: int, start: int, stop: int) -> Floats:
@@ -150,10 +148,10 @@ def _read(file: _File, number: int, count: int, start: int, stop: int) -> Floats
 
 
 def _physical(signal: Any, digital: Reals) -> Floats:
-    """Take a value outside the stated range as the recorder's mark of a missing sample."""
-    (low, high), (least, most) = signal.physical_range, signal.digital_range
-    if high == low or most == least:
+    """Convert to physical units. A code outside the stated range marks a missing sample."""
+    (low, high), (min_code, max_code) = signal.physical_range, signal.digital_range
+    if high == low or max_code == min_code:
         return digital.astype(float)
-    gain = (high - low) / (most - least)
-    stated = (digital >= min(least, most)) & (digital <= max(least, most))
-    return np.where(stated, (digital + (high / gain - most)) * gain, np.nan)
+    gain = (high - low) / (max_code - min_code)
+    in_range = (digital >= min(min_code, max_code)) & (digital <= max(min_code, max_code))
+    return np.where(in_range, (digital + (high / gain - max_code)) * gain, np.nan)

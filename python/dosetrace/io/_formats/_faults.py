@@ -7,7 +7,7 @@ from dosetrace.errors import DosetraceError, DosetraceWarning, InputError
 
 
 class NotARecordingError(InputError):
-    """The file is sound, but holds something else, such as labels."""
+    """The file is intact, but holds something else, such as labels."""
 
 
 @contextlib.contextmanager

@@ -23,14 +23,14 @@ class Channel(NamedTuple):
 
 
 class Frames:
-    """It keeps the frames read last, as the next channel usually wants the same."""
+    """Reads frames, and caches the last ones, as the next channel usually needs the same."""
 
     def __init__(self, path: Path, offset: int, width: int, count: int) -> None:
         self._path, self._offset, self._width, self._count = path.absolute(), offset, width, count
-        self._held: tuple[int, Reals] = (0, np.empty((0, width), "<i2"))
+        self._cached: tuple[int, Reals] = (0, np.empty((0, width), "<i2"))
 
     def channel(self, first: int, width: int, physical: Callable[[], Floats]) -> Channel:
-        """Give the one with `width` places from the `first` on, and these values of `CODES`."""
+        """Give the channel in `width` columns from `first`. `physical` gives each code's value."""
         table, step = cache(physical), max(MAX_READ_BYTES // (2 * self._width), 1)
 
         def coded(start: int, stop: int) -> Coded:
@@ -46,7 +46,7 @@ class Frames:
         return Channel(lambda start, stop: decode(coded(start, stop))[:, 0], coded)
 
     def _between(self, begin: int, end: int) -> Reals:
-        first, frames = self._held
+        first, frames = self._cached
         if not first <= begin <= end <= first + len(frames):
             first, last = max(begin - 1, 0), min(end + 1, self._count)
             frames = np.empty((last - first, self._width), "<i2")
@@ -55,8 +55,7 @@ class Frames:
                 if file.readinto(frames.data) < frames.nbytes:
                     raise InputError(f"{self._path} has become shorter since it was opened")
                 if hasattr(os, "posix_fadvise"):  # the disk fetches the next while these are used
-                    os.posix_fadvise(
-                        file.fileno(), file.tell(), frames.nbytes, os.POSIX_FADV_WILLNEED
-                    )
-            self._held = first, frames
+                    advice = os.POSIX_FADV_WILLNEED
+                    os.posix_fadvise(file.fileno(), file.tell(), frames.nbytes, advice)
+            self._cached = first, frames
         return frames[begin - first : end - first]

@@ -15,7 +15,7 @@ MARK = re.compile(
 
 
 def is_simulated(path: Path) -> bool | None:
-    """Say whether a file is marked so. None if it cannot be looked at again, as a pipe cannot."""
+    """Say whether a file is marked as simulated; None if it cannot be reread, as with a pipe."""
     try:
         if not (path := header_of(path) or path).is_file():
             return None

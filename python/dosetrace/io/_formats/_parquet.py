@@ -7,7 +7,7 @@ from typing import Any
 from dosetrace.errors import InputError
 from dosetrace.io._formats._faults import reading
 from dosetrace.io._table import BLOCK_ROWS, HEAD_ROWS, Block, Table
-from dosetrace.io._text._header import find_facts
+from dosetrace.io._text._header import find_metadata
 from dosetrace.io._text._layout import MAX_COLUMNS
 
 
@@ -31,16 +31,15 @@ def read_parquet(path: Path, name: str, stem: str) -> Table:
     if (head := next(blocks(HEAD_ROWS), None)) is None or not kept:
         raise InputError(f"{name} holds no samples")
     headings = ["" if each.startswith("__index_level_") else each for each in wanted.names]
-    entries = [
-        b": ".join(each).decode(errors="replace") for each in (schema.metadata or {}).items()
-    ]
+    stored = (schema.metadata or {}).items()
+    entries = [b": ".join(each).decode(errors="replace") for each in stored]
     # What pandas keeps in DataFrame.attrs is JSON.
     entries = [each.removeprefix("PANDAS_ATTRS: ") for each in entries if each[:7] != "pandas:"]
-    return Table(name, stem, headings, head, find_facts(entries, "."), blocks)
+    return Table(name, stem, headings, head, find_metadata(entries, "."), blocks)
 
 
 def _type_for(kind: Any) -> Any:
-    """Give None for a column that can hold neither samples nor their times."""
+    """Give the type to read a column as; None if it can hold neither samples nor times."""
     import pyarrow as pa
 
     types = pa.types

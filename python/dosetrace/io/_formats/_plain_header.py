@@ -1,7 +1,7 @@
-"""The header of a WFDB record that has nothing unusual in it.
+"""A fast parser for the header of a plain 16-bit WFDB record.
 
 wfdb takes longer over a header than the detectors take over an hour of ECG, and longer to import
-than they take over a week. It still reads every header that is not spelled just like this.
+than they take over a week. It still reads every header that these patterns do not match.
 """
 
 import re
@@ -23,7 +23,7 @@ _SIGNAL = re.compile(
 
 
 def plain_header(path: Path) -> SimpleNamespace | None:
-    """Give the fields under the names that wfdb gives them."""
+    """Give the header's fields under wfdb's names; None if it is not plain."""
     lines = [line.strip() for line in path.read_text("ascii", "replace").splitlines()]
     first, *rest = [line for line in lines if line and not line.startswith("#")] or [""]
     record, signals = _RECORD.fullmatch(first), list(filter(None, map(_SIGNAL.fullmatch, rest)))

@@ -53,13 +53,10 @@ def read_wfdb(header_path: Path, fs: float | None) -> Source:
         seekable = header.sig_len and DIFFERENCE_FORMAT not in (getattr(header, "fmt", None) or ())
         frames = header.sig_len and _whole_frames(header, header_path)
         direct = _direct_readers(header, header_path, frames) if frames else []
-        head = (
-            header
-            if direct
-            else _wfdb().rdrecord(
-                record_name, sampto=min(frames, 64) if seekable else frames, smooth_frames=False
-            )
-        )
+        head = header
+        if not direct:
+            until = min(frames, 64) if seekable else frames
+            head = _wfdb().rdrecord(record_name, sampto=until, smooth_frames=False)
     frames = frames or head.sig_len
 
     def read(channel: int, start: int, stop: int) -> Floats:
@@ -69,26 +66,21 @@ def read_wfdb(header_path: Path, fs: float | None) -> Source:
         first, last = start // per_frame, -(-stop // per_frame)
         with reading(header_path, KIND):
             part = _wfdb().rdrecord(record_name, first, last, [channel], smooth_frames=False)
-        return np.asarray(
-            part.e_p_signal[0][start - first * per_frame :][: stop - start], np.float64
-        )
+        samples = part.e_p_signal[0][start - first * per_frame :]
+        return np.asarray(samples[: stop - start], np.float64)
 
-    signals = [
-        Signal(
-            name or f"signal {channel}",
+    signals, spans = [], _spans(header, frames)
+    for i, (name, per_frame) in enumerate(zip(head.sig_name, head.samps_per_frame, strict=True)):
+        signal = Signal(
+            name or f"signal {i}",
             float(fs or header.fs) * per_frame,
-            _unit(head, channel),
+            head.units[i] if head.units else None,
             0.0,
             frames * per_frame,
-            direct[channel].read if direct else partial(read, channel),
-            [(a * per_frame, b * per_frame) for a, b in _spans(header, frames)],
+            direct[i].read if direct else partial(read, i),
+            [(a * per_frame, b * per_frame) for a, b in spans],
         )
-        for channel, (name, per_frame) in enumerate(
-            zip(head.sig_name, head.samps_per_frame, strict=True)
-        )
-    ]
-    if direct:
-        signals = [replace(x, _coded=y.coded) for x, y in zip(signals, direct, strict=True)]
+        signals.append(replace(signal, _coded=direct[i].coded) if direct else signal)
     return Source(str(header_path), header.base_datetime, signals)
 
 
@@ -99,7 +91,7 @@ def _wfdb() -> Any:
 
 
 def _direct_readers(header: Any, header_path: Path, count: int) -> list[Channel]:
-    """Give none unless all is plain 16-bit, which is several times faster to read without wfdb."""
+    """Give readers that are several times faster than wfdb, if all signals are plain 16-bit."""
     if set(getattr(header, "fmt", None) or [""]) != {"16"} or any(header.skew):
         return []
     readers = []
@@ -119,12 +111,8 @@ def _physical(baseline: int, gain: float) -> Floats:
     return np.where(CODES == INVALID_CODE, np.nan, (CODES.astype(float) - baseline) / gain)
 
 
-def _unit(record: Any, channel: int) -> str | None:
-    return record.units[channel] if record.units else None
-
-
 def _whole_frames(header: Any, header_path: Path) -> int:
-    """Count those that the signal files really hold, where their sizes tell."""
+    """Count the frames that the signal files really hold, if their sizes tell."""
     frames, sizes = int(header.sig_len), Counter[tuple[str, int]]()
     if not all(each in BYTES_PER_SAMPLE for each in getattr(header, "fmt", None) or [""]):
         return frames
@@ -139,7 +127,8 @@ def _whole_frames(header: Any, header_path: Path) -> int:
         return frames
     # The packed formats are read in groups, and a skewed signal further on.
     packed = any(size % 1 for size in map(BYTES_PER_SAMPLE.__getitem__, header.fmt))
-    if (held := held - 2 * packed - max(skew or 0 for skew in header.skew)) <= 0:
+    held -= (2 if packed else 0) + max(skew or 0 for skew in header.skew)
+    if held <= 0:
         raise InputError(f"{header_path}: its signal file holds no samples")
     message = f"{header_path}: its signal file is cut short; reading {held:,} of {frames:,} frames"
     warn(DamagedFileWarning(message))
@@ -147,7 +136,7 @@ def _whole_frames(header: Any, header_path: Path) -> int:
 
 
 def _spans(header: Any, frames: int) -> list[Span]:
-    """Leave out the segments that stand for a pause."""
+    """Give the spans of frames that hold samples, without the null segments that mark pauses."""
     if not hasattr(header, "seg_name"):
         return [(0, frames)]
     ends = np.cumsum(header.seg_len).tolist()

@@ -15,7 +15,7 @@ MAX_ROWS = 1 << 20  # as in Excel
 
 
 def sheets(path: Path, name: str, folder: Path) -> Iterator[tuple[str, Path]]:
-    """Write each into the folder when it is asked for, and give it with its title."""
+    """Write each sheet into `folder` as text, one at a time, and yield its title and path."""
     import openpyxl
 
     with reading(name, "a workbook"), path.open("rb") as file:
@@ -24,9 +24,8 @@ def sheets(path: Path, name: str, folder: Path) -> Iterator[tuple[str, Path]]:
         with contextlib.closing(book):
             for number, sheet in enumerate(book.worksheets):
                 sheet.reset_dimensions()  # some programs state them wrongly
-                with (text := folder / f"{number}.csv").open(
-                    "w", encoding="utf-8", newline=""
-                ) as out:
+                text = folder / f"{number}.csv"
+                with text.open("w", encoding="utf-8", newline="") as out:
                     writer, width = csv.writer(out, delimiter="\t"), 0
                     for count, row in enumerate(sheet.iter_rows(values_only=True)):
                         cells = [_text(value) for value in row]

@@ -19,7 +19,7 @@ BEEP_LEVEL = 0.4
 
 
 class Device:
-    """Plays one period over and over, and records.
+    """Plays one period of the chirp in a loop, and records.
 
     Attributes
     ----------
@@ -33,10 +33,12 @@ class Device:
         self._name = int(name) if name and name.isdecimal() else name
         self._chirp = (LEVEL * period).astype(np.float32)
         times_s = np.arange(round(fs)) / fs
-        swell = np.maximum(np.sin(4 * np.pi * times_s), 0) ** 2
-        self._beep = (BEEP_LEVEL * swell * np.sin(2 * np.pi * BEEP_HZ * times_s)).astype(np.float32)
+        envelope = np.maximum(np.sin(4 * np.pi * times_s), 0) ** 2
+        self._beep = (BEEP_LEVEL * envelope * np.sin(2 * np.pi * BEEP_HZ * times_s)).astype(
+            np.float32
+        )
         self._played = 0
-        self._heard: queue.SimpleQueue[Reals] = queue.SimpleQueue()
+        self._recorded: queue.SimpleQueue[Reals] = queue.SimpleQueue()
 
     def record(self) -> Generator[Reals, None, None]:
         """Yield what is heard until closed, and NaN for the time that the device stalls."""
@@ -48,7 +50,7 @@ class Device:
                 device=self._name,
                 channels=1,
                 dtype="float32",
-                callback=self._exchange,
+                callback=self._callback,
             ):
                 while True:
                     yield self._next()
@@ -61,14 +63,14 @@ class Device:
     def _next(self) -> Reals:
         since = time.monotonic()
         try:
-            return self._heard.get(timeout=STALL_S)
+            return self._recorded.get(timeout=STALL_S)
         except queue.Empty:
             waited_s = min(time.monotonic() - since, 2 * STALL_S)
             return np.full(round(waited_s * self._fs), np.nan, np.float32)
 
-    def _exchange(self, heard: Reals, played: Reals, count: int, *_: object) -> None:
-        """Run on the device's own thread, which must never wait."""
-        self._heard.put(heard[:, 0].copy())
+    def _callback(self, recorded: Reals, played: Reals, count: int, *_: object) -> None:
+        """Copy one block in and one out. This runs on the audio thread, and must never block."""
+        self._recorded.put(recorded[:, 0].copy())
         samples = self._played + np.arange(count)
         played[:, 0] = self._chirp[samples % len(self._chirp)]
         if self.beeping:

@@ -15,8 +15,8 @@ from pathlib import Path
 from dosetrace._base.warn import warn
 from dosetrace.errors import DamagedFileWarning, DosetraceWarning, InputError, SkippedDataWarning
 from dosetrace.io._table import HEAD_ROWS, Block, RowError, Table
-from dosetrace.io._text._devices import described, with_bare_facts
-from dosetrace.io._text._header import find_facts, listed_headings
+from dosetrace.io._text._devices import with_device_defaults, with_unlabelled_metadata
+from dosetrace.io._text._header import find_metadata, listed_headings
 from dosetrace.io._text._layout import (
     HEADER_BYTES,
     HEADER_LINES,
@@ -32,14 +32,16 @@ MAX_THREADS = 4
 MAX_FOOTER_LINES = 3
 
 
-def read_table(path: Path, name: str | None = None, stem: str | None = None) -> Table:
-    name, stem = name or str(path), stem or stem_of(path)
+def read_table(path: Path, name: str, stem: str) -> Table:
     lines, whole = _first_lines(path, name)
     layout = find_layout(name, lines, whole)
-    layout, facts = with_bare_facts(lines, layout, find_facts(layout.header, layout.decimal_mark))
-    if listed := listed_headings(layout.header, len(layout.is_number)):
-        layout = layout if _is_named(layout) else replace(layout, headings=listed)
-    headings, facts = described(stem, layout, facts)
+    layout, metadata = with_unlabelled_metadata(
+        lines, layout, find_metadata(layout.header, layout.decimal_mark)
+    )
+    listed = listed_headings(layout.header, len(layout.is_number))
+    if listed and len(layout.headings or ()) <= 1:
+        layout = replace(layout, headings=listed)
+    headings, metadata = with_device_defaults(stem, layout, metadata)
     text = _Text(path, name, layout)
     rows = lines[layout.first_line :]
     rows = _without_footer(rows, layout) if whole else rows
@@ -47,19 +49,11 @@ def read_table(path: Path, name: str | None = None, stem: str | None = None) -> 
         head = text.parser.parse("\n".join([*rows[:HEAD_ROWS], ""]).encode(), careful=True)[0]
     except RowError as error:
         raise InputError(f"{name}, {text.locate(error.row)}: {error.problem}") from None
-    return Table(name, stem, headings, head, facts, text.blocks, text.locate)
-
-
-def stem_of(path: Path) -> str:
-    return Path(path.name.removesuffix(".gz")).stem
-
-
-def _is_named(layout: Layout) -> bool:
-    return len(layout.headings or ()) > 1
+    return Table(name, stem, headings, head, metadata, text.blocks, text.locate)
 
 
 def _first_lines(path: Path, name: str) -> tuple[list[str], bool]:
-    """Give them, and whether they are all."""
+    """Give the file's first lines, and whether they are all that it has."""
     head = b""
     with contextlib.suppress(CutShortError):
         for block in line_blocks(path, name):
@@ -71,24 +65,26 @@ def _first_lines(path: Path, name: str) -> tuple[list[str], bool]:
         raise InputError(f"{name} is not text, nor any kind of recording that dosetrace reads")
     head = as_utf8(head[: HEADER_BYTES + MAX_LINE_BYTES].replace(b"\0", b"").rstrip(b"\x1a"))
     lines = head.splitlines()
-    if len(longest := max(lines, key=len, default=b"")) > MAX_LINE_BYTES:
+    longest = max(lines, key=len, default=b"")
+    if len(longest) > MAX_LINE_BYTES:
         raise too_long(name, longest)
     whole = whole and len(lines) <= HEADER_LINES
     return [line.decode() for line in (lines if whole else lines[:-1][:HEADER_LINES])], whole
 
 
 def _without_footer(lines: list[str], layout: Layout) -> list[str]:
-    """Leave out empty lines at the end, and a few that are no rows, such as one cut short."""
+    """Drop empty lines at the end, and a few that are not rows, such as one that is cut short."""
     end, left = len(lines), MAX_FOOTER_LINES
-    while end > 1 and not layout.holds(last := lines[end - 1]):
-        left -= (says := _says_something(last))
-        if says and (left < 0 or _is_faulty_row(last, layout, end == len(lines))):
-            break
+    while end > 1 and not layout.holds(lines[end - 1]):
+        if _has_content(lines[end - 1]):
+            left -= 1
+            if left < 0 or _is_faulty_row(lines[end - 1], layout, end == len(lines)):
+                break
         end -= 1
     return lines[:end]
 
 
-def _says_something(line: str) -> bool:
+def _has_content(line: str) -> bool:
     return bool(line.strip(" \t,;")) and not is_comment(line)
 
 
@@ -163,8 +159,8 @@ class _Text:
         unended = lines and len(kept) == len(lines) and not text.endswith((b"\n", b"\r"))
         if unended and lines[-1].strip() and _ends_early(lines, self._layout):
             kept = lines[:-1]
-        if any(map(_says_something, lines[len(kept) :])):
-            message = "left out its last line, which is cut short or is no row of the table"
+        if any(map(_has_content, lines[len(kept) :])):
+            message = "left out its last line, which is cut short or is not a row of the table"
             self._warn(DamagedFileWarning, message)
         return text[: len(text) - sum(map(len, tail[len(kept) :]))]
 
@@ -175,7 +171,7 @@ class _Text:
 
 
 def _ends_early(lines: list[str], layout: Layout) -> bool:
-    """Recognise a last cell that is empty, or has fewer decimals, unlike all those before it."""
+    """Recognise a truncated last cell: empty, or with fewer decimals than all those above it."""
     cells = [fields(line, layout.separator)[-1] for line in lines[-30:] if line.strip()]
     *before, last = (len(cell.partition(layout.decimal_mark)[2]) if cell else -1 for cell in cells)
     if last < 0:

@@ -1,4 +1,4 @@
-"""What some devices leave unsaid in their files."""
+"""Headings, units and date orders that some devices leave out of their files."""
 
 import re
 from collections.abc import Sequence
@@ -7,16 +7,16 @@ from pathlib import Path
 
 import numpy as np
 
-from dosetrace.io._text._header import Facts
+from dosetrace.io._text._header import Metadata
 from dosetrace.io._text._layout import NUMBER, Layout, fields
 from dosetrace.io._time._dates import UNIX_S
 
 
 @dataclass(frozen=True)
 class Description:
-    """`sign` is looked for in the file's name, header and headings, which are joined by commas."""
+    """A device's format. `pattern` is searched for in the file's name, header and headings."""
 
-    sign: str
+    pattern: str
     headings: tuple[str, ...] = ()  # for a table of this width that has none, or only numbered axes
     unit: str | None = None  # of x, y and z
     date_order: str | None = None
@@ -39,7 +39,7 @@ DESCRIPTIONS = {
         r"\ntime,(ecgwaveform|breathingwaveform|vertical,lateral|rtor|hr,br)", date_order="dmy"
     ),
 }
-# Sensor Logger keeps what belongs to the first file in the second.
+# Sensor Logger stores the accelerometer's gravity component in a file of its own.
 COMPANIONS = {"Accelerometer.csv": "Gravity.csv"}
 
 
@@ -48,36 +48,40 @@ def with_companions(paths: Sequence[Path], given: Sequence[Path]) -> list[Path]:
     return [*paths, *(path for path in found if path.is_file() and path not in given)]
 
 
-def described(stem: str, layout: Layout, facts: Facts) -> tuple[list[str] | None, Facts]:
-    """Fill in the headings and facts that the file lacks."""
+def with_device_defaults(
+    stem: str, layout: Layout, metadata: Metadata
+) -> tuple[list[str] | None, Metadata]:
+    """Fill in the headings and metadata that a known device's file lacks."""
     headings = layout.headings
     text = "\n".join([stem, *layout.header[:200], ",".join(headings or ())]).lower()
     for each in DESCRIPTIONS.values():
-        if re.search(each.sign, text):
+        if re.search(each.pattern, text):
             unnamed = all(name.lower().startswith("axis") for name in headings or ())
             if unnamed and len(each.headings) == len(layout.is_number):
                 headings = list(each.headings)
-            order = facts.date_order or each.date_order
-            return headings, replace(facts, unit=each.unit or facts.unit, date_order=order)
-    return headings, facts
+            order = metadata.date_order or each.date_order
+            return headings, replace(metadata, unit=each.unit or metadata.unit, date_order=order)
+    return headings, metadata
 
 
-def with_bare_facts(lines: list[str], layout: Layout, facts: Facts) -> tuple[Layout, Facts]:
+def with_unlabelled_metadata(
+    lines: list[str], layout: Layout, metadata: Metadata
+) -> tuple[Layout, Metadata]:
     """Recognise a start and a rate that are written like the first two rows, as Empatica's are."""
     first = layout.first_line
     above = fields(lines[first - 1], layout.separator) if first else []
     if len(above) == 2 and above[1].lower() == "ibi" and NUMBER.fullmatch(above[0]):
-        return replace(layout, headings=["time (s)", "IBI (s)"]), replace(facts, start=above[0])
+        return replace(layout, headings=["time (s)", "IBI (s)"]), replace(metadata, start=above[0])
     filled = [i for i in range(first, min(first + 10, len(lines))) if lines[i].strip(" \t,;")][:3]
     if layout.headings or len(filled) < 3 or not all(layout.is_number):
-        return layout, facts
+        return layout, metadata
     cells = [fields(lines[i].replace('"', ""), layout.separator) for i in filled]
     try:
         start, rate, sample = np.array([[c.replace(",", ".") for c in row] for row in cells], float)
     except ValueError:
-        return layout, facts
+        return layout, metadata
     is_start = UNIX_S[0] < start.min() == start.max() < UNIX_S[1]
     if not (is_start and 0 < rate.min() == rate.max() < 1e5 and sample[0] < UNIX_S[0]):
-        return layout, facts
+        return layout, metadata
     below = replace(layout, header=lines[: filled[1] + 1], first_line=filled[1] + 1)
-    return below, replace(facts, start=str(start[0]), fs=float(rate[0]))
+    return below, replace(metadata, start=str(start[0]), fs=float(rate[0]))

@@ -1,4 +1,4 @@
-"""What the lines above a table say about it. The rest may be personal, and is not kept."""
+"""The metadata in the lines above a table. The rest may be personal, and is not kept."""
 
 import contextlib
 import json
@@ -9,23 +9,25 @@ from typing import Any
 
 from dosetrace.io._channels._axes import is_known
 
-_IS = r"""\s*(?:[(\[][^)\]]{0,20}[)\]])?["'\s,;:=|]+"""
+_KEY_END = r"""\s*(?:[(\[][^)\]]{0,20}[)\]])?["'\s,;:=|]+"""
 _AMOUNT = r"(?P<amount>\d+(?:[ \xa0'\u2019]\d{3}(?!\d))?(?:[.,]\d+)?(?:e[-+]?\d+)?)"
-_LEAD = r"""^["'#%/\s]*"""
+_LINE_START = r"""^["'#%/\s]*"""
 _RATES = (
-    rf"(?:sampl(?:e|ing)|measurement|update)[ _-]?(?:rate|freq\w*)(?:[ _]hz)?{_IS}{_AMOUNT}",
-    rf"(?:\bfs|\bsrate|{_LEAD}(?:data )?(?:rate|frequency))(?:[ _]hz)?{_IS}{_AMOUNT}",
+    rf"(?:sampl(?:e|ing)|measurement|update)[ _-]?(?:rate|freq\w*)(?:[ _]hz)?{_KEY_END}{_AMOUNT}",
+    rf"(?:\bfs|\bsrate|{_LINE_START}(?:data )?(?:rate|frequency))(?:[ _]hz)?{_KEY_END}{_AMOUNT}",
     # In any language, unless it is about a filter.
     rf"^(?:(?!filt|\b[hl]pf?\b|notch|pass|mains|cut|band|line|range).)*?"
     rf"(?<![\d.-]){_AMOUNT}(?= ?k?h(ert)?z\b)",
 )
-_PERIOD = rf"{_LEAD}(?:sampl(?:e|ing)[ _]?)?(?:interval|period){_IS}{_AMOUNT} ?(?P<unit>m?s)\b"
-_EPOCH = rf"{_LEAD}epoch (?:period|length){_IS}(\d+):(\d\d):(\d\d)"
+_PERIOD = (
+    rf"{_LINE_START}(?:sampl(?:e|ing)[ _]?)?(?:interval|period){_KEY_END}{_AMOUNT} ?(?P<unit>m?s)\b"
+)
+_EPOCH = rf"{_LINE_START}epoch (?:period|length){_KEY_END}(\d+):(\d\d):(\d\d)"
 _START = r"start(?:ed)?|record(?:ed|ing)(?:[ _]start)?"
 _UNIT = "units?|einheit|unit[éà]|unidade?|eenheid|enhet"
 _WHEN = r"[ _]?(?:date|time|date[ _/]?time|timestamp|at|on)"
 _ENTRY = re.compile(
-    rf"{_LEAD}(?:sep=|(?:{_UNIT}|lead|name|participant|subject|user|person|sex|gender"
+    rf"{_LINE_START}(?:sep=|(?:{_UNIT}|lead|name|participant|subject|user|person|sex|gender"
     r"|age|height|weight|(?:date of )?birth\w*|dob"
     r"|(?:patient|first|last|full|subject)[ _]?name|patient|fs|start(?:[ _]?(?:date|time))?"
     r"|sampl(?:e|ing)[ _-]?(?:rate|freq\w*)(?: ?\(hz\))?|additional information)"
@@ -35,7 +37,7 @@ _ENTRY = re.compile(
 
 
 @dataclass(frozen=True)
-class Facts:
+class Metadata:
     fs: float | None = None
     start: str | None = None  # a date, a time of day, both, or a Unix time, as written
     zone: str | None = None  # such as "-04"
@@ -49,39 +51,38 @@ def is_entry(line: str) -> bool:
     if len(line) > 500 or not _ENTRY.match(line):
         return False
     key, value = (cell.strip("\"' #") for cell in re.split("[,;:=\t]", line)[:2])
-    heads_two = value.lower() in ("end", "stop", "value") or is_known(value)
-    return key.lower() == "lead" or not heads_two
+    is_heading = value.lower() in ("end", "stop", "value") or is_known(value)
+    return key.lower() == "lead" or not is_heading
 
 
-def find_facts(header: Sequence[str], decimal_mark: str) -> Facts:
-    lines = [line[:500] for line in _unfolded(header)]
+def find_metadata(header: Sequence[str], decimal_mark: str) -> Metadata:
+    lines = [line for line in header if not _json_of(line)]
+    lines += [f"{key}: {value}" for key, value in _json_entries(header)]
+    lines = [line[:500] for line in lines]
     order = _first(lines, r"date format\W+([dmy])") or ""
-    return Facts(
+    return Metadata(
         fs=_rate(lines, decimal_mark),
         start=_start(lines),
-        zone=_first(lines, rf"{_LEAD}time ?zone{_IS}(?:gmt|utc)? ?([+-]\d\d?(?::?\d\d)?)"),
-        unit=_only(lines, rf"""{_LEAD}(?:{_UNIT}){_IS}([^\s,;"]{{1,12}})[\s,;"]*$"""),
-        label=_only(lines, rf"""{_LEAD}lead{_IS}((?:lead )?\w{{1,4}})[\s,;"]*$"""),
+        zone=_first(
+            lines, rf"{_LINE_START}time ?zone{_KEY_END}(?:gmt|utc)? ?([+-]\d\d?(?::?\d\d)?)"
+        ),
+        unit=_only(lines, rf"""{_LINE_START}(?:{_UNIT}){_KEY_END}([^\s,;"]{{1,12}})[\s,;"]*$"""),
+        label=_only(lines, rf"""{_LINE_START}lead{_KEY_END}((?:lead )?\w{{1,4}})[\s,;"]*$"""),
         date_order={"d": "dmy", "m": "mdy", "y": "ymd"}.get(order.lower()),
     )
 
 
 def listed_headings(header: Sequence[str], width: int) -> list[str] | None:
-    """Take the names from JSON, where a sensor's name is better than that of its socket."""
+    """Take the headings from a JSON header, preferring a sensor's name to that of its port."""
     entries = {k: list(map(str, v)) for k, v in _json_entries(header) if isinstance(v, list)}
     labels, sensors = entries.get("label", []), entries.get("sensor", [])
     better = dict(zip(labels, sensors, strict=False)) if len(set(sensors)) == len(labels) else {}
     better = {label: sensor for label, sensor in better.items() if sensor.isalpha()}
     for key in ("column", "columns", "label", "labels", "channels"):
-        if width - 1 <= len(listed := entries.get(key, [])) <= width and listed:
+        listed = entries.get(key, [])
+        if listed and width - 1 <= len(listed) <= width:
             return [better.get(each, each) for each in listed] + [""] * (width - len(listed))
     return None
-
-
-def _unfolded(header: Sequence[str]) -> Iterator[str]:
-    yield from (line for line in header if not _json_of(line))
-    for key, value in _json_entries(header):
-        yield f"{key}: {value}"
 
 
 def _json_of(line: str) -> dict[str, Any]:
@@ -116,7 +117,7 @@ def _only(lines: Sequence[str], pattern: str) -> str | None:
 
 
 def _rate(lines: Sequence[str], decimal_mark: str) -> float | None:
-    """Give None if the lines disagree."""
+    """Give the sampling rate that the lines state; None if they state none, or disagree."""
     for found in _matches(lines, _EPOCH):
         if period_s := 3600 * int(found[1]) + 60 * int(found[2]) + int(found[3]):
             return 1 / period_s
@@ -149,7 +150,11 @@ def _start(lines: Sequence[str]) -> str | None:
     """Join a date and a time that are given apart."""
     value = r"((?:\d|[a-z]{3,9}\.? \d)[^\";\t]*?)[\s,;\"]*$"
     keys = (f"(?:{_START})(?:{_WHEN})?", _WHEN)
-    values = [found[1] for key in keys for found in _matches(lines, f"{_LEAD}{key}{_IS}{value}")]
+    values = [
+        found[1]
+        for key in keys
+        for found in _matches(lines, f"{_LINE_START}{key}{_KEY_END}{value}")
+    ]
     dates = [each for each in values if re.search(r"\d[-/. ]\w+[-/. ,]+\d|\d{8}|\d, \d{4}", each)]
     times = [each for each in values if ":" in each]
     if dates and times and dates[0] not in times:

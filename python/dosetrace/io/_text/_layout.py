@@ -9,7 +9,7 @@ from dosetrace.errors import InputError
 from dosetrace.io._channels import _names as names
 from dosetrace.io._channels._axes import is_known
 from dosetrace.io._text._header import is_entry
-from dosetrace.io._time._dates import is_stamp
+from dosetrace.io._time._dates import is_timestamp
 
 HEADER_BYTES, HEADER_LINES = 1 << 20, 20_000
 MAX_COLUMNS = 2000
@@ -28,11 +28,11 @@ class Layout:
     headings: list[str] | None
     first_line: int  # of the data, counted from 0
     is_number: list[bool]
-    least_fields: int  # in a row
+    min_fields: int  # in a row
 
     def holds(self, line: str) -> bool:
         """Tell a row of data from anything else."""
-        widths = range(self.least_fields, len(self.is_number) + 1)
+        widths = range(self.min_fields, len(self.is_number) + 1)
         return any(_is_data(line, self.separator, self.is_number[:width]) for width in widths)
 
 
@@ -49,7 +49,7 @@ def is_comment(line: str) -> bool:
 
 
 def find_layout(name: str, lines: list[str], whole: bool) -> Layout:
-    """Judge the file's first `lines`, which are all it has if `whole`."""
+    """Infer the layout from a file's first `lines`. `whole` says that it has no more."""
     filled = [line for line in lines if line.strip(' \t,;"') and not is_comment(line)]
     sample = filled[len(filled) // 2 :][-200:]
     separator = _separator(sample, filled[: len(filled) // 2][:200])
@@ -68,8 +68,9 @@ def find_layout(name: str, lines: list[str], whole: bool) -> Layout:
         limit = "" if whole else f" in its first {HEADER_LINES:,} lines or 1 MB, a header's limits"
         problem = f"holds no column of numbers{limit}" if filled or not whole else "is empty"
         raise InputError(f"{name} {problem}; expected a table with a row for each sample")
-    while first and len(row := fields(lines[first - 1], separator)) == width:
-        if not any(cell.startswith(SPREADSHEET_ERRORS) for cell in row):
+    while first:
+        row = fields(lines[first - 1], separator)
+        if len(row) != width or not any(cell.startswith(SPREADSHEET_ERRORS) for cell in row):
             break
         first -= 1
     at, headings, first = _headings(lines[:first], separator, width) or (first, None, first)
@@ -91,11 +92,14 @@ def _wider_headings(lines: list[str], first: int, separator: str, width: int) ->
 
 
 def _is_data(line: str, separator: str, is_number: Sequence[bool]) -> bool:
-    if is_comment(line) or len(row := fields(line, separator)) != len(is_number):
+    if is_comment(line):
+        return False
+    row = fields(line, separator)
+    if len(row) != len(is_number):
         return False
     cells = [cell for cell, number in zip(row, is_number, strict=True) if number]
     if not any(is_number):  # as in a table of events
-        return any(map(is_stamp, row)) and not is_entry(line)
+        return any(map(is_timestamp, row)) and not is_entry(line)
     valid = all(cell in MISSING or NUMBER.fullmatch(cell) for cell in cells)
     return valid and any(cells) and not (row[0][:1].isalpha() and is_entry(line))
 
@@ -121,7 +125,7 @@ def _has_decimal_commas(sample: Sequence[str], top: Sequence[str]) -> bool:
 
 
 def _only_decimal(rows: Sequence[str]) -> bool:
-    """Look for what no pair of whole numbers shows: 1,05 or -0,5, or one of every digit."""
+    """Recognise decimal commas by what integer pairs lack: 1,05, -0,5 or varied single decimals."""
     fractions = {row.partition(",")[2] for row in rows}
     if any(re.match(r"-0,|[^,]*(,0\d|$)", row) for row in rows):
         return True
@@ -136,7 +140,7 @@ def _mostly_numbers(cells: Sequence[str]) -> bool:
 def _headings(
     above: Sequence[str], separator: str, width: int
 ) -> tuple[int, list[str], int] | None:
-    """Pick the headings from the lines above the first whole row: their line, and the data's.
+    """Find the headings above the first whole row. Give their line, them, and the data's line.
 
     The data begin right below, so that a faulty first row is reported instead of passed over.
     """
@@ -148,17 +152,19 @@ def _headings(
     # Headings lie below the last key and value.
     below = max((i for i, line in enumerate(above) if _is_setting(line, width)), default=-1)
     rows = {i: row for i, row in rows.items() if i > below or is_comment(above[below])}
-    worded = {i: row for i, row in rows.items() if len(row) == width and _is_worded(row)}
-    known = [i for i, row in worded.items() if any(map(is_known, row))]
-    if not worded or (not known and (max(worded) != max(rows) or _is_title(worded[max(worded)]))):
+    textual = {i: row for i, row in rows.items() if len(row) == width and _is_text(row)}
+    known = [i for i, row in textual.items() if any(map(is_known, row))]
+    if not textual or (
+        not known and (max(textual) != max(rows) or _is_title(textual[max(textual)]))
+    ):
         return None
-    at = last = max(known or worded)
-    if not known and at - 1 in worded and _is_units(worded[at]):
+    at = last = max(known or textual)
+    if not known and at - 1 in textual and _is_units(textual[at]):
         at -= 1
-    headings = worded[at]
+    headings = textual[at]
     for i in sorted(i for i in rows if i > at)[:3]:
-        if i in worded and _is_units(worded[i]):
-            pairs = zip(headings, (unit.strip("[]()") for unit in worded[i]), strict=True)
+        if i in textual and _is_units(textual[i]):
+            pairs = zip(headings, (unit.strip("[]()") for unit in textual[i]), strict=True)
             headings, last = [f"{a} ({b})" if b.strip("-") else a for a, b in pairs], i
             break
     comments = [i for i, line in enumerate(above) if i > last and is_comment(line)]
@@ -176,12 +182,12 @@ def _fitted(row: list[str], width: int) -> list[str]:
     return [*row, ""] if len(row) == width - 1 and any(map(is_known, row)) and width > 2 else row
 
 
-def _is_worded(row: Sequence[str]) -> bool:
-    return any(row) and not any(NUMBER.fullmatch(cell) or is_stamp(cell) for cell in row)
+def _is_text(row: Sequence[str]) -> bool:
+    return any(row) and not any(NUMBER.fullmatch(cell) or is_timestamp(cell) for cell in row)
 
 
 def _is_title(row: Sequence[str]) -> bool:
-    """Recognise one above a single column, or that a spreadsheet has padded with empty cells."""
+    """Recognise a title above a single column, or one that is padded with empty cells."""
     if len(row) == 1:  # or someone's name
         return bool(re.search(r"\w[ ,]+[^\W\d]", names.split_unit(row[0])[0]))
     return not any(row[1:])

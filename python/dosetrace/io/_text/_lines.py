@@ -1,4 +1,4 @@
-"""A text file's bytes in runs of whole lines, unpacked and in an encoding that ASCII is part of."""
+"""A text file as blocks of whole lines, decompressed and in an ASCII-compatible encoding."""
 
 import codecs
 import gzip
@@ -19,7 +19,7 @@ class CutShortError(Exception):
 
 
 def line_blocks(path: Path, name: str) -> Iterator[bytes]:
-    """Only the last can lack a line's end."""
+    """Yield blocks of whole lines. Only the last block can lack a final line ending."""
     rest = b""
     for data in _transcoded(_unpacked(path, name)):
         # A last CR is held back, since its LF may follow.
@@ -61,9 +61,8 @@ def _unpacked(path: Path, name: str) -> Iterator[bytes]:
             with gzip.GzipFile(fileobj=file) as packed:
                 yield from _until_cut(packed)
     except (OSError, zlib.error) as error:
-        raise InputError(
-            f"cannot read {name}: {getattr(error, 'strerror', None) or error}"
-        ) from error
+        cause = getattr(error, "strerror", None) or error
+        raise InputError(f"cannot read {name}: {cause}") from error
 
 
 def _until_cut(file: io.BufferedIOBase) -> Iterator[bytes]:

@@ -3,7 +3,6 @@
 import contextlib
 from collections import Counter
 from itertools import groupby
-from typing import Any
 
 import numpy as np
 
@@ -28,7 +27,7 @@ class Parser:
         self._counts_rows = all(layout.is_number) and not timed
 
     def parse(self, text: bytes, careful: bool = False) -> tuple[Block, Counter[str]]:
-        """Also count what the user should be told about."""
+        """Parse lines into columns, and count the irregularities that the user is warned of."""
         import pyarrow as pa
 
         if not careful:
@@ -48,7 +47,7 @@ class Parser:
         for empty, group in groupby(range(len(lines)), lambda i: not lines[i].strip(blank)):
             run = list(group)
             if not empty:
-                kept += [i for i in run if not self._is_aside(lines[i])]
+                kept += [i for i in run if not self._is_skipped(lines[i])]
                 continue
             cells = [i for i in run if self._mark in lines[i] or len(self._names) == 1]
             if self._counts_rows and kept and len(cells) >= MIN_GAP_ROWS:
@@ -60,8 +59,8 @@ class Parser:
             del remarks[SPACING]
         return kept, remarks
 
-    def _is_aside(self, line: bytes) -> bool:
-        """Recognise a comment, or the headings once more."""
+    def _is_skipped(self, line: bytes) -> bool:
+        """Recognise a comment, or a repeat of the headings."""
         if line[:1].isdigit() or line[:1] == b"-":
             return False
         text = line.decode(errors="replace")
@@ -97,7 +96,7 @@ class Parser:
         try:
             block = self._read(b"\n".join([*lines, b""]) if lines else b"\n", typed=False)
         except pa.ArrowInvalid:
-            block = self._read(b"\n".join([*self._evened(lines), b""]), typed=False)
+            block = self._read(b"\n".join([*self._with_equal_widths(lines), b""]), typed=False)
         columns = []
         for column, is_number in zip(block.columns, self._layout.is_number, strict=True):
             trimmed = pc.utf8_trim(column[: len(lines)], " \t\xa0\"'")
@@ -105,19 +104,18 @@ class Parser:
             columns.append(self._numbers(cells) if is_number else cells)
         return pa.table(columns, self._names)
 
-    def _evened(self, lines: list[bytes]) -> list[bytes]:
+    def _with_equal_widths(self, lines: list[bytes]) -> list[bytes]:
         """Take off separators that end a line, and refuse any other difference in length."""
-        width, evened = len(self._names), []
+        width, padded = len(self._names), []
         for row, line in enumerate(lines):
             cells = fields(line.decode()[:100_000], self._layout.separator)
             lacks_last = len(cells) == width - 1 and not (self._layout.headings or "x")[-1]
-            if (len(cells) < self._layout.least_fields and not lacks_last and any(cells)) or any(
-                cells[width:]
-            ):
+            too_few = len(cells) < self._layout.min_fields and not lacks_last and any(cells)
+            if too_few or any(cells[width:]):
                 raise RowError(row, f"expected {width} fields; received {len(cells)}")
             cells = [cell.replace('"', '""') for cell in [*cells, *[""] * width][:width]]
-            evened.append(self._mark.join(f'"{cell}"'.encode() for cell in cells))
-        return evened
+            padded.append(self._mark.join(f'"{cell}"'.encode() for cell in cells))
+        return padded
 
     def _numbers(self, cells: Cells) -> Cells:
         import pyarrow as pa
@@ -125,7 +123,7 @@ class Parser:
 
         text = pc.replace_substring(cells, "\N{MINUS SIGN}", "-")
         comma = self._layout.decimal_mark == ","
-        if comma or (self._mark != b"," and not _holds(text, ".")):
+        if comma or (self._mark != b"," and not pc.any(pc.match_substring(text, ".")).as_py()):
             text = pc.replace_substring(text, ",", ".")
         values = cast(text, pa.float64(), "a number", cells)
         if (row := _looks_grouped(numbers(values))) is not None:
@@ -134,14 +132,8 @@ class Parser:
         return values
 
 
-def _holds(cells: Cells, text: str) -> Any:
-    import pyarrow.compute as pc
-
-    return pc.any(pc.match_substring(cells, text)).as_py()
-
-
 def _looks_grouped(values: Floats) -> int | None:
-    """Find the first of values that count up to 999 and then go on as 1.001: thousands, misread."""
+    """Find the first row with a thousands separator, as where 999 is followed by 1.001."""
     size = np.abs(values[np.isfinite(values)])
     whole = size == np.rint(size)
     if whole.all() or len(np.unique(size[size > 100])) < min(4, whole.sum() - 1):

@@ -25,14 +25,12 @@ def on_one_clock(sources: list[Source]) -> tuple[datetime | None, list[Source]]:
     else:
         firsts_s = [_first_s(source) for source in sources]
         # Of two times of day, one may lie after midnight.
-        days_s = [
-            DAY_S
-            * (source.time_of_day and max(firsts_s) > extent_s(source)[1])
-            * (max(firsts_s) - first_s > DAY_S / 2)
-            for source, first_s in zip(sources, firsts_s, strict=True)
-        ]
-        least_s = min(map(sum, zip(firsts_s, days_s, strict=True)))
-        shifts_s = [day_s - least_s for day_s in days_s]
+        days_s, latest_s = [], max(firsts_s)
+        for source, first_s in zip(sources, firsts_s, strict=True):
+            ends_earlier = source.time_of_day and latest_s > extent_s(source)[1]
+            days_s.append(DAY_S if ends_earlier and latest_s - first_s > DAY_S / 2 else 0)
+        earliest_s = min(map(sum, zip(firsts_s, days_s, strict=True)))
+        shifts_s = [day_s - earliest_s for day_s in days_s]
     moved = [shifted(source, by_s) for source, by_s in zip(sources, shifts_s, strict=True)]
     _require_overlap(moved)
     return origin, moved
@@ -52,7 +50,7 @@ def extent_s(source: Source) -> tuple[float, float]:
 
 
 def _on_the_day_of(other: datetime, source: Source) -> Source:
-    """Give times of day the date on which they lie nearest to a file that has one."""
+    """Give a source that has only times of day the date that puts it nearest to `other`."""
     if source.start or not source.time_of_day or other.tzinfo:
         return source
     first_s = extent_s(source)[0]
@@ -62,7 +60,7 @@ def _on_the_day_of(other: datetime, source: Source) -> Source:
 
 
 def _first_s(source: Source) -> float:
-    """Give the time of its first sample, or of the beat that opens its first interval."""
+    """Give the time of a source's first sample, or of the beat that opens its first interval."""
     firsts_s = [signal.start_s for signal in source.signals]
     if source.rr:
         end_s = float(source.rr.times_s[0])

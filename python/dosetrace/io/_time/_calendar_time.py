@@ -1,4 +1,4 @@
-"""Clocks that are spelled as dates and times of day, in a column or in the header."""
+"""Timestamps that are written as dates and times of day, in a column or in the header."""
 
 import re
 from collections.abc import Callable, Iterator
@@ -11,7 +11,6 @@ from dosetrace._base.checks import Floats
 from dosetrace.errors import InputError
 from dosetrace.io._table import Block, Cells, RowError, Table
 from dosetrace.io._time import _dates as dates
-from dosetrace.io._time._dates import unix_tick_s
 from dosetrace.io._time._stamps import Clock
 
 DATE_FLAG = "--date-order (date_order= in Python)"
@@ -21,32 +20,33 @@ def stated_start(table: Table, order: str | None) -> datetime | None:
     """Give the start that the header states, if it has both a date and a time."""
     import pyarrow as pa
 
-    text = table.facts.start or ""
+    text = table.metadata.start or ""
     if re.fullmatch(r"[\d.]+", text) and text.count(".") < 2:
-        tick_s = unix_tick_s(float(text))
+        tick_s = dates.unix_tick_s(float(text))
         return datetime.fromtimestamp(float(text) * tick_s, UTC) if tick_s else None
-    if not (spelling := dates.spelling_of(text)) or not dates.is_date(spelling.date):
+    if not (form := dates.format_of(text)) or not dates.is_date(form.date):
         return None
-    order = _order(table, order, spelling.date, lambda: iter(()))
+    order = _order(table, order, form.date, lambda: iter(()))
     try:
         count = int(dates.nanoseconds(pa.array([text]), order)[0])
     except RowError as error:
         raise InputError(f"{table.name}, the start in its header: {error.problem}") from None
-    return _zoned(dates.moment(count, spelling.zone), table)
+    return _zoned(dates.moment(count, form.zone), table)
 
 
 def from_header(table: Table, clock: Clock, order: str | None) -> Clock:
-    """Set a clock that does not know the date by the header."""
-    text = table.facts.start or ""
+    """Give a clock that has no date the start that the header states."""
+    text = table.metadata.start or ""
     if clock.period_s == dates.DAY_S and clock.elapsed_s > 1 and dates.is_date(text):
-        table = replace(table, facts=replace(table.facts, start=f"{text} 00:00"))
+        table = replace(table, metadata=replace(table.metadata, start=f"{text} 00:00"))
     if not (start := stated_start(table, order)):
         return clock
     # More than a day is the time since a reboot.
     since_s = clock.elapsed_s if abs(clock.elapsed_s) < dates.DAY_S else 0.0
     if clock.period_s == dates.DAY_S and since_s > 1:
         since_s -= 3600 * start.hour + 60 * start.minute + start.second + start.microsecond / 1e6
-        since_s += dates.DAY_S * (since_s < -3600)
+        if since_s < -3600:  # past midnight
+            since_s += dates.DAY_S
     return replace(clock, start=start + timedelta(seconds=since_s), elapsed_s=0.0)
 
 
@@ -62,29 +62,30 @@ def holds_days(cells: Cells) -> bool:
     return dates.is_date(texts[0]) or (at_midnight and len(set(texts)) < 3 < len(texts))
 
 
-def spells_time(cells: Cells) -> bool:
+def holds_calendar_time(cells: Cells) -> bool:
     import pyarrow as pa
 
     if not pa.types.is_string(cells.type):
         return bool(pa.types.is_temporal(cells.type))
-    return dates.is_stamp(first := _first(cells)) or dates.is_date(first)
+    first = _first(cells)
+    return dates.is_timestamp(first) or dates.is_date(first)
 
 
 def _zoned(start: datetime, table: Table) -> datetime:
-    return start if start.tzinfo else start.replace(tzinfo=dates.zone_of(table.facts.zone))
+    return start if start.tzinfo else start.replace(tzinfo=dates.zone_of(table.metadata.zone))
 
 
-def spelled_clock(table: Table, column: int, day_columns: list[int], order: str | None) -> Clock:
+def calendar_clock(table: Table, column: int, day_columns: list[int], order: str | None) -> Clock:
     import pyarrow as pa
     import pyarrow.compute as pc
 
     text = _first(table.head.column(column))
-    if (spelling := dates.spelling_of(text)) is None or spelling.date:
+    if (form := dates.format_of(text)) is None or form.date:
         day_columns = []
 
     length = 10 if any(":" in _first(table.head.column(i)) for i in day_columns) else 80
 
-    def stamps(block: Block) -> Cells:
+    def timestamps(block: Block) -> Cells:
         if not day_columns:
             return block.column(column)
         day, time = (block.column(i).cast(pa.string()) for i in (*day_columns, column))
@@ -92,42 +93,43 @@ def spelled_clock(table: Table, column: int, day_columns: list[int], order: str 
 
     def every_hour() -> Iterator[tuple[str, int]]:
         for block in table.blocks():
-            hours = pc.list_element(pc.split_pattern(stamps(block).drop_null(), ":"), 0)
-            spellings = (dates.spelling_of(f"{each}:00") for each in hours.unique().to_pylist())
-            yield from ((each.date, each.hour) for each in spellings if each)
+            hours = pc.list_element(pc.split_pattern(timestamps(block).drop_null(), ":"), 0)
+            forms = (dates.format_of(f"{each}:00") for each in hours.unique().to_pylist())
+            yield from ((each.date, each.hour) for each in forms if each)
 
-    spelling = dates.spelling_of(_first(stamps(table.head))) or dates.TimestampFormat("", 0, None)
-    dated = dates.is_date(spelling.date)
-    known = _order(table, order, spelling.date, every_hour) if dated else dates.ORDERS[0]
-    counts = dates.nanoseconds(stamps(table.head), known)
-    if not len(counts := counts[counts != dates.NO_TIME]):
+    form = dates.format_of(_first(timestamps(table.head))) or dates.TimestampFormat("", 0, None)
+    dated = dates.is_date(form.date)
+    known = _order(table, order, form.date, every_hour) if dated else dates.ORDERS[0]
+    counts = dates.nanoseconds(timestamps(table.head), known)
+    counts = counts[counts != dates.NO_TIME]
+    if not len(counts):
         raise RowError(0, "it has no time")
     first = int(counts[0])
 
     def seconds(block: Block) -> Floats:
-        counts = dates.nanoseconds(stamps(block), known)
+        counts = dates.nanoseconds(timestamps(block), known)
         since_s = (counts - first) / dates.NS
         since_s[counts == dates.NO_TIME] = np.nan
         return since_s
 
     if dated:
-        return Clock(seconds, _zoned(dates.moment(first, spelling.zone), table))
-    by_the_hour = re.fullmatch(r"\d+:\d+[.,]\d+", text)
-    return Clock(seconds, None, first / dates.NS, 3600 if by_the_hour else dates.DAY_S)
+        return Clock(seconds, _zoned(dates.moment(first, form.zone), table))
+    wraps_hourly = re.fullmatch(r"\d+:\d+[.,]\d+", text)
+    return Clock(seconds, None, first / dates.NS, 3600 if wraps_hourly else dates.DAY_S)
 
 
 def _order(
     table: Table, given: str | None, first: str, all_of: Callable[[], Iterator[tuple[str, int]]]
 ) -> str:
-    """Settle day against month: by the user, by the dates, by the header or by the file's name."""
+    """Decide the date order: from the user, the dates, the file's name or the header."""
     if given:
         return given
     orders = dates.possible_orders([(first, 0)])
     if len(orders) > 1:
         orders = dates.possible_orders([(first, 0), *all_of()]) or orders
-    days = dates.readings(first)
+    days = dates.interpretations(first)
     in_name = [o for o in orders if f"{days[o]:%Y%m%d}" in re.sub(r"[-_.]", "", table.stem)]
-    for narrowed in (orders, in_name, [o for o in orders if o == table.facts.date_order]):
+    for narrowed in (orders, in_name, [o for o in orders if o == table.metadata.date_order]):
         if len(narrowed) == 1:
             return narrowed[0]
     meanings = " or ".join(f"{days[order].day} {days[order]:%B %Y} ({order})" for order in orders)

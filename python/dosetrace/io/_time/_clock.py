@@ -11,29 +11,35 @@ from dosetrace._base.checks import Floats
 from dosetrace.errors import InputError
 from dosetrace.io._channels import _names as names
 from dosetrace.io._channels._axes import axis_of, is_known
-from dosetrace.io._channels._columns import Headings, is_counter, only_climbs, utc_offset_column
+from dosetrace.io._channels._columns import (
+    Headings,
+    is_counter,
+    mostly_increases,
+    utc_offset_column,
+)
 from dosetrace.io._table import Block, RowError, Table, numbers
 from dosetrace.io._time import _dates as dates
 from dosetrace.io._time._calendar_time import (
     DATE_FLAG,
+    calendar_clock,
     from_header,
+    holds_calendar_time,
     holds_days,
-    spelled_clock,
-    spells_time,
 )
-from dosetrace.io._time._dates import TICKS_S, unix_tick_s
 from dosetrace.io._time._stamps import Clock
 
-# Where spreadsheets and MATLAB, which count days, are in 1970.
-DAY_COUNTS = (25_569, 719_529)
+# The serial day number of 1970-01-01 in spreadsheets and in MATLAB.
+SERIAL_DAYS_1970 = (25_569, 719_529)
 
 
 def time_columns(table: Table, headings: Headings) -> list[int]:
-    """Give all that are about time, and so hold no signal."""
+    """List the columns that are about time, and so hold no signal."""
     width = table.head.num_columns
     named = [i for i, (name, _) in enumerate(headings) if names.is_time(name)]
     private = [i for i, (name, _) in enumerate(headings) if names.is_personal(name)]
-    spelled = [i for i in range(width) if i not in private and spells_time(table.head.column(i))]
+    spelled = [
+        i for i in range(width) if i not in private and holds_calendar_time(table.head.column(i))
+    ]
     if width == 1:
         return []
     if found := sorted({*named, *spelled}):
@@ -43,32 +49,32 @@ def time_columns(table: Table, headings: Headings) -> list[int]:
     if headings and is_known(headings[0][0]):
         return []
     first = numbers(table.head.column(0))
-    climbs = only_climbs(first) and 50 * np.count_nonzero(np.diff(first)) > len(first)
-    return [0] if climbs or (len(first) > 1 and unix_tick_s(first.min())) else []
+    climbs = mostly_increases(first) and 50 * np.count_nonzero(np.diff(first)) > len(first)
+    return [0] if climbs or (len(first) > 1 and dates.unix_tick_s(first.min())) else []
 
 
 def find_clock(
     table: Table, headings: Headings, columns: list[int], order: str | None, step_s: float | None
 ) -> Clock | None:
-    """Count by the finest of the columns, from the first that gives the date.
+    """Take the times from the column with the finest resolution, and the date from any with one.
 
     `step_s` is the usual step if known, which can settle the unit.
     """
     filled = [i for i in columns if table.head.column(i).null_count < len(table.head)]
     days = [i for i in filled if not table.is_number(i) and holds_days(table.head.column(i))]
-    clocks, refusals = [], []
+    clocks, errors = [], []
     for column in (i for i in filled if i not in days):
         try:
             clocks.append(clock_of(table, headings, column, days[:1], order, step_s))
         except InputError as error:
-            refusals.append(error)
+            errors.append(error)
     if not clocks:
-        if refusals or (columns and not filled):
-            raise (refusals or [InputError(f"{table.name}: its time column is empty")])[0]
+        if errors or (columns and not filled):
+            raise (errors or [InputError(f"{table.name}: its time column is empty")])[0]
         return None
     steps = {clock: len(np.unique(clock.seconds(table.head))) for clock in clocks}
     wall = max((clock for clock in clocks if clock.start), key=lambda c: steps[c] > 1, default=None)
-    if not wall and (ambiguous := [each for each in refusals if DATE_FLAG in str(each)]):
+    if not wall and (ambiguous := [each for each in errors if DATE_FLAG in str(each)]):
         raise ambiguous[0]
     finest = max(clocks, key=lambda clock: (steps[clock], clock is wall))
     if steps[finest] == 1 < len(table.head) and step_s:
@@ -87,10 +93,10 @@ def clock_of(
     step_s: float | None,
     plain_s: bool = False,
 ) -> Clock:
-    """Read one column. If `plain_s`, numbers without a unit are seconds."""
+    """Make a clock of one column. If `plain_s`, numbers without a unit are seconds."""
     if not table.is_number(column):
         try:
-            clock = spelled_clock(table, column, day_columns, order)
+            clock = calendar_clock(table, column, day_columns, order)
         except RowError as error:
             raise table.error(error.row, error.problem) from None
         in_utc = headings and re.search(r"(?i)utc|gmt", (table.headings or [])[column])
@@ -99,10 +105,11 @@ def clock_of(
         return clock
     name, unit = headings[column] if headings else ("", None)
     ticks = numbers(table.head.column(column))
-    if not len(ticks := ticks[np.isfinite(ticks)]):
+    ticks = ticks[np.isfinite(ticks)]
+    if not len(ticks):
         raise table.error(0, "time is not finite")
     first, stated_s = float(ticks[0]), names.tick_s(name, unit)
-    start, tick_s = None, unix_tick_s(first, stated_s)
+    start, tick_s = None, dates.unix_tick_s(first, stated_s)
     # A device's count since it was switched on, or since 2000, can look like a Unix time.
     fast = any(names.is_ecg(each) or axis_of(each) for each, _ in headings)
     slow = tick_s and tick_s < 1 and not stated_s and _usual_step(ticks) * tick_s > 2
@@ -110,7 +117,7 @@ def clock_of(
         start = datetime.fromtimestamp(first * tick_s, _zone(table, headings) or UTC)
     elif plain_s:
         tick_s = stated_s or 1.0
-    elif stated_s in (None, dates.DAY_S) and (start := _counted_in_days(ticks)):
+    elif stated_s in (None, dates.DAY_S) and (start := _serial_date_start(ticks)):
         tick_s = dates.DAY_S
     elif unit and not stated_s and not step_s:
         raise InputError(f"{table.name}: its time is in {unit!r}; give the rate with --fs")
@@ -127,7 +134,7 @@ def clock_of(
 def _zone(table: Table, headings: Headings) -> tzinfo | None:
     if (column := utc_offset_column(table, headings)) is not None:
         return timezone(timedelta(milliseconds=table.head.column(column)[0].as_py()))
-    return dates.zone_of(table.facts.zone)
+    return dates.zone_of(table.metadata.zone)
 
 
 def _usual_step(ticks: Floats) -> float:
@@ -135,12 +142,12 @@ def _usual_step(ticks: Floats) -> float:
     return float(np.median(ticks[lag:] - ticks[: len(ticks) - lag])) / max(lag, 1)
 
 
-def _counted_in_days(ticks: Floats) -> datetime | None:
+def _serial_date_start(ticks: Floats) -> datetime | None:
     step_s = _usual_step(ticks) * dates.DAY_S
     is_epoch = any(abs(step_s / each - 1) < 0.005 for each in (2, 5, 10, 15, 30, 60))
-    for in_1970 in DAY_COUNTS:
+    for in_1970 in SERIAL_DAYS_1970:
         seconds = (ticks[0] - in_1970) * dates.DAY_S
-        if unix_tick_s(seconds, 1.0) and (0 < step_s < 1.5 or is_epoch):
+        if dates.unix_tick_s(seconds, 1.0) and (0 < step_s < 1.5 or is_epoch):
             return dates.moment(round(seconds * 1000) * 10**6, None)
     return None
 
@@ -148,7 +155,7 @@ def _counted_in_days(ticks: Floats) -> datetime | None:
 def _unstated_tick_s(table: Table, ticks: Floats, step_s: float | None) -> float:
     step = _usual_step(ticks)
     if step_s and step > 0:
-        tick_s = min(TICKS_S, key=lambda tick_s: abs(math.log(step * tick_s / step_s)))
+        tick_s = min(dates.TICKS_S, key=lambda tick_s: abs(math.log(step * tick_s / step_s)))
         if abs(math.log(step * tick_s / step_s)) < (1 if step_s > 0.25 else 0.25):
             return tick_s
         if step >= 1:  # it counts samples, or the ticks of some clock

@@ -1,4 +1,4 @@
-"""Dates and times of day, however they are spelled."""
+"""Parsing dates and times of day in any common format."""
 
 import contextlib
 import re
@@ -34,22 +34,22 @@ _MONTHS = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
 
 @dataclass(frozen=True)
 class TimestampFormat:
-    """The parts of a stamp that are the same throughout a file."""
+    """The date, hour and time zone of one timestamp, which tell a file's format."""
 
     date: str
     hour: int
     zone: tzinfo | None
 
 
-def is_stamp(text: str) -> bool:
+def is_timestamp(text: str) -> bool:
     return len(text) < 80 and bool(_STAMP.match(text))
 
 
 def is_date(text: str) -> bool:
-    return bool(readings(text))
+    return bool(interpretations(text))
 
 
-def spelling_of(text: str) -> TimestampFormat | None:
+def format_of(text: str) -> TimestampFormat | None:
     found = _STAMP.match(text) if len(text) < 80 else None
     return found and TimestampFormat(found["date"] or "", int(found["h"]), zone_of(found["zone"]))
 
@@ -61,9 +61,10 @@ def zone_of(text: str | None) -> tzinfo | None:
     return timezone(-offset if found[1] == "-" else offset)
 
 
-def readings(text: str) -> dict[str, date]:
+def interpretations(text: str) -> dict[str, date]:
     """Give the day that a date stands for, in each order in which it can be read."""
-    if found := _NUMERIC_DATE.fullmatch(text := text.strip()):
+    text = text.strip()
+    if found := _NUMERIC_DATE.fullmatch(text):
         a, b, c = (part for part in found.groups() if part and part.isdigit())
         parts = {"dmy": (c, b, a), "mdy": (c, a, b), "ymd": (a, b, c)}
         if len(a) > 2:
@@ -78,16 +79,16 @@ def readings(text: str) -> dict[str, date]:
 
 
 def possible_orders(seen: Iterable[tuple[str, int]]) -> list[str]:
-    """Narrow the orders down, from a file's dates and hours as they follow one another.
+    """List the date orders that fit a file's sequence of dates and hours.
 
     Orders that give the same days count as one.
     """
-    dates = [(text, hour, days) for text, hour in seen if (days := readings(text))]
+    dates = [(text, hour, days) for text, hour in seen if (days := interpretations(text))]
     orders = [order for order in ORDERS if all(order in days for *_, days in dates)]
     midnights = [(a, b) for (_, late, a), (_, early, b) in pairwise(dates) if late - early == 23]
     if midnights:
         orders = [o for o in orders if any((b[o] - a[o]).days == 1 for a, b in midnights)] or orders
-    # Dots put the day first, and only dashes a short year.
+    # With dots the day comes first. A two-digit year comes first only with dashes.
     first = dates[0][0] if dates else ""
     usual = ("dmy",) if "." in first else ORDERS if "-" in first else ORDERS[:2]
     orders = [order for order in orders if order in usual] or orders
@@ -95,28 +96,28 @@ def possible_orders(seen: Iterable[tuple[str, int]]) -> list[str]:
 
 
 def nanoseconds(cells: Cells, order: str) -> Indices:
-    """Count from 1970, or from midnight if there is no date. An empty cell gives `NO_TIME`."""
+    """Give ns since 1970, or since midnight without a date. An empty cell gives `NO_TIME`."""
     import pyarrow as pa
     import pyarrow.compute as pc
 
     cells = cells.combine_chunks() if isinstance(cells, pa.ChunkedArray) else cells
     if not pa.types.is_string(cells.type):
-        return _counted(cells)
+        return _typed_ns(cells)
     first = next((text for cell in cells if (text := cell.as_py())), "")
     if re.match(r"\d{4}-", first):
         with contextlib.suppress(pa.ArrowInvalid):
             zoned = re.search(r":.*[Z+-]", first)
-            return _counted(cells.cast(pa.timestamp("ns", "UTC" if zoned else None)))
+            return _typed_ns(cells.cast(pa.timestamp("ns", "UTC" if zoned else None)))
     if found := re.search(r":\d\d[.,:](\d{3})$", first):
         # Many rows share all but their milliseconds, and so need to be read only once.
         with contextlib.suppress(pa.ArrowInvalid, RowError):
             raw = cells.view(pa.binary())
             rest = pc.binary_slice(raw, 0, -3).view(pa.string()).dictionary_encode()
             if pc.all(pc.ends_with(rest.dictionary, found[0][3])).as_py() and not cells.null_count:
-                whole = _spelled(pc.binary_join_element_wise(rest.dictionary, "000", ""), order)
+                whole = _parsed_ns(pc.binary_join_element_wise(rest.dictionary, "000", ""), order)
                 ms = pc.binary_slice(raw, -3, 80).view(pa.string()).cast(pa.uint16()).to_numpy()
                 return np.asarray(whole[rest.indices.to_numpy()] + ms.astype(np.int64) * 10**6)
-    return _spelled(cells, order)
+    return _parsed_ns(cells, order)
 
 
 def unix_tick_s(stamp: float, stated_s: float | None = None) -> float | None:
@@ -137,7 +138,7 @@ def _day(year: str, month: str, day: str) -> date | None:
     return None
 
 
-def _counted(cells: Cells) -> Indices:
+def _typed_ns(cells: Cells) -> Indices:
     import pyarrow as pa
 
     if pa.types.is_timestamp(cells.type):
@@ -148,7 +149,7 @@ def _counted(cells: Cells) -> Indices:
     return np.asarray((counts.fill_null(NO_TIME) if counts.null_count else counts).to_numpy())
 
 
-def _spelled(cells: Cells, order: str) -> Indices:
+def _parsed_ns(cells: Cells, order: str) -> Indices:
     import pyarrow as pa
     import pyarrow.compute as pc
 
@@ -165,7 +166,7 @@ def _spelled(cells: Cells, order: str) -> Indices:
     digits = pc.struct_field(parts, "fraction").fill_null("")
     fraction = pc.utf8_rpad(pc.utf8_slice_codeunits(digits, 0, 9), 9, "0").cast(pa.int64())
     length = pc.binary_length(digits).to_numpy().astype(np.int64)
-    # After a colon, 20 is 20 ms.
+    # A fraction after a colon counts milliseconds: 09:30:00:20 ends in 20 ms, not 200.
     is_count = (each("mark", lambda text: text == ":") > 0) & (length < 3)
     fraction = fraction.to_numpy() // np.where(is_count, 10 ** (3 - length.clip(0, 3)), 1)
     hour = np.where(half > 0, hour % 12 + 12 * (half - 1), hour)
@@ -183,7 +184,7 @@ def _spelled(cells: Cells, order: str) -> Indices:
 def _days(text: str, order: str) -> int:
     if not text or (elapsed := re.fullmatch(r"(\d{1,4}) days?", text)):
         return int(elapsed[1]) if text and elapsed else 0
-    day = readings(text).get(order)
+    day = interpretations(text).get(order)
     return (day - date(1970, 1, 1)).days if day and 1700 < day.year < 2250 else NO_TIME
 
 

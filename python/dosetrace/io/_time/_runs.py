@@ -16,7 +16,7 @@ Reader = Callable[[int, int], Floats]
 
 @dataclass(frozen=True, eq=False)
 class Runs:
-    """In the order of their places, which do not overlap."""
+    """Each run's first grid index (its place), first row and length; sorted, without overlap."""
 
     places: Indices
     rows: Indices
@@ -28,22 +28,24 @@ class Runs:
 
     @classmethod
     def joined(cls, parts: Iterable[tuple[Indices, Indices]]) -> "Runs":
-        """Take rows with their places, part by part."""
+        """Make runs from batches of row numbers with their grid indices."""
         found = []
         for rows, places in parts:
             starts = np.flatnonzero(np.r_[True, (np.diff(rows) != 1) | (np.diff(places) != 1)])
             found.append([places[starts], rows[starts], np.diff(starts, append=len(rows))])
-        return cls.standing(*np.concatenate(found, axis=1))
+        return cls.without_overlap(*np.concatenate(found, axis=1))
 
     @classmethod
-    def standing(cls, places: Indices, rows: Indices, lengths: Indices) -> "Runs":
-        """Where runs overlap, the later one stands."""
+    def without_overlap(cls, places: Indices, rows: Indices, lengths: Indices) -> "Runs":
+        """Make runs that do not overlap: where two do, the later one is kept."""
         limits = np.minimum.accumulate(places[::-1])[::-1]
         lengths = np.minimum(lengths, np.append(limits[1:], places[-1] + lengths[-1]) - places)
         kept = lengths > 0
         return cls(places[kept] - limits[0], rows[kept], lengths[kept])
 
-    def signal(self, name: str, fs: float, unit: str | None, start_s: float, of: Reader) -> Signal:
+    def signal(
+        self, name: str, fs: float, unit: str | None, start_s: float, reader: Reader
+    ) -> Signal:
         ends = self.places + self.lengths
         breaks = np.flatnonzero(self.places[1:] - ends[:-1] >= LONG_GAP_S * max(fs, 1))
         firsts, lasts = self.places[np.r_[0, breaks + 1]], ends[np.r_[breaks, -1]]
@@ -59,26 +61,28 @@ class Runs:
             at = int(np.searchsorted(ends, start, "right"))
             if at < len(ends) and self.places[at] <= start and stop <= ends[at]:
                 row = int(self.rows[at] + start - self.places[at])
-                return of(row, row + stop - start)
+                return reader(row, row + stop - start)
             out = np.full(stop - start, np.nan)
             for first in range(start, stop, CHUNK_SAMPLES):
-                self._fill(out[first - start :][:CHUNK_SAMPLES], first, ends, of)
+                self._fill(out[first - start :][:CHUNK_SAMPLES], first, ends, reader)
             return out
 
         return Signal(name, fs, unit, start_s, spans[-1][1], read, spans, _present=present)
 
-    def _fill(self, out: Floats, start: int, ends: Indices, of: Reader) -> None:
+    def _fill(self, out: Floats, start: int, ends: Indices, reader: Reader) -> None:
         stop = start + len(out)
-        some = slice(np.searchsorted(ends, start, "right"), np.searchsorted(self.places, stop))
-        firsts = np.maximum(self.places[some], start)
-        if not len(lengths := np.minimum(ends[some], stop) - firsts):
+        touched = slice(np.searchsorted(ends, start, "right"), np.searchsorted(self.places, stop))
+        firsts = np.maximum(self.places[touched], start)
+        lengths = np.minimum(ends[touched], stop) - firsts
+        if not len(lengths):
             return
-        rows = self.rows[some] + firsts - self.places[some]
-        values = of(least := int(rows.min()), int((rows + lengths).max()))
+        rows = self.rows[touched] + firsts - self.places[touched]
+        min_row = int(rows.min())
+        values = reader(min_row, int((rows + lengths).max()))
         if len(lengths) < 1000:
-            for place, row, length in zip(firsts - start, rows - least, lengths, strict=True):
+            for place, row, length in zip(firsts - start, rows - min_row, lengths, strict=True):
                 out[place : place + length] = values[row : row + length]
             return
         within = np.arange(lengths.sum()) - np.repeat(np.cumsum(lengths) - lengths, lengths)
-        taken = values[np.repeat(rows - least, lengths) + within]
+        taken = values[np.repeat(rows - min_row, lengths) + within]
         out[np.repeat(firsts - start, lengths) + within] = taken
