@@ -67,8 +67,8 @@ def fit_drug_tau(labelled: Labelled, profile: Profile, *, params: Params | None 
 
     bounds = (math.log(DRUG_TAU_S[0]), math.log(DRUG_TAU_S[1]))
     log_taus = [
-        minimize_scalar(loss, bounds=bounds, args=(_recovery_in(rr_s, *window),)).x
-        for rr_s, windows in _checked(labelled)
+        minimize_scalar(loss, bounds=bounds, args=(_recovery_after_peak(rr_s, *window),)).x
+        for rr_s, windows in _checked_recordings(labelled)
         for window in windows.tolist()
     ]
     return replace(params, drug_tau_s=float(np.median(np.exp(log_taus))))
@@ -101,8 +101,8 @@ def fit_spans(labelled: Labelled, *, params: Params | None = None) -> Params:
     True
     """
     best = params_or_defaults(params)
-    recordings = _checked(labelled)
-    least_s = boundary_error_s(recordings, best)
+    recordings = _checked_recordings(labelled)
+    min_error_s = boundary_error_s(recordings, best)
     while True:
         start = best
         for name, spans_s in SPANS_S.items():
@@ -111,8 +111,8 @@ def fit_spans(labelled: Labelled, *, params: Params | None = None) -> Params:
                 if spans["fast_s"] >= spans["slow_s"]:
                     continue
                 trial = replace(best, **spans)
-                if (error_s := boundary_error_s(recordings, trial)) < least_s:
-                    best, least_s = trial, error_s
+                if (error_s := boundary_error_s(recordings, trial)) < min_error_s:
+                    best, min_error_s = trial, error_s
         if best is start:
             return best
 
@@ -127,7 +127,7 @@ def boundary_error_s(recordings: list[tuple[Floats, Floats]], params: Params) ->
     return total_s
 
 
-def _checked(labelled: Labelled) -> list[tuple[Floats, Floats]]:
+def _checked_recordings(labelled: Labelled) -> list[tuple[Floats, Floats]]:
     recordings = []
     for timeline, labels in labelled:
         rr_s = epochs_of(timeline).rr_s
@@ -148,7 +148,7 @@ def _checked(labelled: Labelled) -> list[tuple[Floats, Floats]]:
     return recordings
 
 
-def _recovery_in(rr_s: Floats, start_s: float, end_s: float) -> Floats:
+def _recovery_after_peak(rr_s: Floats, start_s: float, end_s: float) -> Floats:
     window = rr_s[int(start_s) : int(end_s)]
     minutes = row_means(window[: len(window) // 60 * 60].reshape(-1, 60))
     fastest = int(np.argmin(np.nan_to_num(minutes, nan=np.inf))) if len(minutes) else 0

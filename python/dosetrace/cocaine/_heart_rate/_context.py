@@ -1,32 +1,27 @@
-"""The recent RR intervals and movement, as both methods look back on them."""
+"""The recent RR intervals and movement, which both methods need to judge a window."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from dosetrace._base.checks import Flags, Floats
+from dosetrace._base.checks import Floats
 from dosetrace._base.series import Recent, runs
 from dosetrace.cocaine._heart_rate._epochs import Epochs
 from dosetrace.cocaine._heart_rate._profile import Profile
-from dosetrace.cocaine._heart_rate._recovery import (
-    BOUT_WINDOWS,
-    Constants,
-    drive_at_onset_ms_per_min,
-    fit_recovery,
-    in_bout,
-)
+from dosetrace.cocaine._heart_rate._recovery import BOUT_WINDOWS, Constants, fit_recovery, in_bout
 from dosetrace.cocaine._params import Params
 from dosetrace.cocaine._window import Curve
 from dosetrace.events import Detail
 from dosetrace.motion._internal import WINDOW_S
 
-MIN_FITTED_SHARE = 0.3  # of a recovery's seconds; at 50 bpm, a sixth hold no beat anyway
+MIN_FITTED_SHARE = 0.3  # of the seconds must hold a beat; at 50 bpm, a sixth hold none anyway
 CURVE_STEP_S = 10
 
 
 @dataclass(frozen=True, eq=False)
 class Recovery:
-    """What the two recovery models say of a window."""
+    """The fits of the natural and the drug recovery model to a window."""
 
     loss_ratio: float
     details: dict[str, Detail]
@@ -34,12 +29,12 @@ class Recovery:
 
 
 class Context:
-    """All times are whole seconds from the stream's start."""
+    """The recent signals. All times are whole seconds from the stream's start."""
 
     def __init__(self, profile: Profile, params: Params) -> None:
         self._rr_s, self._movement = Recent(), Recent()
         self._active_above = profile._demand.active_above if profile._demand else np.nan
-        self._least_recovery_s = params.least_recovery_s
+        self._min_recovery_s = params.least_recovery_s
         self._constants = Constants(
             profile.baseline_rr_s,
             profile.recovery_tau_s or params.recovery_tau_s,
@@ -75,22 +70,26 @@ class Context:
         return len(np.unique(movement[np.isfinite(movement)])) > 1
 
     def clean_recovery(self, start_s: int, stop_s: int) -> tuple[int, int] | None:
-        """Find the first stretch without activity that is long and full enough to fit."""
+        """Find the first stretch without activity that is long and complete enough to fit."""
         start_s += -start_s % WINDOW_S
         if stop_s <= start_s:
             return None
-        for first, last in start_s + WINDOW_S * runs(~self._in_bout(start_s, stop_s)):
-            if last - first >= self._least_recovery_s and self.can_fit(first, last):
+        movement = self.movement(start_s - BOUT_WINDOWS * WINDOW_S, stop_s)
+        active = in_bout(movement, self._active_above)[BOUT_WINDOWS:]
+        for first, last in start_s + WINDOW_S * runs(~active):
+            if last - first >= self._min_recovery_s and self.can_fit(first, last):
                 return int(first), int(last)
         return None
 
     def can_fit(self, start_s: int, stop_s: int) -> bool:
-        seen = np.isfinite(self.rr_s(start_s, max(start_s, stop_s)))
-        return bool(seen.sum() >= max(MIN_FITTED_SHARE * len(seen), 30))
+        present = np.isfinite(self.rr_s(start_s, max(start_s, stop_s)))
+        return bool(present.sum() >= max(MIN_FITTED_SHARE * len(present), 30))
 
     def fit(self, start_s: int, stop_s: int, onset_s: float) -> Recovery:
         fit = fit_recovery(self.rr_s(start_s, stop_s), self._constants)
-        drive = drive_at_onset_ms_per_min(fit, start_s - onset_s, self._constants.drug_tau_s)
+        # Extrapolate the drug's drive back to the onset, and convert it from s/s to ms/min.
+        decay = min((start_s - onset_s) / self._constants.drug_tau_s, 50)
+        drive = 60_000 * fit.drive * math.exp(decay)
         times_s = np.arange(start_s, stop_s, CURVE_STEP_S, dtype=float)
         curves = {
             name: Curve(times_s, 60 / np.maximum(rr_s[::CURVE_STEP_S], 0.2))
@@ -98,7 +97,3 @@ class Context:
         }
         details: dict[str, Detail] = {"drug_drive_ms_per_min": drive, "loss_ratio": fit.loss_ratio}
         return Recovery(fit.loss_ratio, details, curves)
-
-    def _in_bout(self, start_s: int, stop_s: int) -> Flags:
-        before_s = BOUT_WINDOWS * WINDOW_S
-        return in_bout(self.movement(start_s - before_s, stop_s), self._active_above)[BOUT_WINDOWS:]

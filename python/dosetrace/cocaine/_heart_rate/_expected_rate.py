@@ -1,8 +1,8 @@
-"""The heart rate that movement accounts for.
+"""The expected heart rate: the one that a person's movement accounts for.
 
 It is a resting rate plus a non-negative mix of powers of the movement, each averaged over several
 spans. The short spans follow a step or a change of posture; the long ones, the slow recovery after
-exercise. The mix is the person's own.
+exercise. The weights are fitted to each person.
 """
 
 from collections.abc import Sequence
@@ -20,18 +20,18 @@ SPANS_EPOCHS = (1, 3, 12, 60)
 TERM_COUNT = len(POWERS) * len(SPANS_EPOCHS)
 MIN_EPOCHS = 40
 
-# Where a person hardly moves, a slow term can follow a dose by chance. Rows that pull its weight
-# towards zero prevent that, and real activity outweighs them.
+# Where a person hardly moves, a slow term can follow a dose by chance. Extra rows in the fit
+# shrink its weight towards zero to prevent that, and real activity outweighs them.
 SLOW_SPAN_EPOCHS = 12
 PRIOR_ROWS = 10
 
 
 @dataclass(frozen=True)
-class Demand:
+class ExpectedRate:
     """A person's heart rate as a function of their movement."""
 
     active_above: float  # the activity threshold, which is also the terms' unit of movement
-    most_movement: float  # the most that the fit has seen for any length of time
+    max_movement: float  # the 99.8th percentile of the movement that was fitted
     rest_bpm: float
     weights_bpm: tuple[float, ...]
 
@@ -43,7 +43,7 @@ class Demand:
 
 
 class TermStream:
-    """Movement for each 10 s in; the model's terms for each epoch out, one to a row."""
+    """Turns the movement of each 10 s into the model's terms, as (terms, epochs)."""
 
     def __init__(self, active_above: float) -> None:
         self._unit = active_above
@@ -60,9 +60,9 @@ class TermStream:
         )
 
 
-def fit_demand(
+def fit_expected_rate(
     heart_rates_bpm: Sequence[Floats], movements: Sequence[Floats], active_above: float
-) -> Demand | None:
+) -> ExpectedRate | None:
     """Fit the model to several recordings; None if they hold too little of both signals."""
     terms = np.hstack([TermStream(active_above).push(movement) for movement in movements])
     heart_rate = np.concatenate(heart_rates_bpm)
@@ -75,5 +75,5 @@ def fit_demand(
     y = np.concatenate([heart_rate, np.zeros(len(prior))])
     rest_bpm, *weights_bpm = huber_fit(design, y, nonnegative=True).coef.tolist()
     movement = np.concatenate(movements)[np.repeat(both, WINDOWS_PER_EPOCH)]
-    most = float(np.nanpercentile(movement, 99.8))
-    return Demand(active_above, most, rest_bpm, tuple(weights_bpm))
+    max_movement = float(np.nanpercentile(movement, 99.8))
+    return ExpectedRate(active_above, max_movement, rest_bpm, tuple(weights_bpm))

@@ -12,13 +12,13 @@ from dosetrace._base.checks import Floats
 from dosetrace.cocaine._params import Params
 from dosetrace.kernels import CrossingStream
 
-MIN_PRESENT = 0.15  # of the seconds under the mean
+MIN_PRESENT = 0.15  # of the seconds that the mean covers
 MAX_DURATION_S = 3 * 3600  # which bounds the memory, and the wait for a verdict
 
 
 @dataclass(frozen=True)
 class Bounds:
-    """Seconds from the stream's start, with the smoothing's delay removed."""
+    """A window's limits in seconds from the stream's start, less the smoothing's delay."""
 
     start_s: int
     end_s: int
@@ -26,7 +26,7 @@ class Bounds:
 
 
 class TrailingMean:
-    """Sums whole microseconds, which is exact, so that the mean does not depend on chunking."""
+    """A moving average. It sums whole microseconds, so that chunking cannot change it."""
 
     def __init__(self, length: int) -> None:
         self._past = np.full(length, np.nan)
@@ -38,10 +38,10 @@ class TrailingMean:
         present = np.isfinite(values)
         total = np.cumsum(np.rint(np.where(present, values, 0) * 1e6).astype(np.int64))
         count = np.cumsum(present)
-        under = count[length:] - count[:-length]
-        enough = under >= max(MIN_PRESENT * length, 1)
+        averaged = count[length:] - count[:-length]
+        enough = averaged >= max(MIN_PRESENT * length, 1)
         sums_s: Floats = (total[length:] - total[:-length]) / 1e6
-        return sums_s / np.where(enough, under, np.nan)
+        return sums_s / np.where(enough, averaged, np.nan)
 
 
 class WindowFinder:
@@ -68,7 +68,7 @@ class WindowFinder:
         return mean_s, windows + self._close_if_overdue(self._now)
 
     def flush(self) -> list[Bounds]:
-        """Close the last window, even one whose activation has not ended."""
+        """Close the last window, even if the heart rate is still rising."""
         if self._now > self.delay_s:
             self._open(self._now)
         return self._close(self._now, cut_short=True)

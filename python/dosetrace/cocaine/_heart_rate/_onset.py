@@ -1,4 +1,4 @@
-"""When a rise began, how high it went and how it ends."""
+"""Curve fits that give a rise's onset, height and time course."""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -11,9 +11,9 @@ from dosetrace.cocaine._heart_rate._epochs import EPOCH_S
 RISES_S = 60 * np.array([1, 2, 3, 5, 8, 12, 17, 24.0])
 # A natural drift before a sudden dose looks like a slow rise, so a slow one has to fit better.
 RISE_PRIOR = 1 + 0.5 * np.maximum(RISES_S - 300, 0) / 900
-HALVES_S = 60 * np.array([2, 4, 8, 15, 25, 40, 60, 90.0])
+HALF_LIVES_S = 60 * np.array([2, 4, 8, 15, 25, 40, 60, 90.0])
 
-# Stress or unseen effort holds the rate level while it lasts, and then lets go at once.
+# Stress or unseen effort gives a plateau: the rate stays level, and then drops quickly.
 PLATEAUS_S = 60 * np.arange(5, 44.0)
 RELEASE_S = 60.0
 
@@ -26,53 +26,55 @@ class RiseFit:
 
     onset_s: float
     rise_s: float
-    half_s: float
+    half_life_s: float
     peak_bpm: float
     fitted_bpm: Floats
     plateau_loss_ratio: float  # the best plateau's squared error over this curve's
 
     @property
-    def shape(self) -> str:
-        return "gradual" if self.rise_s > 600 else "brief" if self.half_s < 300 else "lasting"
+    def time_course(self) -> str:
+        return "gradual" if self.rise_s > 600 else "brief" if self.half_life_s < 300 else "lasting"
 
 
 def fit_rise(excess_bpm: Floats, earliest: int, latest: int) -> RiseFit:
-    """Find by least squares the best curve that starts between two epochs."""
-    t, onsets_s, fades, plateaus = _curves(len(excess_bpm), earliest, latest)
-    (onset, rise, half), fitted_bpm, loss = _best_of(fades, excess_bpm, RISE_PRIOR[:, np.newaxis])
-    plateau_loss = _best_of(plateaus, excess_bpm)[2]
+    """Find the least-squares curve whose onset lies between the epochs `earliest` and `latest`."""
+    t, onsets_s, decays, plateaus = _curves(len(excess_bpm), earliest, latest)
+    (onset, rise, half), fitted_bpm, loss = _best_fit(decays, excess_bpm, RISE_PRIOR[:, np.newaxis])
+    plateau_loss = _best_fit(plateaus, excess_bpm)[2]
 
-    # The curve has a cusp where a dose has a crest, so the data give the better height.
+    # The curve's peak is sharp and a real one is rounded, so the height is read from the data.
     after_peak_s = t - onsets_s[onset] - RISES_S[rise]
     crest = excess_bpm[(after_peak_s > PEAK_S[0]) & (after_peak_s < PEAK_S[1])]
     top_bpm = np.nanmean(crest) if np.isfinite(crest).any() else fitted_bpm.max()
     return RiseFit(
         onset_s=float(onsets_s[onset]),
         rise_s=float(RISES_S[rise]),
-        half_s=float(HALVES_S[half]),
+        half_life_s=float(HALF_LIVES_S[half]),
         peak_bpm=float(top_bpm - fitted_bpm[0]),
         fitted_bpm=fitted_bpm,
         plateau_loss_ratio=(plateau_loss + 1e-6) / (loss + 1e-6),
     )
 
 
-@lru_cache(maxsize=3)  # one for each shape
+@lru_cache(maxsize=3)  # one for each time course
 def _curves(count: int, earliest: int, latest: int) -> tuple[Floats, Floats, Floats, Floats]:
     t = (np.arange(count) + 0.5) * EPOCH_S
     onsets_s = np.arange(earliest, latest + 1.0) * EPOCH_S
     since_s = t - onsets_s[:, np.newaxis, np.newaxis, np.newaxis]
-    rise_s, half_s = RISES_S[:, np.newaxis, np.newaxis], HALVES_S[:, np.newaxis]
-    fades = np.clip(since_s / rise_s, 0, 1) * np.exp2(-np.maximum(since_s - rise_s, 0) / half_s)
+    rise_s, half_life_s = RISES_S[:, np.newaxis, np.newaxis], HALF_LIVES_S[:, np.newaxis]
+    decays = np.clip(since_s / rise_s, 0, 1) * np.exp2(
+        -np.maximum(since_s - rise_s, 0) / half_life_s
+    )
     released = np.exp(-np.maximum(since_s - PLATEAUS_S[:, np.newaxis], 0) / RELEASE_S)
-    return t, onsets_s, fades, -np.expm1(-np.maximum(since_s, 0) / RELEASE_S) * released
+    return t, onsets_s, decays, -np.expm1(-np.maximum(since_s, 0) / RELEASE_S) * released
 
 
-def _best_of(
+def _best_fit(
     curves: Floats, values: Floats, prior: Floats | float = 1.0
 ) -> tuple[tuple[int, ...], Floats, float]:
-    """Scale and shift each curve to the values. Returns the best's index, fit and squared error."""
-    seen = np.isfinite(values)
-    x, y = curves if seen.all() else curves.compress(seen, axis=-1), values[seen]
+    """Fit each curve's gain and offset. Return the best one's index, fit and squared error."""
+    present = np.isfinite(values)
+    x, y = curves if present.all() else curves.compress(present, axis=-1), values[present]
     total, covariance = (np.einsum("...i,i", x, each) for each in (np.ones(len(y)), y - y.mean()))
     spread = np.einsum("...i,...i", x, x) - total**2 / len(y)
     # A curve whose peak falls in a gap could be given any height.
@@ -81,4 +83,4 @@ def _best_of(
     losses = ((y - y.mean()) ** 2).sum() - heights * covariance
     best = tuple(map(int, np.unravel_index(np.argmin(losses * prior), losses.shape)))
     fitted = y.mean() + heights[best] * (curves[best] - x[best].mean())
-    return best, fitted, float(((fitted[seen] - y) ** 2).sum())
+    return best, fitted, float(((fitted[present] - y) ** 2).sum())

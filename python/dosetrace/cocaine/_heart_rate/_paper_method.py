@@ -16,7 +16,7 @@ SCREENED_S = 300  # a window that is mostly active for this long after its start
 class PaperMethod:
     def __init__(self, profile: Profile, params: Params) -> None:
         self._params = params
-        self._least_depth_s = params.least_depth * profile.rr_spread_s
+        self._min_depth_s = params.least_depth * profile.rr_spread_s
         self._finder = WindowFinder(params)
         self._context = Context(profile, params)
         self._mean = Recent()
@@ -44,44 +44,38 @@ class PaperMethod:
 
         width_s = bounds.end_s - bounds.start_s
         if width_s < params.least_width_s and not bounds.cut_short:
-            return verdict("too_small", f"it lasts only {width_s / 60:.0f} min")
+            return verdict("too_small", f"the window lasts only {width_s / 60:.0f} min")
         if 2 * np.isfinite(mean_s).sum() <= len(mean_s):
-            return verdict("unjudged", "the heart rate is missing for most of it")
+            return verdict("unjudged", "the heart rate is missing for most of the window")
         valley = int(np.nanargmin(mean_s))
         top_s, valley_s = float(np.nanmax(mean_s[: valley + 1])), float(mean_s[valley])
-        if top_s - valley_s < self._least_depth_s:
-            return verdict("too_small", f"RR falls by only {1000 * (top_s - valley_s):.0f} ms")
+        if top_s - valley_s < self._min_depth_s:
+            return verdict("too_small", f"mean RR falls by only {1000 * (top_s - valley_s):.0f} ms")
 
-        # The mean spreads a sudden fall evenly to both sides, so it is half done at the onset.
+        # The mean smears a step evenly to both sides, so the onset is where half the fall is done.
         onset_s += int(np.flatnonzero(mean_s[: valley + 1] >= (top_s + valley_s) / 2)[-1])
-        sides = (
-            (onset_s - SCREENED_S, onset_s),
-            (onset_s, min(onset_s + SCREENED_S, bounds.end_s)),
-        )
-        if width_s < params.least_width_s or not all(
-            self._context.can_fit(*side) for side in sides
-        ):
-            return verdict("unjudged", "a gap or the recording's end hides its onset or its course")
-        active = self._context.active_share(onset_s, min(onset_s + SCREENED_S, bounds.end_s))
+        before = (onset_s - SCREENED_S, onset_s)
+        after = (onset_s, min(onset_s + SCREENED_S, bounds.end_s))
+        has_data = self._context.can_fit(*before) and self._context.can_fit(*after)
+        if width_s < params.least_width_s or not has_data:
+            return verdict("unjudged", "a gap or the recording's end hides the onset or the course")
+        active = self._context.active_share(*after)
         if active is not None and active > 0.5:
-            return verdict("activity", f"{active:.0%} of its first 5 min is active")
+            return verdict("activity", f"the person is active for {active:.0%} of the first 5 min")
         stretch = self._context.clean_recovery(bounds.start_s + valley, bounds.end_s)
         if stretch is None:
-            return verdict("unjudged", "no stretch of its recovery is free of activity and gaps")
+            return verdict("unjudged", "no stretch of the recovery is free of activity and gaps")
 
         recovery = self._context.fit(*stretch, onset_s)
         is_drug = recovery.loss_ratio <= params.most_loss_ratio
-        details = {"peak_rise_bpm": 60 / valley_s - 60 / top_s, **recovery.details}
+        rise_bpm = 60 / valley_s - 60 / top_s
+        screened = active is not None and self._context.moves(bounds.start_s, bounds.end_s)
         return Window(
             float(onset_s),
             float(bounds.end_s),
             "cocaine" if is_drug else "natural",
-            f"the drug model leaves {recovery.loss_ratio:.0%} of the natural one's loss",
+            f"the drug model's loss is {recovery.loss_ratio:.0%} of the natural model's",
             1 - recovery.loss_ratio,
-            {
-                **details,
-                "screened": active is not None
-                and self._context.moves(bounds.start_s, bounds.end_s),
-            },
+            {"peak_rise_bpm": rise_bpm, **recovery.details, "screened": screened},
             recovery.curves,
         )

@@ -9,7 +9,7 @@ import numpy as np
 
 from dosetrace._base.checks import choice, number, positive
 from dosetrace._base.files import PathLike, as_path, replacing
-from dosetrace.cocaine._heart_rate._expected_rate import TERM_COUNT, Demand, fit_demand
+from dosetrace.cocaine._heart_rate._expected_rate import TERM_COUNT, ExpectedRate, fit_expected_rate
 from dosetrace.cocaine._heart_rate._recovery import recovery_constants_s
 from dosetrace.cocaine._heart_rate._rises import without_rises
 from dosetrace.cocaine._heart_rate._timeline import Timeline, epochs_of
@@ -22,6 +22,7 @@ FORMAT_VERSION = 1
 MAX_FILE_BYTES = 1 << 20
 MIN_USABLE_S = 600
 BASELINE_SHARE = 0.9  # of the 95th percentile of RR
+STORED_KEYS = {"_demand": "demand", "max_movement": "most_movement"}  # field name: JSON key
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,9 +42,9 @@ class Profile:
         The median time constant of recovery from activity; shorter is fitter. None without
         movement, or if no recovery was seen.
     recoveries : int
-        How many recoveries that median rests on.
+        How many recoveries that median was taken from.
     movement_unit : {"g", "counts", None}
-        That of the timelines it was learned from.
+        The unit of movement in the timelines it was learned from.
     usable_s : float
         How much recording it was learned from.
 
@@ -65,7 +66,7 @@ class Profile:
     recoveries: int
     movement_unit: str | None
     usable_s: float
-    _demand: Demand | None = field(repr=False)
+    _demand: ExpectedRate | None = field(repr=False)
 
     @classmethod
     def fit(cls, timelines: Timeline | Iterable[Timeline]) -> "Profile":
@@ -83,36 +84,39 @@ class Profile:
             raise InputError(
                 f"a profile needs {MIN_USABLE_S} s of usable heart rate; received {usable_s:g} s"
             )
-        unit = _common_unit(days)
+        units = {day.movement_unit for day in days} - {None}
+        if len(units) > 1:
+            raise InputError("timelines must measure movement alike; received both g and counts")
+        unit = units.pop() if units else None
         rates = [day.heart_rate_bpm for day in days]
         movements = [each.movement for each in epochs]
-        demand, taus_s = None, []
+        model, taus_s = None, []
         if unit:
             floor = MIN_ACTIVE_G if unit == "g" else 0
             active_above = activity_threshold(np.concatenate(movements), floor=floor) or 1.0
-            demand = fit_demand(rates, movements, active_above)
+            model = fit_expected_rate(rates, movements, active_above)
             taus_s = recovery_constants_s([day.rr_s for day in days], movements, active_above)
 
-        # Doses would pass for part of the usual rate, so it is learned again without them.
+        # Doses would bias the expected heart rate, so it is fitted again without them.
         median_bpm = float(np.nanmedian(np.concatenate(rates)))
-        calm = [without_rises(each, demand, median_bpm) for each in epochs]
-        if demand:
-            demand = fit_demand(calm, movements, demand.active_above) or demand
+        drug_free = [without_rises(each, model, median_bpm) for each in epochs]
+        if model:
+            model = fit_expected_rate(drug_free, movements, model.active_above) or model
         low_s, high_s = np.nanpercentile(np.concatenate([day.rr_s for day in days]), [5, 95])
         return cls(
             baseline_rr_s=BASELINE_SHARE * float(high_s),
             rr_spread_s=float(high_s - low_s),
-            median_bpm=float(np.nanmedian(np.concatenate(calm))),
+            median_bpm=float(np.nanmedian(np.concatenate(drug_free))),
             recovery_tau_s=float(np.median(taus_s)) if taus_s else None,
             recoveries=len(taus_s),
-            movement_unit=unit if demand else None,
+            movement_unit=unit if model else None,
             usable_s=usable_s,
-            _demand=demand,
+            _demand=model,
         )
 
     def save(self, path: PathLike) -> None:
         """Write the profile as JSON, whole or not at all."""
-        values = {name.lstrip("_"): value for name, value in asdict(self).items()}
+        values = asdict(self, dict_factory=lambda kv: {STORED_KEYS.get(k, k): v for k, v in kv})
         document = {"format": FORMAT, "version": FORMAT_VERSION, **values}
         with replacing(path) as file:
             file.write(json.dumps(document, indent=2, allow_nan=False).encode() + b"\n")
@@ -132,13 +136,6 @@ class Profile:
             raise InputError(f"{name} is not a profile that Profile.save wrote: {error}") from error
 
 
-def _common_unit(days: Iterable[Timeline]) -> str | None:
-    units = {day.movement_unit for day in days} - {None}
-    if len(units) > 1:
-        raise InputError("timelines must measure movement alike; received both g and counts")
-    return units.pop() if units else None
-
-
 def _from_document(document: Any) -> Profile:
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise InputError(f'its "format" is not "{FORMAT}"')
@@ -156,15 +153,15 @@ def _from_document(document: Any) -> Profile:
         recoveries=int(number("recoveries", document["recoveries"], 0)),
         movement_unit=None if unit is None else choice("movement_unit", unit, ("g", "counts")),
         usable_s=number("usable_s", document["usable_s"], 0),
-        _demand=None if unit is None else _demand_from(document["demand"]),
+        _demand=None if unit is None else _expected_rate_from(document["demand"]),
     )
 
 
-def _demand_from(document: Any) -> Demand:
+def _expected_rate_from(document: Any) -> ExpectedRate:
     weights = tuple(number("weights_bpm", weight, 0) for weight in document["weights_bpm"])
     if len(weights) != TERM_COUNT:
         raise InputError(f"weights_bpm must hold {TERM_COUNT} numbers; received {len(weights)}")
-    return Demand(
+    return ExpectedRate(
         positive("active_above", document["active_above"]),
         number("most_movement", document["most_movement"], 0),
         number("rest_bpm", document["rest_bpm"], 0),

@@ -1,6 +1,5 @@
 """The autonomic model of Hossain et al. (2014), section IV-C2."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -11,11 +10,11 @@ from dosetrace._base.series import neighbourhoods, runs
 from dosetrace.kernels import fit_decay_many, huber_fit
 from dosetrace.motion._internal import WINDOW_S
 
-# A gesture does not raise the heart rate; half a minute of movement in one does.
+# A single gesture does not raise the heart rate, but half a minute of movement in a minute does.
 BOUT_WINDOWS = 6
 BOUT_MIN_ACTIVE = 3
 
-# A recovery teaches the constant if it follows this much activity, lasts, and is deep enough.
+# A recovery is fitted if it follows this much activity, and is long and deep enough.
 MIN_EFFORT_S = 120
 RECOVERY_S = (240, 900)
 MIN_RECOVERED_S = 0.06
@@ -73,10 +72,6 @@ def fit_recovery(rr_s: Floats, constants: Constants) -> RecoveryFit:
         natural_rr_s=constants.baseline_s - natural.coef[0] * design[:, 0],
         drug_rr_s=constants.baseline_s - (drug.coef * design).sum(axis=1),
     )
-
-
-def drive_at_onset_ms_per_min(fit: RecoveryFit, since_onset_s: float, drug_tau_s: float) -> float:
-    return 60_000 * fit.drive * math.exp(min(since_onset_s / drug_tau_s, 50))
 
 
 def recovery_constants_s(

@@ -1,4 +1,4 @@
-"""The two protocols of Natarajan et al. (2013)."""
+"""The within-subject and between-subject validation of Natarajan et al. (2013)."""
 
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, NamedTuple
@@ -56,9 +56,10 @@ def within_subject_auc(model: "MorphologyClassifier", subjects: Iterable[Subject
 
 
 def between_subject_auc(model: "MorphologyClassifier", subjects: Iterable[Subject]) -> Floats:
-    """Test on each person after training on all the others; otherwise as `within_subject_auc`.
+    """Give each person's area under the ROC curve after training on all the others.
 
-    The first half of the session without cocaine is the baseline, so only the second is a case.
+    The first half of the session without cocaine is the baseline, so only the second is used.
+    The arguments and the result are those of `within_subject_auc`.
     """
     return np.array([auc_of(model, *each) for each in between_subjects(subjects)])
 
@@ -80,23 +81,23 @@ def between_subjects(subjects: Iterable[Subject]) -> list[Split]:
     return [(cases[:i] + cases[i + 1 :], own) for i, own in enumerate(cases)]
 
 
-def _subjects(given: Iterable[Subject], least: int) -> list[list[Morphology]]:
+def _subjects(given: Iterable[Subject], min_subjects: int) -> list[list[Morphology]]:
     subjects = [
         [checked("a session", session) for session in listed("a subject", sessions)]
         for sessions in listed("subjects", given)
     ]
-    if len(subjects) < least or min(map(len, subjects)) < 2:
+    if len(subjects) < min_subjects or min(map(len, subjects)) < 2:
         raise InputError(
-            f"subjects must be {least} or more, each with a session without cocaine and one with; "
-            f"received {[*map(len, subjects)]} sessions"
+            f"subjects must be {min_subjects} or more, each with a session without cocaine and one "
+            f"with; received {[*map(len, subjects)]} sessions"
         )
     return subjects
 
 
 def _halves(session: Morphology) -> tuple[Morphology, Morphology]:
     after_s = session.time_s - (np.median(session.time_s) if len(session) else 0)
-    reach_s = session.window_s / 2
-    return session._where(after_s <= -reach_s), session._where(after_s >= reach_s)
+    half_window_s = session.window_s / 2
+    return session._where(after_s <= -half_window_s), session._where(after_s >= half_window_s)
 
 
 def _cases(sessions: Sequence[Morphology], baseline: Baseline) -> Cases:
