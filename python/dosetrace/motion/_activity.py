@@ -16,13 +16,15 @@ MIN_ACTIVE_G = 0.06  # sitting gives 0.005-0.04 g at the chest, and walking 0.1 
 NOISE_FACTOR = 3  # the 1st percentile is the sensor's noise, which must not count as activity
 
 
-class MovementStream:
-    """Reduces a movement signal to one value for each 10 s, chunk by chunk."""
+class CountStream:
+    """Averages an intensity, such as activity counts, over each 10 s, chunk by chunk."""
 
     def __init__(self, fs: float) -> None:
-        self._fs = fs
-        self._rest = np.empty(0)
-        self._samples = 0  # those before the rest
+        fs = number("movement_fs (Hz)", fs, 1 / 300, 1e5)
+        self._repeats = int(np.ceil(1 / fs))  # a signal under 1 Hz is held between its samples
+        self._fs = fs * self._repeats
+        self._pending = np.empty(0)
+        self._samples = 0  # in the windows that are complete
         self._windows = 0
 
     def check(self, chunk: ArrayLike) -> Reals:
@@ -37,19 +39,19 @@ class MovementStream:
         return np.concatenate([np.empty(0), *map(self._push_block, blocks(checked))])
 
     def flush(self) -> Floats:
-        if not len(self._rest):
+        if not len(self._pending):
             return np.empty(0)
         return self._push_values(np.full(int(WINDOW_S * self._fs) + 1, np.nan))
 
     def _push_block(self, block: Floats) -> Floats:
-        return self._push_values(block)
+        return self._push_values(np.repeat(block, self._repeats))
 
     def _push_values(self, values: Floats) -> Floats:
-        values = np.concatenate([self._rest, values])
+        values = np.concatenate([self._pending, values])
         last = int((self._samples + len(values)) / self._fs / WINDOW_S) + 1
         edges = np.ceil(np.arange(self._windows, last + 1) * (WINDOW_S * self._fs) - 1e-6)
         edges = edges[edges <= self._samples + len(values)].astype(np.int64) - self._samples
-        whole, self._rest = values[: edges[-1]], values[edges[-1] :].copy()
+        whole, self._pending = values[: edges[-1]], values[edges[-1] :].copy()
         self._samples += int(edges[-1])
         self._windows += len(edges) - 1
         if len(edges) == 1:
@@ -62,20 +64,8 @@ class MovementStream:
         return mean
 
 
-class CountStream(MovementStream):
-    """The mean of an intensity, such as activity counts. A slow one is held between samples."""
-
-    def __init__(self, fs: float) -> None:
-        fs = number("movement_fs (Hz)", fs, 1 / 300, 1e5)
-        self._repeats = int(np.ceil(1 / fs))
-        super().__init__(fs * self._repeats)
-
-    def _push_block(self, block: Floats) -> Floats:
-        return self._push_values(np.repeat(block, self._repeats))
-
-
-class AccelStream(MovementStream):
-    """The standard deviation of the acceleration's magnitude."""
+class AccelStream(CountStream):
+    """Gives the standard deviation of the acceleration's magnitude in each 10 s."""
 
     def __init__(self, fs: float) -> None:
         super().__init__(number("accel_fs (Hz)", fs, 1, 1e5))

@@ -1,4 +1,4 @@
-"""From acceleration at any rate to its means at a low one."""
+"""Decimation of acceleration from any rate to a low one."""
 
 import numpy as np
 
@@ -6,7 +6,7 @@ from dosetrace._base.checks import Floats
 
 
 class Decimator:
-    """Averages each step's samples. The last mean stands in for a gap of up to `hold_s`."""
+    """Averages the samples in each output step. A gap of up to `hold_s` repeats the last mean."""
 
     def __init__(self, fs: float, rate_hz: float, channels: int, hold_s: float) -> None:
         self.rate_hz = min(fs, rate_hz)
@@ -28,9 +28,9 @@ class Decimator:
         present = np.isfinite(rows)
         counts = np.add.reduceat(present, edges[:-1], dtype=np.int64)
         sums = np.add.reduceat(np.where(present, rows, 0), edges[:-1])
-        return self._bridged(np.where(counts > 0, sums / np.maximum(counts, 1), np.nan))
+        return self._fill_gaps(np.where(counts > 0, sums / np.maximum(counts, 1), np.nan))
 
-    def _bridged(self, means: Floats) -> Floats:
+    def _fill_gaps(self, means: Floats) -> Floats:
         means = np.concatenate([self._recent, means])
         self._recent = means[len(means) - self._hold :].copy()
         index = np.arange(len(means))[:, None]

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from dosetrace._base.checks import Floats, Reals, real_array
 from dosetrace.errors import InputError
 
-# A usual magnitude above this cannot be in g.
+# A median magnitude above this cannot be in g.
 MAX_USUAL_G = 3.0
 
 
@@ -36,7 +36,7 @@ def three_axes(name: str, accel: ArrayLike) -> Reals:
 
 
 def find_scale(accel: Reals) -> Scale | None:
-    """Find the scale that makes the usual magnitude 1 g; None for what may be in g already."""
+    """Find the scale that makes the median magnitude 1 g; None if it may be in g already."""
     rows = np.asarray(accel[:: max(1, len(accel) // 20_000)], np.float64)
     # No sensor counts so high, and the squares would overflow.
     rows = rows[(np.abs(rows) < 1e100).all(axis=1) & rows.any(axis=1)]
@@ -73,7 +73,7 @@ def _mid_scale(rows: Floats) -> float:
     centres = np.median(rows, axis=0)
     if rows.min() < 0 or centres.min() < 64:
         return 0.0
-    # A tilted sensor with a signed scale also has all axes positive, but then gravity is round.
+    # A tilted sensor with a signed scale also has all axes positive, but its 1 g is a round number.
     magnitude = np.median(np.linalg.norm(rows, axis=1))
     if any(abs(magnitude / usual - 1) < 0.02 for usual in (1000, 2 ** round(math.log2(magnitude)))):
         return 0.0

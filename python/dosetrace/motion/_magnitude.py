@@ -8,12 +8,12 @@ from dosetrace._base.checks import Floats, Reals
 from dosetrace.errors import InputError
 
 MAX_ROWS = 5000
-# A stream's unit is checked on so many seconds of its samples.
+# A stream's unit is checked on its first samples, for this many seconds.
 FIRST_S = 30
 
 
 def magnitudes(accel: Reals) -> Floats:
-    """Give those of all sensors in a sample of the rows, without gaps and rows of zeros."""
+    """Give every sensor's magnitude in a subsample of the rows, without NaN and zeros."""
     rows = np.asarray(accel[:: 1 + len(accel) // MAX_ROWS], np.float64).reshape(-1, 3)
     sizes = np.hypot(np.hypot(rows[:, 0], rows[:, 1]), rows[:, 2])
     return np.asarray(sizes[(sizes > 0) & (sizes < np.inf)])

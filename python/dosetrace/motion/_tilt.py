@@ -1,4 +1,4 @@
-"""The forearm's angle, kept at a low rate for pictures."""
+"""The forearm's angle, kept at a low rate for plots."""
 
 import numpy as np
 
@@ -9,7 +9,7 @@ CACHED_ROWS = 4096  # so that the three axes take one pass over memory
 
 
 class Tilt:
-    """The angle of each wrist's x axis above the horizontal, from every so many samples."""
+    """The angle of each wrist's x axis above the horizontal, subsampled to about `KEPT_HZ`."""
 
     def __init__(self, fs: float, wrists: int) -> None:
         self._stride, self._columns = max(1, round(fs / KEPT_HZ)), 3 * wrists

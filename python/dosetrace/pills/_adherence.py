@@ -12,7 +12,7 @@ from dosetrace.errors import InputError
 from dosetrace.pills._detect import Result
 
 STATUSES = ("taken", "late", "missed", "extra", "not_observed")
-# Most pills are taken within this share of the time for taking them on time.
+# Most pills are taken in this central share of the on-time window.
 DUE_SHARE = 1 / 6
 
 
@@ -28,7 +28,7 @@ class Intake:
     taken_s : float or None
         None if no pill was seen.
     observed : float or None
-        The share of the time for taking it on time in which the watches were worn.
+        The share of the dose's on-time window in which the watches were worn.
     """
 
     status: str
@@ -51,12 +51,12 @@ class Adherence:
 
     @property
     def counts(self) -> dict[str, int]:
-        """How many have each status."""
+        """The number of intakes with each status."""
         return {status: sum(each.status == status for each in self.intakes) for status in STATUSES}
 
     @property
     def share_taken(self) -> float:
-        """Taken or late, of those that are that or missed; NaN if there are none."""
+        """The doses taken or late, as a share of those taken, late or missed; NaN if none are."""
         counts = self.counts
         taken = counts["taken"] + counts["late"]
         return taken / (taken + counts["missed"]) if taken + counts["missed"] else np.nan
@@ -82,10 +82,10 @@ def adherence(
     on_time_s : float, optional
         A pill within this of its dose, before or after, is ``"taken"``.
     late_s : float, optional
-        One after that, and up to this after its dose, is ``"late"``. Any other is ``"extra"``.
+        A later pill, up to this long after its dose, is ``"late"``. Any other is ``"extra"``.
     least_observed : float, optional
-        A dose without a pill is ``"missed"`` if the watches were worn for this share of the time
-        for taking it on time, and of that time's middle sixth. Otherwise it is ``"not_observed"``.
+        A dose without a pill is ``"missed"`` if the watches were worn for this share of its on-time
+        window, and of that window's middle sixth. Otherwise it is ``"not_observed"``.
         Time outside the recording is not observed.
 
     Examples
@@ -102,10 +102,8 @@ def adherence(
     if not np.isfinite(due).all():
         raise InputError("due_s must be finite; received NaN or an infinity")
     on_time_s = number("on_time_s", on_time_s, 1)
-    late_s, least = (
-        number("late_s", late_s, on_time_s),
-        number("least_observed", least_observed, 0, 1),
-    )
+    late_s = number("late_s", late_s, on_time_s)
+    min_observed = number("least_observed", least_observed, 0, 1)
     taken = np.array([event.start_s for event in result.events])
     pill_of = _paired(due, taken, on_time_s, late_s)
 
@@ -115,7 +113,7 @@ def adherence(
         taken_s = float(taken[pill_of[dose]]) if dose in pill_of else None
         if taken_s is None:
             when_due = _observed(result, at_s - on_time_s * DUE_SHARE, at_s + on_time_s * DUE_SHARE)
-            status = "missed" if min(observed, when_due) >= least else "not_observed"
+            status = "missed" if min(observed, when_due) >= min_observed else "not_observed"
         else:
             status = "taken" if taken_s - at_s <= on_time_s else "late"
         intakes.append((at_s, Intake(status, at_s, taken_s, observed)))
@@ -145,9 +143,8 @@ def daily(times: Iterable[time | str], start: datetime, duration_s: float) -> Fl
     """
     if not isinstance(start, datetime):
         raise InputError(f"start must be a datetime; received {start!r}")
-    clocks = [
-        *map(time_of_day, [times] if isinstance(times, str | time) else listed("times", times))
-    ]
+    given = [times] if isinstance(times, str | time) else listed("times", times)
+    clocks = [time_of_day(each) for each in given]
     duration_s = number("duration_s", duration_s, 0, 1e9)
     days = (start.date() + timedelta(days) for days in range(-1, int(duration_s / 86_400) + 3))
     zone = start.tzinfo or UTC
@@ -159,7 +156,8 @@ def daily(times: Iterable[time | str], start: datetime, duration_s: float) -> Fl
 def time_of_day(value: time | str) -> time:
     try:
         text = value.isoformat() if isinstance(value, time) else value.strip()
-        if (clock := time.fromisoformat("0" * (text[1:2] == ":") + text)).tzinfo is None:
+        clock = time.fromisoformat(f"0{text}" if text[1:2] == ":" else text)
+        if clock.tzinfo is None:
             return clock
     except (AttributeError, ValueError):
         pass
@@ -171,12 +169,13 @@ def _paired(due_s: Floats, taken_s: Floats, on_time_s: float, late_s: float) -> 
 
     delays_s = taken_s - due_s[:, None]
     possible = (delays_s >= -on_time_s) & (delays_s <= late_s)
-    most = min(delays_s.shape) + 1
-    gains = most * (most + (delays_s <= on_time_s)) - (delays_s / late_s) ** 2
+    # The number of pairs outweighs the number on time, which outweighs the squared delays.
+    weight = min(delays_s.shape) + 1
+    gains = weight * (weight + (delays_s <= on_time_s)) - (delays_s / late_s) ** 2
     doses, pills = linear_sum_assignment(np.where(possible, gains, 0), maximize=True)
     return {int(d): int(p) for d, p in zip(doses, pills, strict=True) if possible[d, p]}
 
 
 def _observed(result: Result, start_s: float, end_s: float) -> float:
-    blind = np.array([(-np.inf, 0), *result.unobserved, (result.duration_s, np.inf)])
-    return round(1 - float(np.diff(blind.clip(start_s, end_s)).sum()) / (end_s - start_s), 9)
+    unobserved = np.array([(-np.inf, 0), *result.unobserved, (result.duration_s, np.inf)])
+    return round(1 - float(np.diff(unobserved.clip(start_s, end_s)).sum()) / (end_s - start_s), 9)

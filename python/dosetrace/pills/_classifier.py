@@ -34,7 +34,7 @@ class PillClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
     method : {"similarity", "paper"}
         The default learns how to weigh each axis' DTW similarity to each example. ``"paper"`` is
         Wang et al. (2014), with the smaller mean distance winning.
-        It has to be given the hand that takes the pill or wipes in the first three channels.
+        It needs the active hand, which takes the pill or wipes, in the first three channels.
     fs : float, optional
         The examples' rate. Without it, `detect` takes them to have the recording's.
     either_hand : bool, optional
@@ -116,7 +116,7 @@ class PillClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
 
     @available_if(lambda self: self.method != "paper")  # type: ignore[untyped-decorator]
     def predict_proba(self, X: SeriesSet) -> Floats:  # noqa: N803
-        """Give each class's probability, as if all were equally common. Not for the paper's."""
+        """Give each class's probability, with equal priors. Not for ``method="paper"``."""
         samples = self._to_classify(X)
         if self._similarity is None:
             raise UnfittedError("method has changed since fit; call fit again")

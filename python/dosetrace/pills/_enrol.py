@@ -31,7 +31,7 @@ def enrol(
     pills_s : iterable of (start_s, end_s)
         Each from when the hands leave their rest until they are back.
     others_s : iterable of (start_s, end_s), optional
-        Gestures that are no pill but might pass for one. The rest of the recording is not used.
+        Other gestures that might be mistaken for a pill. The rest of the recording is not used.
 
     Examples
     --------
@@ -44,12 +44,12 @@ def enrol(
     from dosetrace.pills._classifier import PillClassifier
 
     rows, fs = real_array("accel", accel, ndim=2), positive("fs", fs)
-    pills = _cut("pills_s", rows, fs, pills_s)
-    others = _cut("others_s", rows, fs, others_s)
+    pills = _cut_examples("pills_s", rows, fs, pills_s)
+    others = _cut_examples("others_s", rows, fs, others_s)
     if not pills:
         raise InputError("pills_s must hold at least one (start_s, end_s); received none")
     model = PillClassifier(fs=fs).fit(pills + others, [PILL] * len(pills) + ["other"] * len(others))
-    Templates(model, fs, Params())  # refuses now what could never be spotted
+    Templates(model, fs, Params())  # raises now if these examples could never be spotted
     return model
 
 
@@ -62,7 +62,7 @@ def mended(name: str, example: Reals) -> Floats:
     return np.column_stack([np.interp(index, index[known], x[known]) for x, known in columns])
 
 
-def _cut(name: str, rows: Reals, fs: float, marked_s: Iterable[Span]) -> list[Floats]:
+def _cut_examples(name: str, rows: Reals, fs: float, marked_s: Iterable[Span]) -> list[Floats]:
     return [
         mended(f"the example at {start_s:g} s", rows[round(start_s * fs) : round(end_s * fs)])
         for start_s, end_s in spans(name, marked_s, (len(rows) + 1) / fs)

@@ -16,10 +16,8 @@ def class_distances(samples: list[Floats], examples: list[Floats], classes: Indi
     out = np.empty((len(samples), classes.max() + 1, examples[0].shape[1]))
     for length in np.unique(lengths):
         rows = np.flatnonzero(lengths == length)
-        queries, references = (
-            _prepared([samples[i] for i in rows], length),
-            _prepared(examples, length),
-        )
+        queries = _centred_and_padded([samples[i] for i in rows], length)
+        references = _centred_and_padded(examples, length)
         for axis in range(out.shape[2]):
             distances = dtw_matrix(queries[:, :, axis], references[:, :, axis])
             for each in range(out.shape[1]):
@@ -27,5 +25,5 @@ def class_distances(samples: list[Floats], examples: list[Floats], classes: Indi
     return out
 
 
-def _prepared(samples: list[Floats], length: int) -> Floats:
+def _centred_and_padded(samples: list[Floats], length: int) -> Floats:
     return np.stack([np.pad(x - x.mean(axis=0), ((0, length - len(x)), (0, 0))) for x in samples])

@@ -7,14 +7,14 @@ from dosetrace._base.estimators import balanced_regression
 from dosetrace.pills._shapes import costs, either_hand, shapes_of, wrist_count
 
 MAX_REFERENCES = 400
-QUERIES_AT_ONCE = 512
+BATCH_SIZE = 512
 # Steps from sample to sample under this share of the usual magnitude are a sensor's noise.
 ROUGHNESS_FLOOR = 0.01
-ONE_WAY, BOTH_WAYS = np.array([1.0]), np.array([1.0, -1.0])
+SAME_SIGN, EITHER_SIGN = np.array([1.0]), np.array([1.0, -1.0])
 
 
 class Similarity:
-    """Keeps posture, which the paper removes, and adds the roughness that averaging hides."""
+    """DTW features that keep posture, unlike the paper's, and the roughness lost in resampling."""
 
     def __init__(
         self, examples: list[Floats], classes: Indices, strength: float, any_hand: bool
@@ -26,9 +26,8 @@ class Similarity:
         self._floor = ROUGHNESS_FLOOR * (size / np.sqrt(self._parts) or 1.0)
 
         shapes = self._shapes(examples)
-        self._references = shapes[
-            np.random.default_rng(0).permutation(len(shapes))[:MAX_REFERENCES]
-        ]
+        order = np.random.default_rng(0).permutation(len(shapes))
+        self._references = shapes[order[:MAX_REFERENCES]]
         distances = self._distances(shapes)
         usual = distances.mean(axis=(1, 2), keepdims=True)
         self._usual = np.where(usual > 0, usual, 1)
@@ -43,36 +42,31 @@ class Similarity:
         return np.asarray((similarities - self._centre) / self._spread)
 
     def _shapes(self, samples: list[Floats]) -> Floats:
-        return np.stack(
-            [np.hstack([*map(self._shape, np.hsplit(each, self._parts))]) for each in samples]
-        )
+        wrists = (np.hsplit(each, self._parts) for each in samples)
+        return np.stack([np.hstack([*map(self._shape, each)]) for each in wrists])
 
     def _shape(self, wrist: Floats) -> Floats:
         steps = np.linalg.norm(np.diff(wrist, axis=0, prepend=wrist[:1]), axis=1, keepdims=True)
         return np.hstack([shapes_of(wrist), np.log(shapes_of(steps) + self._floor)])
 
     def _distances(self, shapes: Floats) -> Floats:
-        """Give (terms, queries, references)."""
+        """Give the DTW distances as (terms, queries, references)."""
 
-        def of_some(some: Floats) -> Floats:
+        def of_batch(batch: Floats) -> Floats:
             if self._any_hand and self._parts == 2:
-                return either_hand(some, self._references, self._compare)
-            wrists = (np.split(each, self._parts, axis=2) for each in (some, self._references))
+                return either_hand(batch, self._references, self._compare)
+            wrists = (np.split(each, self._parts, axis=2) for each in (batch, self._references))
             return np.concatenate([self._compare(*pair) for pair in zip(*wrists, strict=True)])
 
-        batches = np.split(shapes, range(QUERIES_AT_ONCE, len(shapes), QUERIES_AT_ONCE))
-        return np.asarray(np.sqrt(np.concatenate([*map(of_some, batches)], axis=1)))
+        batches = np.split(shapes, range(BATCH_SIZE, len(shapes), BATCH_SIZE))
+        return np.asarray(np.sqrt(np.concatenate([*map(of_batch, batches)], axis=1)))
 
     def _compare(self, queries: Floats, references: Floats) -> Floats:
         """Give the cost of all axes together, then of each, and then of the roughness."""
-        each = [
-            costs(
-                queries[:, :, axis],
-                references[:, :, axis],
-                BOTH_WAYS if self._any_hand and axis < 2 else ONE_WAY,
-            )
-            for axis in range(queries.shape[2])
-        ]
+        each = []
+        for axis in range(queries.shape[2]):
+            signs = EITHER_SIGN if self._any_hand and axis < 2 else SAME_SIGN
+            each.append(costs(queries[:, :, axis], references[:, :, axis], signs))
         return np.stack([np.sum(each[:-1], axis=0), *each])
 
     def _similarities(self, distances: Floats) -> Floats:

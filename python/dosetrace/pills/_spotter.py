@@ -11,12 +11,12 @@ from dosetrace.pills._shapes import POINTS, moving_part, shapes_of
 from dosetrace.pills._templates import Templates
 from dosetrace.pills._warping import Matches
 
-# The band takes up what lies between two lengths or two places of the window.
+# The DTW band absorbs the mismatch between neighbouring lengths and positions of the window.
 LENGTH_RATIO = 1.35
 STEPS_PER_WINDOW = POINTS // 2
-# Two windows that share more of the shorter than this hold the same gesture.
-RIVAL_SHARE = 0.3
-WINDOW_SAMPLES_AT_ONCE = 1 << 17
+# Non-maximum suppression: windows that overlap by over this share of the shorter are one gesture.
+MAX_OVERLAP = 0.3
+BATCH_SAMPLES = 1 << 17
 
 
 class Candidate(NamedTuple):
@@ -38,13 +38,13 @@ class Spotter:
         self._step = max(1, round(usual / STEPS_PER_WINDOW))
         self._recent = np.full((self._lengths[-1], templates.channels), np.nan)
         self._end = 0
-        self._decided = 0  # every candidate that stops by here
+        self._decided = 0  # every candidate that stops by this sample has been decided
         self._candidates: list[Candidate] = []
-        self.kept: Matches | None = None  # for pictures; a monitor keeps nothing
+        self.kept: Matches | None = None  # for plots; a live monitor keeps nothing
 
     def push(self, rows: Floats) -> list[Event]:
         events = []
-        size = self._step * max(1, WINDOW_SAMPLES_AT_ONCE // self._lengths[-1])
+        size = self._step * max(1, BATCH_SAMPLES // self._lengths[-1])
         for first in range(0, len(rows), size):
             self._search(rows[first : first + size])
             events += self._decide(self._end - self._lengths[-1])
@@ -55,21 +55,17 @@ class Spotter:
 
     def _search(self, rows: Floats) -> None:
         origin = self._end - len(self._recent)
-        stops = np.arange(
-            (self._end // self._step + 1) * self._step, self._end + len(rows) + 1, self._step
-        )
+        first_stop = (self._end // self._step + 1) * self._step
+        stops = np.arange(first_stop, self._end + len(rows) + 1, self._step)
         self._end += len(rows)
         rows = np.concatenate([self._recent, rows])
         self._recent = rows[-self._lengths[-1] :].copy()
         for length in self._lengths if len(stops) else ():
             shapes = shapes_of(rows[stops[:, None] - origin + np.arange(-length, 0)])
             misfits = self._templates.misfits(shapes)
-            self._candidates += [
-                Candidate(
-                    float(misfits[i]), int(stops[i]), int(stops[i]) - length, shapes[i].copy()
-                )
-                for i in np.flatnonzero(misfits <= self._templates.max_misfit)
-            ]
+            for i in np.flatnonzero(misfits <= self._templates.max_misfit):
+                stop, shape = int(stops[i]), shapes[i].copy()
+                self._candidates.append(Candidate(float(misfits[i]), stop, stop - length, shape))
 
     def _decide(self, until: int) -> list[Event]:
         candidates = sorted(self._candidates, key=lambda each: each[:3])
@@ -77,9 +73,12 @@ class Spotter:
         best = []
         for rank, each in enumerate(candidates):
             if self._decided < each.stop <= until:
-                shared = np.minimum(stops[:rank], each.stop) - np.maximum(starts[:rank], each.start)
+                overlap = np.minimum(stops[:rank], each.stop) - np.maximum(
+                    starts[:rank], each.start
+                )
                 shorter = np.minimum(stops[:rank] - starts[:rank], each.stop - each.start)
-                best += [] if np.any(shared > RIVAL_SHARE * shorter) else [each]
+                if not np.any(overlap > MAX_OVERLAP * shorter):
+                    best.append(each)
         self._decided = max(until, self._decided)
         self._candidates = [c for c in candidates if c.stop > self._decided - self._lengths[-1]]
         return [

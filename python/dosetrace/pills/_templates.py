@@ -1,4 +1,4 @@
-"""What is looked for in a continuous recording."""
+"""The templates that are searched for in a continuous recording."""
 
 from typing import TYPE_CHECKING
 
@@ -20,17 +20,17 @@ MIN_MOVEMENT_G = 0.02
 # Gravity keeps the magnitude of acceleration up, and steady.
 MIN_GRAVITY_G = 0.5
 STEADY_SHARE = 0.4
-UNIT_LEEWAY = 1.25
+UNIT_TOLERANCE = 1.25
 
-# People repeat a gesture less exactly in life than while they enrol it. Beyond the upper limit,
-# other gestures towards the face begin to fit.
+# The misfit threshold is interpolated from the examples' own misfit, and is higher, as people are
+# less exact in life than while they enrol. Beyond 0.25, other gestures towards the face match.
 OWN_MISFITS = (0.01, 0.03, 0.065, 0.1)
 MAX_MISFITS = (0.06, 0.15, 0.17, 0.25)
-# A stretch with less of the examples' movement than this is not worth comparing.
+# A stretch with under this share of the examples' energy is not worth comparing.
 MIN_ENERGY_SHARE = 0.1
 MAX_CANDIDATES = 1000
-# An example with less of the median's length or movement holds only part of a gesture, as when
-# the sensor stalled or the cut missed. Far too much would match it.
+# An example with under this share of the median length or energy holds only part of a gesture, as
+# when the sensor stalled or the cut missed. Far too much would match it.
 WHOLE_SHARE = 0.5
 
 
@@ -47,7 +47,7 @@ class Templates:
     per_g : float
         The examples' unit, which has to be the recording's too.
     gravity : bool
-        Whether they hold it.
+        Whether the examples include gravity.
     notes : list of str
     """
 
@@ -61,10 +61,14 @@ class Templates:
         if not wrist_count(self.channels):
             raise InputError(f"the model must have 3 channels or 6; it has {self.channels}")
         sizes = magnitudes(np.concatenate(model._examples))
-        least, usual, most = np.percentile(sizes if len(sizes) else 0, [5, 50, 95]).tolist()
-        self.gravity = least > STEADY_SHARE * usual > STEADY_SHARE * MIN_GRAVITY_G
+        min_size, usual, max_size = np.percentile(sizes if len(sizes) else 0, [5, 50, 95]).tolist()
+        self.gravity = min_size > STEADY_SHARE * usual > STEADY_SHARE * MIN_GRAVITY_G
         self.per_g = usual if self.gravity and usual > MAX_USUAL_G else 1.0
-        self._magnitudes = (self.gravity * least / UNIT_LEEWAY, usual, most * UNIT_LEEWAY)
+        self._magnitudes = (
+            min_size / UNIT_TOLERANCE if self.gravity else 0.0,
+            usual,
+            max_size * UNIT_TOLERANCE,
+        )
         self._any_hand = bool(model.either_hand)
         self._codes, self._pill = model._codes, model._pill_code()
         examples = [_without_rest(each / self.per_g) for each in model._examples]
@@ -78,7 +82,9 @@ class Templates:
         self._require_a_gesture()
         whole = np.minimum(lengths / np.median(lengths), energies / self._energy) >= WHOLE_SHARE
         whole |= not whole.any()
-        self.notes = [] if whole.all() else [_left_out(whole)]
+        numbers = ", ".join(map(str, np.flatnonzero(~whole) + 1))
+        note = "These examples of a pill hold only part of the gesture, and are left out"
+        self.notes = [f"{note}: {numbers}."] if numbers else []
         pills = self._shapes[self._is_pill][whole][:MAX_CANDIDATES]
         misfits = gesture_costs(pills, pills, self._any_hand) / self._energy
         chosen = _representatives(misfits, int(params.max_templates))
@@ -88,20 +94,20 @@ class Templates:
         self.max_misfit = params.max_misfit or float(np.interp(own, OWN_MISFITS, MAX_MISFITS))
 
     def require_unit(self, magnitude: float) -> None:
-        least, usual, most = self._magnitudes
-        if not least <= magnitude <= most:
+        min_size, usual, max_size = self._magnitudes
+        if not min_size <= magnitude <= max_size:
             raise InputError(
                 "accel must have the unit of the model's examples, and gravity if they do: its "
                 f"usual magnitude is {magnitude:.3g}, and theirs {usual:.3g}"
             )
 
     def misfits(self, shapes: Floats) -> Floats:
-        """Give infinity for a shape that has a gap or hardly moves."""
+        """Give each shape's lowest DTW cost over the energy; infinite if still or with a gap."""
         result = np.full(len(shapes), np.inf)
-        lively = energy(shapes) > MIN_ENERGY_SHARE * self._energy
-        if lively.any():
-            costs = gesture_costs(shapes[lively], self._templates, self._any_hand)
-            result[lively] = costs.min(axis=1) / self._energy
+        moving = energy(shapes) > MIN_ENERGY_SHARE * self._energy
+        if moving.any():
+            costs = gesture_costs(shapes[moving], self._templates, self._any_hand)
+            result[moving] = costs.min(axis=1) / self._energy
         return result
 
     def matches(self) -> Matches:
@@ -114,8 +120,8 @@ class Templates:
         if method == "paper":
             fused = class_distances(list(shapes), list(self._shapes), self._codes).mean(axis=2)
             return np.asarray(fused.argmin(axis=1) == self._pill)
-        # The other gesture may fill only part of the window, which takes a free path. But two
-        # wrists have a path each, and only the band keeps the order in which they moved.
+        # The other gesture may fill only part of the window, which needs DTW without a band. But
+        # two wrists have a path each, and only the band keeps the order in which they moved.
         band = BAND if wrist_count(self.channels) == 2 else None
         costs = gesture_costs(shapes, self._shapes, self._any_hand, band)
         return np.asarray(self._is_pill[costs.argmin(axis=1)])
@@ -130,18 +136,13 @@ class Templates:
             raise InputError("the model's pills hold no movement; check where they were cut")
 
 
-def _left_out(whole: Flags) -> str:
-    numbers = ", ".join(map(str, np.flatnonzero(~whole) + 1))
-    return f"These examples of a pill hold only part of the gesture, and are left out: {numbers}."
-
-
 def _without_rest(example: Floats) -> Floats:
     start, stop = moving_part(shapes_of(example)) * len(example)
     return example[int(start) : int(np.ceil(stop))]
 
 
 def _representatives(misfits: Floats, count: int) -> list[int]:
-    """Add, one at a time, the example that brings all of them nearest to a chosen one."""
+    """Choose medoids greedily: add the example that most reduces the total misfit each time."""
     chosen: list[int] = []
     nearest = np.full(len(misfits), np.inf)
     for _ in range(min(count, len(misfits))):

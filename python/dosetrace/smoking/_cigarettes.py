@@ -7,8 +7,8 @@ from typing import NamedTuple
 from dosetrace.events import Event
 from dosetrace.smoking._puffs import Finding
 
-# A pause beyond that of three in four real puffs costs evidence, so that a stray puff before or
-# after a cigarette is no part of it.
+# A gap beyond the 75th percentile of real gaps between puffs costs evidence, so that a stray puff
+# before or after a cigarette is not counted in it.
 FREE_GAP_S = 40.0
 GAP_S_PER_EVIDENCE = 120.0
 # A cigarette is over when its evidence has fallen this far from its peak.
@@ -37,7 +37,7 @@ class _Run(NamedTuple):
 
 
 class Grouper:
-    """Passes puffs on with their gaps, and adds a cigarette after each run that makes one.
+    """Adds to each puff the gap before it, and emits a cigarette after each run that qualifies.
 
     With `min_evidence` None, this is the paper's rule, in which only the count and the gaps matter.
     """
@@ -52,34 +52,34 @@ class Grouper:
         """Take findings in order. No later one starts before `settled_s`."""
         events = []
         for finding in findings:
-            events += self._reach(finding.time_s)
+            events += self._advance_to(finding.time_s)
             if finding.puff:
                 events.append(self._add(finding.puff, finding.evidence))
             elif self._run and not self._cigarette:
                 self._run = self._run._replace(evidence=self._run.evidence + finding.evidence)
-        return events + self._reach(settled_s)
+        return events + self._advance_to(settled_s)
 
     def _add(self, puff: Event, evidence: float) -> Event:
         start_s = max(puff.start_s, self._last_end_s)
         gap_s, self._last_end_s = start_s - self._last_end_s, puff.end_s
         details = {**puff.details, "gap_s": gap_s if gap_s <= self._max_gap_s else None}
         puff = replace(puff, start_s=start_s, details=details)
-        evidence -= self._cost_of(gap_s) if self._run else 0
+        evidence -= self._gap_penalty(gap_s) if self._run else 0
         self._run = run = (self._run or _Run(start_s)).with_puff(puff, evidence)
-        least = self._cigarette.evidence if self._cigarette else self._min_evidence or 0
-        if run.puffs >= self._min_puffs and run.evidence >= least:
+        required = self._cigarette.evidence if self._cigarette else self._min_evidence or 0
+        if run.puffs >= self._min_puffs and run.evidence >= required:
             self._cigarette = run
         return puff
 
-    def _reach(self, time_s: float) -> list[Event]:
+    def _advance_to(self, time_s: float) -> list[Event]:
         if not self._run:
             return []
         gap_s, cigarette = time_s - self._run.end_s, self._cigarette
-        least = cigarette.evidence - MAX_FALL if cigarette else 0
-        if gap_s <= self._max_gap_s and self._run.evidence - self._cost_of(gap_s) >= least:
+        required = cigarette.evidence - MAX_FALL if cigarette else 0
+        if gap_s <= self._max_gap_s and self._run.evidence - self._gap_penalty(gap_s) >= required:
             return []
         self._run = self._cigarette = None
         return [cigarette.as_event()] if cigarette else []
 
-    def _cost_of(self, gap_s: float) -> float:
+    def _gap_penalty(self, gap_s: float) -> float:
         return 0 if self._min_evidence is None else max(gap_s - FREE_GAP_S, 0) / GAP_S_PER_EVIDENCE

@@ -11,12 +11,12 @@ from dosetrace.motion._internal import Decimator
 from dosetrace.smoking._params import Params
 
 RATE_HZ = 10.0
-BRIDGED_S = 0.9
+MAX_FILLED_GAP_S = 0.9
 TAPS = 31
 BANDS_HZ = (0, 1, 1.7, RATE_HZ / 2)
 # A slope belongs to the boundary between two steps, this many before the end of the latest.
 DELAY_STEPS = TAPS // 2
-GAP = 2
+GAP = 2  # stands for missing samples among the signs of the slope
 
 
 class EdgeSettings(NamedTuple):
@@ -37,7 +37,7 @@ class Slopes:
     """Filters and differences acceleration, to g/s at `RATE_HZ`."""
 
     def __init__(self, fs: float, channels: int) -> None:
-        self._decimator = Decimator(fs, RATE_HZ, channels, BRIDGED_S)
+        self._decimator = Decimator(fs, RATE_HZ, channels, MAX_FILLED_GAP_S)
         self._recent = np.full((TAPS, channels), np.nan)
 
     def push(self, accel: Floats) -> Floats:
@@ -48,7 +48,7 @@ class Slopes:
 
 
 class EdgePairer:
-    """Pairs an edge with the next if that is opposite, and ends within the limits of a puff."""
+    """Pairs an edge with the next, if that has the opposite sign and the pair lasts like a puff."""
 
     def __init__(self, settings: EdgeSettings, params: Params) -> None:
         self._settings, self._limits_s = settings, (params.edge_min_s, params.edge_max_s)
@@ -58,7 +58,7 @@ class EdgePairer:
 
     @property
     def settled_s(self) -> float:
-        """Every puff that starts before this has been given."""
+        """Every puff that starts before this has been returned."""
         return _time_s(self._steps) - self._limits_s[1]
 
     def push(self, slopes: Floats) -> list[Span]:
@@ -69,7 +69,8 @@ class EdgePairer:
         puffs = []
         for step, sign in zip(changes.tolist(), signs[changes].tolist(), strict=True):
             now_s = _time_s(self._steps + step)
-            puffs += self._end_edge(now_s) if self._sign else []
+            if self._sign:
+                puffs += self._end_edge(now_s)
             self._sign, self._since_s = sign, now_s
         self._steps += len(slopes)
         return puffs

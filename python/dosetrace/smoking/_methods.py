@@ -1,4 +1,4 @@
-"""The four ways from samples to puffs, as streams of one shape."""
+"""The four methods that find puffs, as streams with one interface."""
 
 import math
 from typing import Protocol
@@ -23,7 +23,7 @@ class Method(Protocol):
 
     @property
     def settled_s(self) -> float:
-        """Every finding that starts before this has been given."""
+        """Every finding that starts before this has been returned."""
 
     def push(self, rows: Floats) -> list[Finding]: ...
     def flush(self) -> list[Finding]: ...
@@ -44,26 +44,27 @@ class Posture:
     def flush(self) -> list[Finding]:
         return self._pick(self._finder.flush(), math.inf)
 
-    def _pick(self, visits: Records, complete_s: float) -> list[Finding]:
-        doubts = self._doubts(visits) if len(visits) else np.empty(0)
-        return self._picker.push(visits, doubts, complete_s)
+    def _pick(self, gestures: Records, complete_s: float) -> list[Finding]:
+        penalties = self._penalties(gestures) if len(gestures) else np.empty(0)
+        return self._picker.push(gestures, penalties, complete_s)
 
-    def _doubts(self, visits: Records) -> Floats:
+    def _penalties(self, gestures: Records) -> Floats:
         if self._correction:
-            return self._correction.doubts(visits, np.empty((len(visits), 0)))
-        return np.asarray(doubt_terms(visits).sum(axis=1))
+            return self._correction.doubts(gestures, np.empty((len(gestures), 0)))
+        return np.asarray(doubt_terms(gestures).sum(axis=1))
 
 
 class Ensemble(Posture):
-    """Weighs the paper's detectors into each visit, and adds what only they agree on.
+    """Adds the paper's two detectors to the score of each hand-to-mouth gesture.
 
-    Both have spoken by the time that the finder gives a visit.
+    A puff that both detect also counts without a gesture. Their outputs are ready by the time that
+    the finder returns a gesture.
     """
 
     def __init__(self, fs: float, columns: int, learned: Learned, params: Params) -> None:
         super().__init__(fs, columns, learned, params)
-        self._learned, self._max_doubt = learned, params.max_doubt
-        self._pairs = NO_VISITS  # that are not yet due
+        self._learned, self._max_penalty = learned, params.max_doubt
+        self._pairs = NO_VISITS  # edge pairs that cannot be decided yet
         self._edges = EdgeFinder(fs, learned.edges, params)
         self._svm = ConfidenceStream(fs, learned.svm, columns // 3)
         self._edges_s: list[Span] = []
@@ -79,22 +80,26 @@ class Ensemble(Posture):
         self._confidences.forget_before(int(self._finder.settled_s / self._svm.shift_s) - 2)
         return findings
 
-    def _pick(self, visits: Records, complete_s: float) -> list[Finding]:
+    def _pick(self, gestures: Records, complete_s: float) -> list[Finding]:
         due = self._pairs["departure_s"] - MAX_STAY_S <= complete_s
         pairs, self._pairs = self._pairs[due], self._pairs[~due]
         pairs = pairs[self._confidences_in(pairs) > self._learned.svm_threshold]
-        if not len(pairs) or self._learned.agreement_doubt >= self._max_doubt:
-            return super()._pick(visits, complete_s)
-        doubts = np.r_[self._doubts(visits), np.full(len(pairs), self._learned.agreement_doubt)]
-        order = (both := np.concatenate([visits, pairs]))["departure_s"].argsort(kind="stable")
-        return self._picker.push(both[order], doubts[order], complete_s)
+        if not len(pairs) or self._learned.agreement_doubt >= self._max_penalty:
+            return super()._pick(gestures, complete_s)
+        penalties = np.r_[
+            self._penalties(gestures), np.full(len(pairs), self._learned.agreement_doubt)
+        ]
+        both = np.concatenate([gestures, pairs])
+        order = both["departure_s"].argsort(kind="stable")
+        return self._picker.push(both[order], penalties[order], complete_s)
 
-    def _doubts(self, visits: Records) -> Floats:
-        others = opinions(visits, self._confidences_in(visits), self._edges_s)
-        return self._learned.corrections["ensemble"].doubts(visits, others)
+    def _penalties(self, gestures: Records) -> Floats:
+        others = opinions(gestures, self._confidences_in(gestures), self._edges_s)
+        return self._learned.corrections["ensemble"].doubts(gestures, others)
 
-    def _confidences_in(self, visits: Records) -> Floats:
-        if not len(windows := middle_windows(visits, self._svm.shift_s)):
+    def _confidences_in(self, gestures: Records) -> Floats:
+        windows = middle_windows(gestures, self._svm.shift_s)
+        if not len(windows):
             return np.empty(0)
         first = int(windows.min())
         return self._confidences.section(first, int(windows.max()) + 1)[windows - first]

@@ -1,4 +1,4 @@
-"""What training gives, and its file."""
+"""The trained model, and its file format."""
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
@@ -23,7 +23,7 @@ CORRECTION_ARRAYS = ("usual", "spread", "weights")
 
 @dataclass(frozen=True)
 class Trial:
-    """A point of the ROC search. It is on the training data, so it flatters the one chosen.
+    """A point of the ROC search. It is measured on the training data, so the best is optimistic.
 
     Attributes
     ----------
@@ -35,7 +35,7 @@ class Trial:
     false_positive_rate : float
         False puffs for each 10 s without one, up to 1.
     f1 : float
-        Of the puffs. The highest is chosen.
+        The F1 score of the puffs. The trial with the highest is chosen.
     """
 
     method: str
@@ -52,7 +52,7 @@ class Learned(NamedTuple):
     svm: Svm
     svm_threshold: float
     corrections: Mapping[str, Correction]  # by method
-    agreement_doubt: float  # of a pair of edges in a window that the SVM takes
+    agreement_doubt: float  # the penalty of an edge pair in a window that the SVM also accepts
 
     @property
     def reads_gyro(self) -> bool:
@@ -74,13 +74,13 @@ class Model:
         self._learned, self.trials = learned, trials
 
     def chosen(self, method: str) -> Trial:
-        """Give the trial that ``"edges"`` or ``"svm"`` follows."""
+        """Give the trial whose settings ``"edges"`` or ``"svm"`` uses."""
         if not (trials := [trial for trial in self.trials if trial.method == method]):
             raise InputError(f"method must be 'edges' or 'svm'; received {method!r}")
         return max(trials, key=lambda trial: trial.f1)
 
     def save(self, path: PathLike) -> None:
-        """Write it as npz, whole or not at all."""
+        """Write the model as npz, whole or not at all."""
         learned = self._learned
         header = {
             "accelerometers": learned.accelerometers,
@@ -117,7 +117,7 @@ def _trial(stored: Mapping[str, Any]) -> Trial:
 
 
 def _require_shapes(learned: Learned) -> None:
-    """NumPy would stretch a wrong shape to fit one window, and fail on the next."""
+    """Check the arrays' shapes, as NumPy would broadcast a wrong one for a single window."""
     svm, settings = learned.svm, learned.svm.settings
     for each in settings.sensors:
         whole_number("a sensor", each, 0)
@@ -154,19 +154,15 @@ def _learned(header: Header, arrays: Arrays) -> Learned:
         number("agreement_doubt", header["agreement_doubt"]),
     )
     _require_shapes(learned)
-    _try_out(learned)
+    _require_consistent(learned)
     return learned
 
 
-def _try_out(learned: Learned) -> None:
+def _require_consistent(learned: Learned) -> None:
     """Use every part once, so that one which does not fit the others fails now."""
     sensors = int(number("sensors", learned.accelerometers + learned.gyroscopes, 1, MAX_SENSORS))
-    number(
-        "channel",
-        whole_number("channel", learned.edges.channel, 0),
-        0,
-        3 * learned.accelerometers - 1,
-    )
+    channel = whole_number("channel", learned.edges.channel, 0)
+    number("channel", channel, 0, 3 * learned.accelerometers - 1)
     number("polarity", learned.edges.polarity, -1, 1)
     positive("threshold_g_per_s", learned.edges.threshold_g_per_s)
     positive("sharpness", learned.svm.settings.sharpness)

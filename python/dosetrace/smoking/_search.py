@@ -30,11 +30,11 @@ FEATURE_SETS = [
     ("sd", "peak_to_peak", "correlation"),
     ("rms", "peak_to_peak"),
 ]
-STRENGTHS_AND_SHARPNESSES = list(product((1.0, 10.0, 100.0), (0.25, 1.0, 4.0)))
+C_AND_GAMMA_GRID = list(product((1.0, 10.0, 100.0), (0.25, 1.0, 4.0)))
 
 
 class Piece:
-    """A session of one fold, with what both detectors read of it."""
+    """A session within one fold, with the slopes and window features that the detectors read."""
 
     def __init__(self, session: Session, fold: int) -> None:
         self.session, self.fold = session, fold
@@ -57,7 +57,7 @@ class Piece:
 class SvmChoice(NamedTuple):
     trial: Trial
     settings: SvmSettings
-    confidences: list[Floats]  # of each piece, by a machine that has not seen its fold
+    confidences: list[Floats]  # of each piece, from an SVM that was trained without its fold
 
 
 def search_edges(pieces: Sequence[Piece], params: Params) -> tuple[EdgeSettings, list[Trial]]:
@@ -83,7 +83,7 @@ def search_svm(pieces: Sequence[Piece]) -> tuple[SvmChoice, list[Trial]]:
 
     sensor_sets = _sensor_sets(*pieces[0].session._sensors)
     first = best_after(SvmSettings(*each) for each in product(sensor_sets, FEATURE_SETS)).settings
-    others = (replace(first, strength=c, sharpness=s) for c, s in STRENGTHS_AND_SHARPNESSES)
+    others = (replace(first, strength=c, sharpness=s) for c, s in C_AND_GAMMA_GRID)
     return best_after(each for each in others if each != first), [each.trial for each in choices]
 
 
@@ -93,12 +93,12 @@ def fit_svm(settings: SvmSettings, pieces: Sequence[Piece]) -> Svm | None:
 
 
 def _thresholds_of(settings: SvmSettings, pieces: Sequence[Piece]) -> list[SvmChoice]:
-    machines = {}
+    svms = {}
     for fold in {piece.fold for piece in pieces}:
         if not (svm := fit_svm(settings, [piece for piece in pieces if piece.fold != fold])):
             return []
-        machines[fold] = svm
-    confidences = [machines[piece.fold].confidences(piece.windows) for piece in pieces]
+        svms[fold] = svm
+    confidences = [svms[piece.fold].confidences(piece.windows) for piece in pieces]
     choices = []
     for threshold in SVM_THRESHOLDS:
         found_s = (p.windows_s(c, threshold) for p, c in zip(pieces, confidences, strict=True))
@@ -109,7 +109,7 @@ def _thresholds_of(settings: SvmSettings, pieces: Sequence[Piece]) -> list[SvmCh
 
 
 def _sensor_sets(accelerometers: int, gyroscopes: int) -> list[tuple[int, ...]]:
-    """Give all, those of one kind, those of one place, and each alone."""
+    """List the sensor sets to try: all, each kind, each body location, and each sensor alone."""
     every = range(accelerometers + gyroscopes)
     places = zip(every, every[accelerometers:], strict=False)
     groups = [every[:accelerometers], every, every[accelerometers:], *places, *zip(every)]
@@ -121,6 +121,6 @@ def trial_of(
 ) -> Trial:
     pairs = zip(found_s, pieces, strict=True)
     total = sum((match_spans(found, piece.session.puffs_s) for found, piece in pairs), Score())
-    chances = sum(np.count_nonzero(~piece.hold_a_puff) for piece in pieces) / 2
-    false_rate = min(total.false_alarms / max(float(chances), 1), 1)
+    negatives = sum(np.count_nonzero(~piece.hold_a_puff) for piece in pieces) / 2
+    false_rate = min(total.false_alarms / max(float(negatives), 1), 1)
     return Trial(method, settings, total.sensitivity, false_rate, total.f1)

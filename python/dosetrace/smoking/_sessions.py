@@ -12,11 +12,11 @@ from dosetrace.motion._internal import UnitCheck, require_g
 
 RATES_HZ = (10, 10_000)
 # No sensor reads this much, in g or in deg/s.
-LARGEST = 1e5
+MAX_READING = 1e5
 
 
 class Session:
-    """A recording in which **every** puff is marked. One without any shows what is no puff.
+    """A recording in which **every** puff is marked. One without puffs gives negative examples.
 
     Parameters
     ----------
@@ -45,7 +45,7 @@ class Session:
         return side_by_side([self.accel] if self.gyro is None else [self.accel, self.gyro])
 
     def _part(self, first: int, stop: int) -> "Session":
-        """Keep some puffs, and the time up to halfway to their neighbours."""
+        """Cut out the puffs from `first` up to `stop`, halfway to their neighbours."""
         puffs_s = self.puffs_s
         between = [round(self.fs * (a[1] + b[0]) / 2) for a, b in pairwise(puffs_s)]
         edges = [0, *between, len(self.accel)]
@@ -67,7 +67,7 @@ def both_sensors(accel: ArrayLike, gyro: ArrayLike | None) -> tuple[Reals, Reals
 def side_by_side(sensors: Sequence[Reals]) -> Floats:
     """Copy accel and gyro into one array, with NaN for the values that can only be faults."""
     rows = np.concatenate(sensors, axis=1, dtype=np.float64)
-    rows[~(np.abs(rows) < LARGEST)] = np.nan
+    rows[~(np.abs(rows) < MAX_READING)] = np.nan
     for first in range(0, sensors[0].shape[1], 3):
         x, y, z = rows[:, first : first + 3].T
         rows[(x == 0) & (y == 0) & (z == 0), first : first + 3] = np.nan
@@ -75,7 +75,7 @@ def side_by_side(sensors: Sequence[Reals]) -> Floats:
 
 
 def into_folds(sessions: Sequence[Session], count: int) -> list[list[Session]]:
-    """Share the puffs out evenly and in order, since windows that lie close together are alike."""
+    """Split into contiguous folds with equally many puffs, as nearby windows are correlated."""
     total = sum(len(session.puffs_s) for session in sessions)
     bounds = [total * fold // count for fold in range(count + 1)]
     folds: list[list[Session]] = [[] for _ in range(count)]
@@ -84,7 +84,8 @@ def into_folds(sessions: Sequence[Session], count: int) -> list[list[Session]]:
         own = len(session.puffs_s)
         for fold, edges in zip(folds, pairwise(bounds), strict=True):
             first, stop = (min(max(edge - before, 0), own) for edge in edges)
-            fold += [session._part(first, stop)] if first < stop else []
+            if first < stop:
+                fold.append(session._part(first, stop))
         before += own
     for session in (session for session in sessions if not session.puffs_s):
         min(folds, key=lambda fold: sum(len(each.accel) / each.fs for each in fold)).append(session)

@@ -8,9 +8,9 @@ from dosetrace._base.checks import Flags, Floats, Indices
 from dosetrace.kernels._internal import FEATURES, WindowStream
 
 WINDOW_S = 10.0
-# Of more training windows than this in a class, a random choice is used.
+# A class with more training windows than this is subsampled at random.
 MAX_PER_CLASS = 600
-WINDOWS_AT_ONCE = 2048
+BATCH_SIZE = 2048
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class Svm:
 
     @classmethod
     def fit(cls, settings: SvmSettings, windows: Floats, hold_a_puff: Flags) -> "Svm | None":
-        """Give None unless both classes have a whole window."""
+        """Train the SVM; None unless both classes have a window without NaN."""
         from sklearn.svm import SVC
 
         columns, rng = settings.columns(windows), np.random.default_rng(0)
@@ -54,14 +54,14 @@ class Svm:
         return cls(settings, centre, scale, machine.support_vectors_, weights, intercept)
 
     def confidences(self, windows: Floats) -> Floats:
-        """Give the decision function, which is NaN for a window that is."""
+        """Give the decision function of each window; NaN if its features have NaN."""
         from scipy.spatial.distance import cdist
 
         columns = (self.settings.columns(windows) - self.centre) / self.scale
         gamma = self.settings.sharpness / len(self.centre)
         sums = [
-            (np.exp(-gamma * cdist(some, self.vectors, "sqeuclidean")) * self.weights).sum(axis=1)
-            for some in np.split(columns, range(WINDOWS_AT_ONCE, len(columns), WINDOWS_AT_ONCE))
+            (np.exp(-gamma * cdist(batch, self.vectors, "sqeuclidean")) * self.weights).sum(axis=1)
+            for batch in np.split(columns, range(BATCH_SIZE, len(columns), BATCH_SIZE))
         ]
         return np.asarray(np.concatenate(sums) + self.intercept)
 
@@ -77,6 +77,6 @@ class ConfidenceStream:
 
 
 def winners(confidences: Floats, threshold: float) -> Indices:
-    """Give the windows above the threshold and the two that overlap them, bar the outermost."""
+    """Index the local maxima above the threshold. The first and last values are only neighbours."""
     before, own, after = confidences[:-2], confidences[1:-1], confidences[2:]
     return 1 + np.flatnonzero((own > threshold) & ~(before >= own) & ~(after > own))

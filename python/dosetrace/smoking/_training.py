@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -62,13 +63,11 @@ def train(sessions: Sessions, *, params: Params | None = None) -> Model:
     edges, edge_trials = search_edges(pieces, params)
     choice, svm_trials = search_svm(pieces)
     svm = fit_svm(choice.settings, pieces)
-    assert svm  # it was fitted on less
-    threshold, corrections = (
-        choice.trial.settings["threshold"],
-        _corrections(pieces, edges, choice, params),
-    )
+    assert svm  # the search has already fitted one on a subset
+    threshold = choice.trial.settings["threshold"]
+    corrections = _corrections(pieces, edges, choice, params)
     learned = Learned(*known[0]._sensors, edges, svm, threshold, corrections, math.inf)
-    learned = learned._replace(agreement_doubt=_agreement_doubt(pieces, learned, choice, params))
+    learned = learned._replace(agreement_doubt=_agreement_penalty(pieces, learned, choice, params))
     return Model(learned, edge_trials + svm_trials)
 
 
@@ -83,11 +82,9 @@ def score(
 
     Two match if the middle of the shorter lies in the longer.
     """
-    total = Score()
+    total, find = Score(), partial(detect, model=model, method=method, params=params)
     for each in _sessions(sessions, 0):
-        found = detect(
-            each.accel, each.fs, gyro=each.gyro, model=model, method=method, params=params
-        )
+        found = find(each.accel, each.fs, gyro=each.gyro)
         total += match_spans([(puff.start_s, puff.end_s) for puff in found.puffs], each.puffs_s)
     return total
 
@@ -112,19 +109,20 @@ def cross_validate(
     return scores
 
 
-def _sessions(given: Sessions, least_puffs: int) -> list[Session]:
+def _sessions(given: Sessions, min_puffs: int) -> list[Session]:
     sessions = [given] if isinstance(given, Session) else listed("sessions", given)
     for each in sessions:
         if not isinstance(each, Session):
             raise InputError(f"sessions must be smoking.Session; received {type(each).__name__}")
-    if len(sensors := {each._sensors for each in sessions}) > 1:
+    sensors = {each._sensors for each in sessions}
+    if len(sensors) > 1:
         raise InputError(
             f"sessions must have equally many accelerometers and gyroscopes: {sensors}"
         )
     if any(sum(counts) > MAX_SENSORS for counts in sensors):
         raise InputError(f"sessions may have {MAX_SENSORS} sensors; received {sensors}")
-    if (puffs := sum(len(each.puffs_s) for each in sessions)) < least_puffs:
-        raise InputError(f"this needs at least {least_puffs} marked puffs; received {puffs}")
+    if (puffs := sum(len(each.puffs_s) for each in sessions)) < min_puffs:
+        raise InputError(f"this needs at least {min_puffs} marked puffs; received {puffs}")
     return sessions
 
 
@@ -135,22 +133,21 @@ def _corrections(
     for piece, confidences in zip(pieces, svm.confidences, strict=True):
         finder = VisitFinder(piece.session.fs, 3)
         wrist = packed(piece.session.accel[:, :3], np.dtype(np.float64))
-        found, are_puffs = _labelled(
-            np.concatenate([finder.push(wrist), finder.flush()]), piece.session.puffs_s
-        )
+        found = np.concatenate([finder.push(wrist), finder.flush()])
+        found, are_puffs = _labelled(found, piece.session.puffs_s)
         own = _confidences_in(found, piece, confidences)
         parts.append((found, are_puffs, opinions(found, own, piece.edges_s(edges, params))))
-    visits, labels, others = map(np.concatenate, zip(*parts, strict=True))
+    gestures, labels, others = map(np.concatenate, zip(*parts, strict=True))
     return {
-        "posture": Correction.fit(visits, labels, others[:, :0], params.max_doubt),
-        "ensemble": Correction.fit(visits, labels, others, params.max_doubt),
+        "posture": Correction.fit(gestures, labels, others[:, :0], params.max_doubt),
+        "ensemble": Correction.fit(gestures, labels, others, params.max_doubt),
     }
 
 
-def _agreement_doubt(
+def _agreement_penalty(
     pieces: Sequence[Piece], learned: Learned, svm: SvmChoice, params: Params
 ) -> float:
-    """Judge the puffs that the paper's detectors agree on and the visits miss."""
+    """Learn the penalty of puffs that both of the paper's detectors find without a gesture."""
     total = Score()
     for piece, confidences in zip(pieces, svm.confidences, strict=True):
         session, pairs = piece.session, as_visits(piece.edges_s(learned.edges, params))
@@ -167,18 +164,19 @@ def _agreement_doubt(
     return doubt_of_a_share(total.hits, total.hits + total.false_alarms, params.max_doubt)
 
 
-def _confidences_in(visits: Records, piece: Piece, confidences: Floats) -> Floats:
-    windows = middle_windows(visits, piece.shift_s)
+def _confidences_in(gestures: Records, piece: Piece, confidences: Floats) -> Floats:
+    windows = middle_windows(gestures, piece.shift_s)
     return section(confidences, 0, windows.max(initial=0) + 1)[windows]
 
 
-def _labelled(visits: Records, puffs_s: list[Span]) -> tuple[Records, Flags]:
-    """Keep the visit that fills each puff best, and those whose middle is in none."""
-    middles_s = (visits["arrival_s"] + visits["departure_s"]) / 2
-    kept, are_puffs = np.ones(len(visits), bool), np.zeros(len(visits), bool)
+def _labelled(gestures: Records, puffs_s: list[Span]) -> tuple[Records, Flags]:
+    """Keep the gesture that fits each puff best, and as negatives those centred in no puff."""
+    middles_s = (gestures["arrival_s"] + gestures["departure_s"]) / 2
+    kept, are_puffs = np.ones(len(gestures), bool), np.zeros(len(gestures), bool)
     for start_s, end_s in puffs_s:
-        if len(within := np.flatnonzero((start_s <= middles_s) & (middles_s <= end_s))):
-            own = visits[within]
+        within = np.flatnonzero((start_s <= middles_s) & (middles_s <= end_s))
+        if len(within):
+            own = gestures[within]
             errors_s = np.abs(own["start_s"] - start_s) + np.abs(own["end_s"] - end_s)
             kept[within], are_puffs[within[errors_s.argmin()]] = False, True
-    return visits[kept | are_puffs], are_puffs[kept | are_puffs]
+    return gestures[kept | are_puffs], are_puffs[kept | are_puffs]
