@@ -91,9 +91,7 @@ class Workers:
             with contextlib.suppress(BrokenExecutor):
                 return self._executor.submit(_call, function, *call)  # type: ignore[no-any-return]
         self._executor = self._on_dask() if self._client or self._scheduler else self._local()
-        with (
-            _ignoring_interrupts()
-        ):  # new workers inherit this while they start
+        with _ignoring_interrupts():  # new workers inherit this while they start
             return self._executor.submit(_call, function, *call)  # type: ignore[no-any-return]
 
     def _local(self) -> Any:

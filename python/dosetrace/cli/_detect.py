@@ -1,10 +1,8 @@
 """The command that every detector gets from its spec."""
 
-from dosetrace.cli._options import choices
 import inspect
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -24,6 +22,7 @@ from dosetrace.cli._options import (
     Timezone,
     Unit,
     check_outputs,
+    choices,
     parsed_params,
 )
 from dosetrace.cli._output import as_text, note

@@ -1,10 +1,9 @@
 """The arguments that commands share."""
 
-from typing import Any
 from collections.abc import Iterable
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 

@@ -62,9 +62,3 @@ class Params:
             raise InputError(
                 f"fast_s must be under slow_s ({self.slow_s:g}); received {self.fast_s:g}"
             )
-
-
-def params_or_defaults(params: Params | None) -> Params:
-    if params is not None and not isinstance(params, Params):
-        raise InputError(f"params must be a dosetrace.cocaine.Params; received {params!r}")
-    return params or Params()

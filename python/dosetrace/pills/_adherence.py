@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from dosetrace._base.checks import Floats, float_array, listed, number
 from dosetrace.errors import InputError
-from dosetrace.pills._detect import Result
+from dosetrace.pills._result import Result
 
 STATUSES = ("taken", "late", "missed", "extra", "not_observed")
 # Most pills are taken in this central share of the on-time window.

@@ -22,8 +22,7 @@ from dosetrace.smoking._correction import (
 from dosetrace.smoking._detect import detect
 from dosetrace.smoking._edges import EdgeSettings
 from dosetrace.smoking._model import MAX_SENSORS, Learned, Model
-from dosetrace.smoking._monitor import METHODS
-from dosetrace.smoking._params import Params
+from dosetrace.smoking._params import METHODS, Params
 from dosetrace.smoking._search import Piece, SvmChoice, fit_svm, search_edges, search_svm
 from dosetrace.smoking._sessions import Session, into_folds
 

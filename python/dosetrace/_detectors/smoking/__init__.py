@@ -1,7 +1,7 @@
 """The smoking detector, for the layers above."""
 
-from pathlib import Path
 from dataclasses import replace
+from pathlib import Path
 
 import dosetrace
 from dosetrace._base.monitor import collect

@@ -7,13 +7,13 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dosetrace._base.checks import Floats, float_array
+from dosetrace._base.checks import Floats, float_array, params_or_defaults
 from dosetrace._base.series import row_means
 from dosetrace.cocaine._heart_rate._macd_windows import WindowFinder
 from dosetrace.cocaine._heart_rate._profile import Profile
 from dosetrace.cocaine._heart_rate._recovery import Constants, fit_recovery
 from dosetrace.cocaine._heart_rate._timeline import Timeline, epochs_of
-from dosetrace.cocaine._params import Params, params_or_defaults
+from dosetrace.cocaine._params import Params
 from dosetrace.errors import InputError
 
 Labelled = Iterable[tuple[Timeline, ArrayLike]]
@@ -56,7 +56,7 @@ def fit_drug_tau(labelled: Labelled, profile: Profile, *, params: Params | None 
     """
     from scipy.optimize import minimize_scalar
 
-    params = params_or_defaults(params)
+    params = params_or_defaults(params, Params)
     recovery_tau_s = profile.recovery_tau_s or params.recovery_tau_s
 
     def loss(log_tau: float, rr_s: Floats) -> float:
@@ -100,7 +100,7 @@ def fit_spans(labelled: Labelled, *, params: Params | None = None) -> Params:
     >>> learned.fast_s < learned.slow_s
     True
     """
-    best = params_or_defaults(params)
+    best = params_or_defaults(params, Params)
     recordings = _checked_recordings(labelled)
     min_error_s = boundary_error_s(recordings, best)
     while True:

@@ -1,6 +1,5 @@
 """Telling the heartbeat's shape under cocaine from that without."""
 
-from dosetrace.cocaine._morphology._features import farther_from_baseline
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -16,6 +15,7 @@ from dosetrace.cocaine._morphology._features import (
     FEATURE_SETS,
     HALF,
     USUAL_FEATURES,
+    farther_from_baseline,
     shape_features,
     sober_at_the_same_rates,
 )
