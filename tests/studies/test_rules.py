@@ -6,11 +6,11 @@ import pytest
 
 from dosetrace.evaluate._estimates import Estimate, mean_with_error, resampled
 from dosetrace.report._table import Table
-from dosetrace.studies._overdose._sessions import Heard
+from dosetrace.studies._overdose._sessions import Observation
 from dosetrace.studies._recovery._labels import label_days
 from dosetrace.studies._recovery._scores import DAY_S, Scores, matched
 from dosetrace.studies._recovery._stays import Dose
-from dosetrace.studies._smoking._sessions import Smoked
+from dosetrace.studies._smoking._sessions import Annotation
 from dosetrace.studies._smoking._timing import LENGTH, PUFFS, agreements
 
 
@@ -50,13 +50,15 @@ def test_full_sensitivity_is_at_the_weakest_dose_that_has_a_score():
 
 def test_agreement_is_the_smaller_over_the_larger():
     puffs = [(at, at + 4) for at in range(0, 100, 10)]
-    first, second = Smoked(puffs, [(0, 100)]), Smoked(puffs[:9], [(0, 125), (500, 600)])
+    first, second = Annotation(puffs, [(0, 100)]), Annotation(puffs[:9], [(0, 125), (500, 600)])
     assert [agreements(first, second, each) for each in (PUFFS, LENGTH)] == [[90], [80]]
 
 
 def test_rate_counts_parts_of_breaths_and_skips_what_is_unseen():
-    heard = Heard((0, 90), {"motion": [(65, 75)]}, breaths_s=np.arange(1, 90, 4.0).tolist())
-    np.testing.assert_allclose(heard.rates_bpm(), [15, 15, np.nan])
+    observation = Observation(
+        (0, 90), {"motion": [(65, 75)]}, breaths_s=np.arange(1, 90, 4.0).tolist()
+    )
+    np.testing.assert_allclose(observation.rates_bpm(), [15, 15, np.nan])
 
 
 def test_bootstrap_draws_people_and_not_their_values():

@@ -9,9 +9,10 @@ from numpy.typing import ArrayLike
 
 from dosetrace._base.checks import Floats
 from dosetrace.evaluate._intervals import clopper_pearson, poisson_interval
+from dosetrace.evaluate._matching import Score
 
 RESAMPLES = 1000
-MIN_PEOPLE = 3  # of fewer, a bootstrap says nothing
+MIN_PEOPLE = 3  # a bootstrap over fewer people is meaningless
 
 
 @dataclass(frozen=True)
@@ -45,43 +46,58 @@ def percent(hits: int, cases: int) -> Estimate:
     return Estimate(100 * hits / cases, 100 * low, 100 * high) if cases else NO_CASES
 
 
+def percent_true(flags: Sequence[bool]) -> Estimate:
+    return percent(sum(flags), len(flags))
+
+
+def sensitivity_percent(score: Score) -> Estimate:
+    return percent(score.hits, score.hits + score.misses)
+
+
+def precision_percent(score: Score) -> Estimate:
+    return percent(score.hits, score.hits + score.false_alarms)
+
+
 def rate(count: int, exposure: float) -> Estimate:
-    return (
-        Estimate(count / exposure, *poisson_interval(count, exposure), 2) if exposure else NO_CASES
-    )
+    if not exposure:
+        return NO_CASES
+    return Estimate(count / exposure, *poisson_interval(count, exposure), 2)
 
 
 def mean_with_error(values: ArrayLike, digits: int = 2) -> Estimate:
-    known = _known(values)
-    error = known.std(ddof=1) / math.sqrt(len(known)) if len(known) > 1 else math.nan
-    return Estimate(float(known.mean()), digits=digits, se=float(error)) if len(known) else NO_CASES
+    finite = _finite(values)
+    error = finite.std(ddof=1) / math.sqrt(len(finite)) if len(finite) > 1 else math.nan
+    return (
+        Estimate(float(finite.mean()), digits=digits, se=float(error)) if len(finite) else NO_CASES
+    )
 
 
 def median_with_range(values: ArrayLike, digits: int = 1) -> Estimate:
-    if not len(known := _known(values)):
+    finite = _finite(values)
+    if not len(finite):
         return NO_CASES
-    return Estimate(float(np.median(known)), float(known.min()), float(known.max()), digits)
+    return Estimate(float(np.median(finite)), float(finite.min()), float(finite.max()), digits)
 
 
 def resampled(
     people: Sequence[ArrayLike], statistic: Callable[[Floats], object] = np.mean, digits: int = 1
 ) -> Estimate:
-    """Give a statistic of everyone's values. The bootstrap draws people, whose values are alike."""
-    groups = [known for known in map(_known, people) if len(known)]
+    """Give a statistic of all values, with an interval from a cluster bootstrap over people."""
+    groups = [finite for finite in map(_finite, people) if len(finite)]
     if not groups:
         return NO_CASES
 
-    def of(chosen: ArrayLike) -> float:
+    def statistic_of(chosen: ArrayLike) -> float:
         return float(statistic(np.concatenate([groups[i] for i in np.ravel(chosen)])))  # type: ignore[arg-type]
 
-    value = of(range(len(groups)))
+    value = statistic_of(range(len(groups)))
     if len(groups) < MIN_PEOPLE:
         return Estimate(value, digits=digits)
     draws = np.random.default_rng(0).integers(len(groups), size=(RESAMPLES, len(groups)))
-    low, high = np.nanpercentile([*map(of, draws)], [2.5, 97.5]).tolist()
+    low, high = np.nanpercentile([*map(statistic_of, draws)], [2.5, 97.5]).tolist()
     return Estimate(value, low, high, digits)
 
 
-def _known(values: ArrayLike) -> Floats:
+def _finite(values: ArrayLike) -> Floats:
     array = np.asarray(values, float)
     return np.asarray(array[np.isfinite(array)])

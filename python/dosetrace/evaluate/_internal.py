@@ -6,7 +6,10 @@ from dosetrace.evaluate._estimates import (
     mean_with_error,
     median_with_range,
     percent,
+    percent_true,
+    precision_percent,
     rate,
     resampled,
+    sensitivity_percent,
 )
 from dosetrace.evaluate._matching import match_spans, paired_spans

@@ -17,11 +17,8 @@ def clopper_pearson(hits: int, cases: int, *, confidence: float = 0.95) -> tuple
     """
     from scipy.special import betaincinv
 
-    hits, cases, tail = (
-        whole_number("hits", hits, 0),
-        whole_number("cases", cases, 0),
-        _tail(confidence),
-    )
+    hits, cases = whole_number("hits", hits, 0), whole_number("cases", cases, 0)
+    tail = _tail(confidence)
     if hits > cases:
         raise InputError(f"hits must be at most cases ({cases}); received {hits}")
     if not cases:
@@ -46,11 +43,8 @@ def poisson_interval(
     """
     from scipy.special import gammaincinv
 
-    count, exposure, tail = (
-        whole_number("count", count, 0),
-        positive("exposure", exposure),
-        _tail(confidence),
-    )
+    count, exposure = whole_number("count", count, 0), positive("exposure", exposure)
+    tail = _tail(confidence)
     low = float(gammaincinv(count, tail)) if count else 0.0
     return low / exposure, float(gammaincinv(count + 1, 1 - tail)) / exposure
 

@@ -1,4 +1,4 @@
-"""One-to-one matching of moments in time."""
+"""One-to-one matching of detected times and spans with labelled ones."""
 
 import math
 from collections.abc import Sequence
@@ -77,7 +77,7 @@ def match_spans(found_s: Sequence[Span], labelled_s: Sequence[Span]) -> Score:
 
 
 def paired_spans(found_s: Sequence[Span], labelled_s: Sequence[Span]) -> list[tuple[int, int]]:
-    """Pair spans, each list in order and without overlaps, where the shorter is half covered."""
+    """Pair spans that overlap by half of the shorter one. Each list is sorted and disjoint."""
     pairs, i, j = [], 0, 0
     while i < len(found_s) and j < len(labelled_s):
         (a, b), (c, d) = found_s[i], labelled_s[j]

@@ -1,13 +1,13 @@
-"""A cohort's tables, in which every fault is laid at its row."""
+"""Reading a cohort's tables. Every error names the row that caused it."""
 
 import contextlib
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from itertools import pairwise
 from pathlib import Path
-from typing import TypeVar
+from typing import Protocol, TypeVar
 
 import numpy as np
 
@@ -26,10 +26,12 @@ from dosetrace.io._internal import (
 )
 
 T = TypeVar("T")
+K = TypeVar("K", bound=Hashable)
 
 LIST = "recordings.csv"
+SPAN_COLUMNS = {"start_s": ("start_s",), "end_s": ("end_s",)}
 MAX_OVERLAP_S = 0.5
-NOTHING = ("na", "n/a", "nan")  # as R and pandas write an empty cell
+EMPTY_CELLS = ("na", "n/a", "nan")  # as R and pandas write an empty cell
 DEVELOPMENT, TEST = "development", "test"
 SPLITS = {
     **dict.fromkeys((DEVELOPMENT, "dev", "train", "training"), DEVELOPMENT),
@@ -52,7 +54,7 @@ class Row:
         return InputError(f"{self.table}, line {self.line}: {problem}")
 
     @contextlib.contextmanager
-    def blamed(self) -> Iterator[None]:
+    def naming_errors(self) -> Iterator[None]:
         try:
             yield
         except InputError as error:
@@ -61,25 +63,25 @@ class Row:
 
     def text(self, key: str) -> str:
         text = self.cells.get(key, "")
-        return "" if text.lower() in NOTHING and key != "participant" else text
+        return "" if text.lower() in EMPTY_CELLS and key != "participant" else text
 
-    def label(self, key: str, meanings: Mapping[str, T], usual: str = "") -> T:
-        if (word := self.text(key).lower() or usual) not in meanings:
-            known = ", ".join(filter(None, meanings))
-            raise self.error(f"unknown {key} {self.text(key)!r}; it must be one of {known}")
+    def label(self, key: str, meanings: Mapping[str, T], default: str = "") -> T:
+        if (word := self.text(key).lower() or default) not in meanings:
+            allowed = ", ".join(filter(None, meanings))
+            raise self.error(f"unknown {key} {self.text(key)!r}; it must be one of {allowed}")
         return meanings[word]
 
-    def number(self, key: str, least: float = 0) -> float | None:
+    def number(self, key: str, minimum: float = 0) -> float | None:
         if not (text := self.text(key)):
             return None
         try:
-            return number(key, float(text.replace(",", ".")), least)
+            return number(key, float(text.replace(",", ".")), minimum)
         except ValueError:
             raise self.error(
-                f"{key} must be a number from {least:g} on; received {text!r}"
+                f"{key} must be a number from {minimum:g} on; received {text!r}"
             ) from None
 
-    def moment(self, key: str) -> datetime:
+    def timestamp(self, key: str) -> datetime:
         from dateutil.parser import parse
 
         text, order = self.text(key), self.date_order
@@ -87,16 +89,16 @@ class Row:
             return datetime.fromisoformat(text)
         with contextlib.suppress(ValueError, OverflowError):
             first = {"dayfirst": order == "dmy", "yearfirst": order == "ymd"}
-            if order and (moment := parse(text, default=datetime.min, **first)).year > 1:
-                return moment  # type: ignore[no-any-return]
+            if order and (timestamp := parse(text, default=datetime.min, **first)).year > 1:
+                return timestamp  # type: ignore[no-any-return]
         advice = "" if order else ", unless --date-order is given"
         raise self.error(f"{key} must be like 2024-05-01 07:30{advice}; received {text!r}")
 
     def clock_time(self, key: str) -> datetime:
-        moment = self.moment(key)
+        timestamp = self.timestamp(key)
         if ":" not in self.text(key):
             raise self.error(f"{key} needs the time of day too; received {self.text(key)!r}")
-        return moment
+        return timestamp
 
     def files(self, key: str = "files") -> list[Path]:
         folder, cell = self.table.parent, self.text(key).replace("\\", "/")
@@ -104,7 +106,7 @@ class Row:
         return [*dict.fromkeys(paths)]
 
     def read(self) -> Recording:
-        with self.blamed():
+        with self.naming_errors():
             return read_together(
                 self.files(),
                 self.files("accel"),
@@ -114,6 +116,14 @@ class Row:
                 unit=self.text("unit") or None,
                 date_order=self.date_order,
             )
+
+
+class FromRow(Protocol):
+    @property
+    def row(self) -> Row: ...
+
+
+R = TypeVar("R", bound=FromRow)
 
 
 @dataclass
@@ -128,22 +138,20 @@ class Cohort:
     def recordings(
         self, own: Aliases, required: Sequence[str] = (), paths: Sequence[str] = ()
     ) -> list[Row]:
-        """Read the list, and look for every file before any work. `paths` are further columns."""
+        """Read the list and check that every file exists. `paths` are more columns of files."""
         columns = {**RECORDING, "split": ("split", "set"), **own}
-        if not (rows := self.table(self.listing.name, columns, ["files", *required])):
+        rows = self.table(self.listing.name, columns, ["files", *required])
+        if not rows:
             raise InputError(f"{self.listing} has headings, but lists no recording")
-        named = [
-            (row, path)
-            for row in rows
-            for key in ("files", "accel", *paths)
-            for path in row.files(key)
-        ]
-        if lacking := [(row, path) for row, path in named if not _exists(path)]:
-            (row, path), more = lacking[0], len(lacking) - 1
-            raise row.error(f"there is no file {path}" + f"; {more} more are missing" * bool(more))
-        spelt: dict[str, Row] = {}
+        keys = ("files", "accel", *paths)
+        named = [(row, path) for row in rows for key in keys for path in row.files(key)]
+        if missing := [(row, path) for row, path in named if not _exists(path)]:
+            (row, path), more = missing[0], len(missing) - 1
+            others = f"; {more} more are missing" if more else ""
+            raise row.error(f"there is no file {path}{others}")
+        spellings: dict[str, Row] = {}
         for row in rows:
-            first = spelt.setdefault(row.participant.casefold(), row)
+            first = spellings.setdefault(row.participant.casefold(), row)
             if first.participant != row.participant:
                 raise row.error(f"line {first.line} spells this participant {first.participant!r}")
         owners: dict[Path, Row] = {}
@@ -176,7 +184,7 @@ class Cohort:
                 advance(1)
 
     def split(self, rows: Sequence[Row], strata: Mapping[str, Hashable]) -> dict[str, str]:
-        """Follow the column, or else share out each stratum's participants at random."""
+        """Follow the split column if there is one, or else draw a stratified random split."""
         if any(row.text("split") for row in rows):
             sides, how = _given_split(rows), "as the column split says"
         else:
@@ -186,7 +194,8 @@ class Cohort:
             sides = {name: (DEVELOPMENT, TEST)[i % 2] for i, name in enumerate(ordered)}
             how = f"drawn with seed {self.seed}"
         if len(set(sides.values())) < 2:
-            raise about(rows, "a study needs a participant for development, and another to test on")
+            problem = "a study needs a participant for development, and another to test on"
+            raise rows_error(rows, problem)
         tested = sum(side == TEST for side in sides.values())
         self.notes.append(
             f"Participants: {len(sides) - tested} for development and {tested} for the test, {how}."
@@ -194,35 +203,46 @@ class Cohort:
         return dict(sorted(sides.items()))
 
 
-def about(rows: Sequence[Row], problem: str) -> InputError:
-    """Blame several rows together."""
+def rows_error(rows: Sequence[Row], problem: str) -> InputError:
+    """Make an error that names several rows."""
     return InputError(f"{rows[0].table}, {lines_of(rows)}: {problem}")
 
 
 def lines_of(rows: Sequence[Row]) -> str:
     spans: list[list[int]] = []
     for line in sorted({row.line for row in rows}):
-        spans += [] if spans and spans[-1][1] == line - 1 else [[line, line]]
-        spans[-1][1] = line
+        if spans and spans[-1][1] == line - 1:
+            spans[-1][1] = line
+        else:
+            spans.append([line, line])
     texts = [str(first) if first == last else f"{first}-{last}" for first, last in spans]
-    listed = ", ".join(texts[:6]) + " and more" * (len(texts) > 6)
-    return f"line{'s' * (not listed.isdecimal())} {listed}"
+    listed = ", ".join(texts[:6]) + (" and more" if len(texts) > 6 else "")
+    return f"line {listed}" if listed.isdecimal() else f"lines {listed}"
+
+
+def group_by(items: Iterable[T], key: Callable[[T], K]) -> dict[K, list[T]]:
+    groups = defaultdict(list)
+    for item in items:
+        groups[key(item)].append(item)
+    return dict(groups)
 
 
 def by_participant(rows: Iterable[Row]) -> dict[str, list[Row]]:
-    grouped = defaultdict(list)
-    for row in rows:
-        grouped[row.participant].append(row)
-    return dict(grouped)
+    return group_by(rows, lambda row: row.participant)
+
+
+def development_and_test(items: Sequence[R], sides: Mapping[str, str]) -> tuple[list[R], list[R]]:
+    groups = group_by(items, lambda item: sides[item.row.participant])
+    return groups.get(DEVELOPMENT, []), groups.get(TEST, [])
 
 
 def require_distinct(rows: Sequence[Row]) -> None:
-    """Refuse a recording, or a cut from one, that would be counted twice."""
-    cuts = defaultdict(list)
+    """Refuse a recording, or an excerpt of one, that would be counted twice."""
+    excerpts = defaultdict(list)
     for row in rows:
         source = (*(path.resolve() for path in row.files()), row.text("channel"))
-        cuts[source].append((row.number("start_s") or 0, row.number("end_s") or np.inf, row))
-    for own in cuts.values():
+        excerpts[source].append((row.number("start_s") or 0, row.number("end_s") or np.inf, row))
+    for own in excerpts.values():
         for (_, end_s, first), (start_s, _, row) in pairwise(sorted(own, key=lambda x: x[0])):
             if start_s < end_s - MAX_OVERLAP_S:
                 raise row.error(f"line {first.line} has the same recording, or overlaps it")

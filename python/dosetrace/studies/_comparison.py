@@ -1,6 +1,8 @@
-"""What the studies' tables and pictures share: our default, the paper's method, and the paper."""
+"""Tables and charts that compare our default, the paper's method and the published figures."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -15,17 +17,28 @@ PUBLISHED = {"published": "Published in the paper, on its own data"}
 COLOURS = {"default": "blue", "paper_method": "orange"}
 INTERVALS = "Brackets hold 95 % intervals."
 
+Rows = Sequence[Sequence[Cell]]
+
 
 class Findings(NamedTuple):
     summary: str
     exhibits: Sequence[Table | Chart]
 
 
-def headline(
-    rows: Sequence[Sequence[Cell]], caption: str, methods: Mapping[str, str] = METHODS
+def comparison(
+    name: str, title: str, rows: Rows, caption: str, methods: Mapping[str, str] = METHODS
 ) -> Table:
-    headings = {"measure": "Measure", **methods, **PUBLISHED}
-    return Table("summary", "Main results", headings, rows, caption)
+    """Make a table with a row for each measure, and a column for each method and the paper."""
+    return Table(name, title, {"measure": "Measure", **methods, **PUBLISHED}, rows, caption)
+
+
+headline = partial(comparison, "summary", "Main results")
+
+
+def by_method(measures: Mapping[str, str], methods: Mapping[str, str] = METHODS) -> dict[str, str]:
+    """Give the headings of a column for each measure and method."""
+    pairs = product(measures.items(), methods.items())
+    return {f"{method}_{key}": f"{name}: {measure}" for (key, measure), (method, name) in pairs}
 
 
 def split_table(sides: Mapping[str, str]) -> Table:
@@ -33,7 +46,7 @@ def split_table(sides: Mapping[str, str]) -> Table:
     return Table("split", "The split", headings, [*sides.items()], shown=False)
 
 
-def whiskered(
+def with_error_bars(
     kind: str, x: ArrayLike, figures: Sequence[Estimate], colour: str, label: str, size: float
 ) -> Mark:
     """Show each figure with its interval, or else with its standard error."""
@@ -42,19 +55,11 @@ def whiskered(
     return Mark(kind, x, value, colour, label, size, low, high)
 
 
-def grouped_bars(
-    groups: Mapping[str, Sequence[Estimate]], colours: Sequence[str], scale: float = 1.0
-) -> list[Mark]:
-    """Set the groups' bars side by side, around 0, 1, 2 times `scale`."""
+def grouped_bars(groups: Mapping[str, Sequence[Estimate]], colours: Sequence[str]) -> list[Mark]:
+    """Set the groups' bars side by side, centred on 0, 1, 2 and so on."""
     width = 0.8 / len(groups)
-    return [
-        whiskered(
-            "bars",
-            scale * (np.arange(len(own)) - 0.4 + width * (i + 0.5)),
-            own,
-            colours[i],
-            label,
-            scale * width,
-        )
-        for i, (label, own) in enumerate(groups.items())
-    ]
+    marks = []
+    for i, (label, figures) in enumerate(groups.items()):
+        x = np.arange(len(figures)) - 0.4 + width * (i + 0.5)
+        marks.append(with_error_bars("bars", x, figures, colours[i], label, width))
+    return marks

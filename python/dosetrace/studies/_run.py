@@ -107,14 +107,10 @@ def run(
     >>> result.data, list(result.to_pandas("axes").axis)[-1]
     ('simulated', 'All, fused')
     """
-    study: Any = importlib.import_module(
-        f"{__package__}.{PACKAGES[choice('name', name, PACKAGES)]}"
-    )
-    folder, seed, order = (
-        as_path(out),
-        whole_number("seed", seed, 0),
-        hints_of(None, date_order).date_order,
-    )
+    package = PACKAGES[choice("name", name, PACKAGES)]
+    study: Any = importlib.import_module(f"{__package__}.{package}")
+    folder, seed = as_path(out), whole_number("seed", seed, 0)
+    order = hints_of(None, date_order).date_order
     stated = None if data is None else choice("data", data, GIVEN_DATA)
     if not simulated and (cohort is None or participants is not None):
         raise InputError("a study needs a cohort, and only a simulated one takes participants")
@@ -125,17 +121,18 @@ def run(
         raise InputError(f"{out} is the cohort itself; choose another output folder")
     prepare_folder(folder, name)
     if simulated:
-        count = whole_number("participants", participants or study.PARTICIPANTS, study.FEWEST)
+        count = participants or study.PARTICIPANTS
+        count = whole_number("participants", count, study.MIN_PARTICIPANTS)
         write_cohort(source, name, study.simulate, count, seed, progress)
 
     given = Cohort(source if source.is_file() else source / LIST, seed, order, progress)
     with collecting() as warned:
         summary, exhibits = study.run(given)
-    more = [f"The readers gave {len(warned) - MAX_WARNINGS} more warnings."]
-    notes = given.notes + [*map(str, warned[:MAX_WARNINGS])] + more * (len(warned) > MAX_WARNINGS)
-    page = Page(
-        study.TITLE, stated or data_of(map(is_simulated, given.files)), summary, exhibits, notes
-    )
+    notes = [*given.notes, *map(str, warned[:MAX_WARNINGS])]
+    if len(warned) > MAX_WARNINGS:
+        notes.append(f"The readers gave {len(warned) - MAX_WARNINGS} more warnings.")
+    data = stated or data_of(map(is_simulated, given.files))
+    page = Page(study.TITLE, data, summary, exhibits, notes)
     write_folder(folder, name, page)
     tables = [table.name for table in page.tables]
     return Result(folder, folder / REPORT_FILE, page.data, tables, notes, page)

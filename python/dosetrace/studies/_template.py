@@ -13,7 +13,7 @@ from dosetrace.errors import InputError
 from dosetrace.io._internal import as_csv
 
 Entry = tuple[str, Mapping[str, object]]  # a table's name, and a row of it
-# Given the cohort's folder, a participant's name and number, and their dice.
+# Takes the cohort's folder, and a participant's name, number and random generator.
 Simulator = Callable[[Path, str, int, np.random.Generator], Iterator[Entry]]
 
 STAMP = "README.txt"
@@ -22,7 +22,7 @@ STAMP = "README.txt"
 def write_cohort(
     folder: Path, name: str, simulator: Simulator, count: int, seed: int, progress: bool
 ) -> None:
-    """Write it whole or not at all. One that the same arguments have written stays as it is."""
+    """Write the whole cohort or nothing. One written with the same arguments is left as it is."""
     stamp = (
         f"A simulated cohort for 'dosetrace study {name}': {count} participants, seed {seed}.\n"
         "For a cohort of your own, copy its CSV tables and list your own files in them.\n"
@@ -53,10 +53,9 @@ def _simulate(folder: Path, simulator: Simulator, count: int, seed: int, progres
     tables = defaultdict(list)
     with bar(progress, "Simulating", count, "people") as advance:
         for number in range(count):
-            (folder / (name := f"p{number + 1:02}")).mkdir()
-            for table, row in simulator(
-                folder, name, number, np.random.default_rng([seed, number])
-            ):
+            name, rng = f"p{number + 1:02}", np.random.default_rng([seed, number])
+            (folder / name).mkdir()
+            for table, row in simulator(folder, name, number, rng):
                 tables[table].append({"participant": name, **row})
             advance(1)
     for table, rows in tables.items():

@@ -4,6 +4,6 @@ from dosetrace.studies._morphology._protocol import run
 from dosetrace.studies._morphology._simulated import simulate
 
 TITLE = "Cocaine from the ECG's shape, after Natarajan et al. (2013)"
-PARTICIPANTS, FEWEST = 6, 2  # to simulate
+PARTICIPANTS, MIN_PARTICIPANTS = 6, 2  # in a simulated cohort
 
 __all__ = ["run", "simulate"]

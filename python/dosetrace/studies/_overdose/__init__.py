@@ -4,6 +4,6 @@ from dosetrace.studies._overdose._protocol import run
 from dosetrace.studies._overdose._simulated import simulate
 
 TITLE = "Overdose from phone sonar, after Nandakumar et al. (2019)"
-PARTICIPANTS, FEWEST = 16, 4  # to simulate
+PARTICIPANTS, MIN_PARTICIPANTS = 16, 4  # in a simulated cohort
 
 __all__ = ["run", "simulate"]

@@ -1,16 +1,23 @@
-"""Choose a threshold on some people, and hold sonar against a reference trace on others."""
+"""Choose a threshold on some people, and compare sonar with a reference trace on others."""
 
 from collections.abc import Sequence
 from itertools import product
 
 from dosetrace.overdose import Params
-from dosetrace.studies._cohort import DEVELOPMENT, TEST, Cohort, Row, about, require_distinct
+from dosetrace.studies._cohort import (
+    DEVELOPMENT,
+    Cohort,
+    Row,
+    development_and_test,
+    require_distinct,
+    rows_error,
+)
 from dosetrace.studies._comparison import METHODS, Findings, split_table
 from dosetrace.studies._overdose import _detection as detection
 from dosetrace.studies._overdose import _rates as rates
 from dosetrace.studies._overdose._sessions import COLUMNS, Session
 
-# Of equally good ones the first is chosen, so these go outwards from the paper's.
+# Ties go to the first value, so these are ordered by their distance from the paper's.
 AMPLITUDES = (0.5, 0.4, 0.6, 0.3, 0.7)
 
 
@@ -25,29 +32,25 @@ def run(cohort: Cohort) -> Findings:
     _require_both_classes(monitored, "the", rows)
     strata: dict[str, tuple[bool, ...]] = {}
     for each in monitored:
-        name, own = each.row.participant, [bool(each.truth.of(kind)) for kind in detection.KINDS]
+        name, own = each.row.participant, [bool(each.truth.spans(kind)) for kind in detection.KINDS]
         strata[name] = tuple(map(max, own, strata.get(name, own)))
     sides = cohort.split([each.row for each in monitored], strata)
-    known, tested = (
-        [x for x in monitored if sides[x.row.participant] == side] for side in (DEVELOPMENT, TEST)
-    )
+    development, tested = development_and_test(monitored, sides)
     _require_both_classes(tested, "the test participants'", rows)
 
-    chosen = _choose(cohort, known)
-    bench = [x for x in sessions if x.row in swept and sides.get(x.row.participant) != DEVELOPMENT]
-    for each in cohort.reading([*tested, *bench], "Listening"):
-        each.found = each.by_sonar(
-            {key: (key, Params(least_amplitude=x)) for key, x in chosen.items()}
-        )
+    chosen = _tune(cohort, development)
+    sweeps = [x for x in sessions if x.row in swept and sides.get(x.row.participant) != DEVELOPMENT]
+    trials = {key: (key, Params(least_amplitude=x)) for key, x in chosen.items()}
+    for each in cohort.reading([*tested, *sweeps], "Detecting"):
+        each.found = each.by_sonar(trials)
+    listed = ", ".join(f"{share} for {METHODS[key].lower()}" for key, share in chosen.items())
     cohort.notes.append(
-        "Chosen on development, a breath's least depth as a share of the usual: "
-        + ", ".join(f"{share} for {METHODS[key].lower()}" for key, share in chosen.items())
-        + "."
+        f"Chosen on development, a breath's minimum depth as a share of the usual depth: {listed}."
     )
-    if not bench:
+    if not sweeps:
         cohort.notes.append("No row outside development has a sweep, so there are no sweeps.")
     summary = (
-        f"Sonar against a reference trace in {len(tested)} test sessions, and in {len(bench)} of "
+        f"Sonar against a reference trace in {len(tested)} test sessions, and in {len(sweeps)} of "
         "the sweeps."
     )
     return Findings(
@@ -57,53 +60,51 @@ def run(cohort: Cohort) -> Findings:
             *detection.apneas(tested),
             rates.agreement(tested),
             *detection.delays(tested),
-            *rates.sweeps(bench),
+            *rates.sweeps(sweeps),
             detection.each_session(tested),
             split_table(sides),
         ],
     )
 
 
-def _sweeps_alone(cohort: Cohort, bench: Sequence[Session]) -> Findings:
-    for each in cohort.reading(bench, "Listening"):
+def _sweeps_alone(cohort: Cohort, sweeps: Sequence[Session]) -> Findings:
+    for each in cohort.reading(sweeps, "Detecting"):
         each.found = each.by_sonar({key: (key, Params()) for key in METHODS})
     summary = (
-        f"Sonar against a reference trace in {len(bench)} sessions of the sweeps, at the usual "
+        f"Sonar against a reference trace in {len(sweeps)} sessions of the sweeps, at the usual "
         "thresholds."
     )
-    return Findings(summary, rates.sweeps(bench))
+    return Findings(summary, rates.sweeps(sweeps))
 
 
 def _with_a_reference(cohort: Cohort, sessions: Sequence[Session]) -> list[Session]:
-    if blind := [each.row for each in sessions if not each.truth.is_seen]:
+    if unusable := [each.row for each in sessions if not each.truth.is_observed]:
         cohort.notes.append(
-            f"Left out: {about(blind, 'most of the reference is flat or missing')}."
+            f"Left out: {rows_error(unusable, 'most spans the reference is flat or missing')}."
         )
-    return [each for each in sessions if each.truth.is_seen]
+    return [each for each in sessions if each.truth.is_observed]
 
 
 def _require_both_classes(sessions: Sequence[Session], whose: str, rows: Sequence[Row]) -> None:
     if not sessions:
-        raise about(rows, "no session has a usable reference")
-    classes = [{bool(each.truth.of(kind)) for each in sessions} for kind in detection.PRECURSORS]
+        raise rows_error(rows, "no session has a usable reference")
+    classes = [{bool(each.truth.spans(kind)) for each in sessions} for kind in detection.PRECURSORS]
     if all(len(each) < 2 for each in classes):
         found = [
             f"{'all' if True in x else 'none'} have {name}"
             for x, name in zip(classes, detection.PRECURSORS.values(), strict=True)
         ]
-        raise about(
-            [x.row for x in sessions],
-            f"one class only: of {whose} references, {' and '.join(found)}",
-        )
+        problem = f"one class only: of {whose} references, {' and '.join(found)}"
+        raise rows_error([each.row for each in sessions], problem)
 
 
-def _choose(cohort: Cohort, sessions: Sequence[Session]) -> dict[str, float]:
-    """Take the threshold that is right about most precursors in most sessions."""
+def _tune(cohort: Cohort, sessions: Sequence[Session]) -> dict[str, float]:
+    """Choose each method's amplitude threshold that classifies the most precursors correctly."""
     trials = {(key, x): (key, Params(least_amplitude=x)) for key, x in product(METHODS, AMPLITUDES)}
-    right = dict.fromkeys(trials, 0)
+    correct = dict.fromkeys(trials, 0)
     for each in cohort.reading(sessions, "Tuning"):
-        for trial, heard in each.by_sonar(trials).items():
-            right[trial] += sum(
-                bool(heard.of(x)) == bool(each.truth.of(x)) for x in detection.PRECURSORS
+        for trial, found in each.by_sonar(trials).items():
+            correct[trial] += sum(
+                bool(found.spans(x)) == bool(each.truth.spans(x)) for x in detection.PRECURSORS
             )
-    return {key: max(AMPLITUDES, key=lambda share: right[key, share]) for key in METHODS}
+    return {key: max(AMPLITUDES, key=lambda share: correct[key, share]) for key in METHODS}

@@ -1,4 +1,4 @@
-"""Sound breathing, apnea, depression or overdose; and a volunteer for the sweeps in every eight."""
+"""Normal breathing, apnea, depression or overdose. Every eighth person also does the sweeps."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -13,7 +13,7 @@ from dosetrace.studies._template import Entry
 
 SESSION_S, BENCH_S = 130, 40
 REFERENCE_HZ, AUDIO_HZ = 25, 48_000
-# The ranges of the rate, and of a hold's length.
+# The range of the breathing rate in bpm, and of a breath hold's length in s.
 SCENES = [((11, 19), None), ((12, 18), (12, 24)), ((4, 6), None), ((10, 14), (34, 45))]
 SWEEPS = {
     "distance": (0.3, 0.6, 0.9, 1.2),
@@ -25,7 +25,7 @@ SWEEPS = {
 def simulate(folder: Path, name: str, number: int, rng: np.random.Generator) -> Iterator[Entry]:
     def recorded(
         stem: str, length_s: float, breaths: dict[str, Any], **scene: Any
-    ) -> dict[str, object]:
+    ) -> dict[str, str]:
         seed = int(rng.integers(2**31))
         chest_mm = breathing(
             length_s, REFERENCE_HZ, depth_mm=rng.uniform(3, 8), seed=seed, **breaths
@@ -37,25 +37,17 @@ def simulate(folder: Path, name: str, number: int, rng: np.random.Generator) -> 
         )
         belt = rng.uniform(0.5, 2) * rng.normal(chest_mm, 0.05)
         save_text(folder / files["reference"], ["respiration"], belt, REFERENCE_HZ)
-        return {**files}
+        return files
 
-    rates_bpm, holds_s = (
-        SCENES[number // 2 % len(SCENES)] if number > 3 else SCENES[3 * (number % 2)]
-    )
+    rates_bpm, holds_s = SCENES[number // 2 % len(SCENES) if number > 3 else 3 * (number % 2)]
     holds = [(rng.uniform(65, 75), rng.uniform(*holds_s))] if holds_s else []
     breaths = {"rate_bpm": rng.uniform(*rates_bpm), "holds": holds}
     room = Room.draw(int(rng.integers(2**31)))
-    yield (
-        LIST,
-        recorded("session", SESSION_S, breaths, distance_m=rng.uniform(0.3, 0.95), room=room),
-    )
+    distance_m = rng.uniform(0.3, 0.95)
+    yield LIST, recorded("session", SESSION_S, breaths, distance_m=distance_m, room=room)
     calm = {"rate_bpm": rng.uniform(11, 16)}
     for sweep, levels in SWEEPS.items() if number % 8 == 7 else ():
         for level in levels:
-            scenes: dict[str, dict[str, Any]] = {
-                "distance": {"distance_m": level},
-                "bystander": {"bystander_m": level},
-            }
-            scene = scenes.get(sweep) or {"room": Room(noise_db=level)}
+            scene = {"room": Room(noise_db=level)} if sweep == "noise" else {f"{sweep}_m": level}
             files = recorded(f"{sweep}_{level:g}", BENCH_S, calm, **scene)
             yield LIST, {**files, "participant": f"{name}-bench", "sweep": sweep, "level": level}

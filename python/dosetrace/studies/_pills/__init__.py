@@ -4,6 +4,6 @@ from dosetrace.studies._pills._protocol import run
 from dosetrace.studies._pills._simulated import simulate
 
 TITLE = "Pill taking from wrist motion, after Wang et al. (2014)"
-PARTICIPANTS, FEWEST = 25, 2  # to simulate
+PARTICIPANTS, MIN_PARTICIPANTS = 25, 2  # in a simulated cohort
 
 __all__ = ["run", "simulate"]

@@ -1,4 +1,4 @@
-"""Reading the cut gestures."""
+"""Reading the segmented gestures."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -9,12 +9,9 @@ from dosetrace._base.checks import Floats
 from dosetrace.io import Recording
 from dosetrace.io._internal import accelerometers, axis_of, triples
 from dosetrace.pills._internal import DURATIONS_S, mended
-from dosetrace.studies._cohort import Cohort, Row
+from dosetrace.studies._cohort import SPAN_COLUMNS, Cohort, Row
 
-COLUMNS = {
-    "label": ("label", "kind", "gesture", "activity"),
-    **{x: (x,) for x in ("hand", "start_s", "end_s")},
-}
+COLUMNS = {"label": ("label", "kind", "gesture", "activity"), "hand": ("hand",), **SPAN_COLUMNS}
 LABELS = {"pill": True, **dict.fromkeys(("other", "drink", "wipe", "drink_and_wipe"), False)}
 HANDS = {"left": "l", "right": "r", "": None}
 
@@ -27,12 +24,13 @@ class Gesture(NamedTuple):
 
 
 def read_gestures(cohort: Cohort, rows: Sequence[Row]) -> list[Gesture]:
-    """Bring all to the rate of the first."""
+    """Read the gestures, all resampled to the rate of the first."""
     gestures: list[Gesture] = []
     source, rate_hz = None, 0.0
     for row in cohort.reading(rows):
-        with row.blamed():
-            if source != (source := [row.text(key) for key in ("files", "fs", "unit")]):
+        with row.naming_errors():
+            previous, source = source, [row.text(key) for key in ("files", "fs", "unit")]
+            if source != previous:
                 recording = row.read()
                 accel = accelerometers(recording)[0]
             length_s = accel.start_s + accel.duration_s
@@ -42,10 +40,8 @@ def read_gestures(cohort: Cohort, rows: Sequence[Row]) -> list[Gesture]:
                     f"a gesture must last {DURATIONS_S[0]:g}-{DURATIONS_S[1]:g} s, within the "
                     f"recording's {length_s:g} s; received {start_s:g} to {end_s:g} s"
                 )
-            whole, rate_hz = (
-                mended("the gesture", accel.between(start_s, end_s)),
-                rate_hz or accel.fs,
-            )
+            whole = mended("the gesture", accel.between(start_s, end_s))
+            rate_hz = rate_hz or accel.fs
             places = np.arange(0, len(whole) - 0.5, accel.fs / rate_hz).round().astype(np.int64)
             sample = whole[places]
         wanted = {gestures[0].sample.shape[1]} if gestures else {3, 6}
@@ -59,7 +55,7 @@ def read_gestures(cohort: Cohort, rows: Sequence[Row]) -> list[Gesture]:
 
 
 def _acting_wrist(row: Row, recording: Recording) -> int:
-    """Take the first for the left, unless the channels' names say otherwise."""
+    """Give the acting wrist's index. The left comes first unless channel names say otherwise."""
     firsts = [each[0] for each in triples([*recording.channels.values()], "accel")]
     sides = [axis.side[:1] for each in firsts if (axis := axis_of(each.name, each.unit))]
     hand = row.label("hand", HANDS)

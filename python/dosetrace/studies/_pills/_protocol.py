@@ -1,6 +1,7 @@
 """Learn on some people, and classify the gestures of others, by each axis and by all."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -15,9 +16,10 @@ from dosetrace.studies._cohort import (
     DEVELOPMENT,
     TEST,
     Cohort,
-    about,
     by_participant,
+    development_and_test,
     require_distinct,
+    rows_error,
 )
 from dosetrace.studies._comparison import (
     COLOURS,
@@ -25,6 +27,7 @@ from dosetrace.studies._comparison import (
     METHODS,
     PUBLISHED,
     Findings,
+    by_method,
     grouped_bars,
     headline,
     split_table,
@@ -54,8 +57,8 @@ class Scored(NamedTuple):
         classes = (self.scores[self.are_pills], self.scores[~self.are_pills])
         return [percent(int((each > 0).sum()), len(each)) for each in classes]
 
-    def area(self) -> Estimate:
-        def of(index: Floats) -> float:
+    def auc(self) -> Estimate:
+        def auc_of(index: Floats) -> float:
             scores, pills = self.scores[index.astype(int)], self.are_pills[index.astype(int)]
             if pills.all() or not pills.any():
                 return np.nan
@@ -64,7 +67,7 @@ class Scored(NamedTuple):
             return float(np.mean(below)) / len(others)
 
         people = np.unique(self.people, return_inverse=True)[1]
-        return resampled([np.flatnonzero(people == each) for each in np.unique(people)], of, 3)
+        return resampled([np.flatnonzero(people == each) for each in np.unique(people)], auc_of, 3)
 
 
 Scores = dict[str, dict[str, Scored]]  # by axis and method
@@ -74,57 +77,53 @@ def run(cohort: Cohort) -> Findings:
     rows = cohort.recordings(COLUMNS, ["label"])
     require_distinct(rows)
     are_pills = {row: row.label("label", LABELS) for row in rows}
-    unsided = sum(row.label("hand", HANDS) is None for row in rows)
-    strata = {
-        name: sorted({are_pills[x] for x in own}) for name, own in by_participant(rows).items()
-    }
-    sides = cohort.split(rows, {name: str(each) for name, each in strata.items()})
-    groups = {"all": rows} | {
-        x: [r for r in rows if sides[r.participant] == x] for x in (DEVELOPMENT, TEST)
-    }
+    without_hand = sum(row.label("hand", HANDS) is None for row in rows)
+    people = by_participant(rows)
+    strata = {name: str(sorted({are_pills[x] for x in own})) for name, own in people.items()}
+    sides = cohort.split(rows, strata)
+    groups = {"all": rows}
+    groups |= {x: [row for row in rows if sides[row.participant] == x] for x in (DEVELOPMENT, TEST)}
     for side, own in groups.items():
         if len({are_pills[row] for row in own}) < 2:
             lacking = "other" if are_pills[own[0]] else "pill"
-            raise about(own, f"one class only: among {side} participants, no label is {lacking!r}")
+            problem = f"one class only: among {side} participants, no label is {lacking!r}"
+            raise rows_error(own, problem)
 
     gestures = read_gestures(cohort, rows)
-    if unsided and gestures[0].sample.shape[1] > 3:
+    if without_hand and gestures[0].sample.shape[1] > 3:
         cohort.notes.append(
-            f"In {unsided} rows without a hand, the first wrist counts as the acting one."
+            f"In {without_hand} rows without a hand, the first wrist counts as the acting one."
         )
-    known, new = (
-        [x for x in gestures if sides[x.row.participant] == side] for side in (DEVELOPMENT, TEST)
-    )
-    scores = _scores(known, new)
+    development, test = development_and_test(gestures, sides)
+    scores = _scores(development, test)
     summary = (
-        f"Both methods learn from {len(known)} gestures, and classify {len(new)} of other people."
+        f"Both methods learn from {len(development)} gestures, and classify {len(test)} of other "
+        "people."
     )
     return Findings(
         summary, [_headline(scores[FUSED]), _table(scores), _chart(scores), split_table(sides)]
     )
 
 
-def _scores(known: Sequence[Gesture], new: Sequence[Gesture]) -> Scores:
-    labels, truth = [each.is_pill for each in known], np.array([each.is_pill for each in new])
-    people = [each.row.participant for each in new]
-    paper = PillClassifier("paper").fit([each.ordered for each in known], labels)
-    distances = paper.class_distances([each.ordered for each in new])
-    nearer = distances[:, 0] - distances[:, 1]
+def _scores(development: Sequence[Gesture], test: Sequence[Gesture]) -> Scores:
+    labels = [each.is_pill for each in development]
+    truth = np.array([each.is_pill for each in test])
+    scored = partial(Scored, are_pills=truth, people=[each.row.participant for each in test])
+    paper = PillClassifier("paper").fit([each.ordered for each in development], labels)
+    distances = paper.class_distances([each.ordered for each in test])
+    margins = distances[:, 0] - distances[:, 1]
 
-    def of_both(axis: int | None) -> dict[str, Scored]:
+    def by_both_methods(axis: int | None) -> dict[str, Scored]:
         examples, samples = (
             [x.sample if axis is None else x.ordered[:, [axis]] for x in each]
-            for each in (known, new)
+            for each in (development, test)
         )
         ours = PillClassifier().fit(examples, labels).decision_function(samples)
-        theirs = nearer.mean(axis=1) if axis is None else nearer[:, axis]
-        return {
-            "default": Scored(ours, truth, people),
-            "paper_method": Scored(theirs, truth, people),
-        }
+        theirs = margins.mean(axis=1) if axis is None else margins[:, axis]
+        return {"default": scored(ours), "paper_method": scored(theirs)}
 
-    axes = zip(range(nearer.shape[1]), PAPER, strict=False)
-    return {name: of_both(axis) for axis, name in axes} | {FUSED: of_both(None)}
+    axes = zip(range(margins.shape[1]), PAPER, strict=False)
+    return {name: by_both_methods(axis) for axis, name in axes} | {FUSED: by_both_methods(None)}
 
 
 def _headline(fused: dict[str, Scored]) -> Table:
@@ -132,31 +131,19 @@ def _headline(fused: dict[str, Scored]) -> Table:
         [heading, *(each.rates()[i] for each in fused.values()), f"{PAPER[FUSED][i]:.2f}"]
         for i, heading in enumerate(RATES.values())
     ]
-    areas = (each.area() for each in fused.values())
+    aucs = (each.auc() for each in fused.values())
     caption = f"All axes fused, on the test participants. {INTERVALS}"
-    return headline([*rows, ["Area under the ROC curve", *areas, None]], caption)
+    return headline([*rows, ["Area under the ROC curve", *aucs, None]], caption)
 
 
 def _table(scores: Scores) -> Table:
-    headings = {"axis": "Axis"}
-    for key, rate in RATES.items():
-        headings |= {
-            f"{who}_{key}": f"{name}: {rate.lower()}" for who, name in (METHODS | PUBLISHED).items()
-        }
-    rows: list[list[Cell]] = [
-        [
-            axis,
-            *(
-                cell
-                for i in (0, 1)
-                for cell in (
-                    *(x.rates()[i] for x in own.values()),
-                    Estimate(PAPER[axis][i], digits=2),
-                )
-            ),
-        ]
-        for axis, own in scores.items()
-    ]
+    measures = {key: heading.lower() for key, heading in RATES.items()}
+    headings = {"axis": "Axis", **by_method(measures, METHODS | PUBLISHED)}
+    rows: list[list[Cell]] = []
+    for axis, own in scores.items():
+        published = [Estimate(each, digits=2) for each in PAPER[axis]]
+        true, false = zip(*(each.rates() for each in own.values()), published, strict=True)
+        rows.append([axis, *true, *false])
     caption = (
         "The acting hand takes the pill or wipes the mouth. The paper's method is told which it "
         f"is; so is the default for one axis, but not for all. {INTERVALS}"
@@ -169,14 +156,8 @@ def _chart(scores: Scores) -> Chart:
     for method, (own, truth, _) in scores[FUSED].items():
         false, true, _ = roc_curve(truth, own)
         curves.append(Mark("line", 100 * false, 100 * true, COLOURS[method], size=2.5))
-        curves.append(
-            Mark(
-                "rings",
-                [100 * np.mean(own[~truth] > 0)],
-                [100 * np.mean(own[truth] > 0)],
-                COLOURS[method],
-            )
-        )
+        x, y = ([100 * np.mean(own[chosen] > 0)] for chosen in (~truth, truth))
+        curves.append(Mark("rings", x, y, COLOURS[method]))
     curves.append(Mark("dots", PAPER[FUSED][1:], PAPER[FUSED][:1], "grey", size=3))
 
     def bars(index: int, title: str) -> Panel:
@@ -189,14 +170,8 @@ def _chart(scores: Scores) -> Chart:
         return Panel(marks, y_label=title, y_limits=(0, 102), x_names=names, height=1.6)
 
     true_label, false_label = RATES.values()
-    roc = Panel(
-        curves,
-        false_label,
-        true_label,
-        "All axes fused; a ring marks each method's own threshold",
-        (-2, 102),
-        (-2, 104),
-    )
+    title = "All axes fused; a ring marks each method's own threshold"
+    roc = Panel(curves, false_label, true_label, title, (-2, 102), (-2, 104))
     return Chart(
         "axes", "Pills against other gestures", [bars(0, true_label), bars(1, false_label)], [roc]
     )

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from dosetrace._base.checks import Span
-from dosetrace.cocaine import Timeline, fit_drug_tau
+from dosetrace.cocaine import fit_drug_tau
 from dosetrace.cocaine._internal import in_bout
 from dosetrace.errors import InputError
 from dosetrace.evaluate._internal import Estimate, median_with_range
@@ -17,7 +17,8 @@ from dosetrace.studies._comparison import PUBLISHED
 from dosetrace.studies._recovery._stays import FIELD, LAB, Dose, Recorded, Stay
 
 ALL = "all doses"
-FITTED_S = (900, 5400)  # the least and the most after a dose, until activity or the next
+# A fit runs from a dose until activity or the next dose, within these lengths.
+MIN_FIT_S, MAX_FIT_S = 900, 5400
 # In minutes: the median, and the range.
 PAPER_RECOVERY = {LAB: (3.18, 2.41, 6.75), FIELD: (4.06, 2.00, 9.82)}
 PAPER_DRUG = {
@@ -36,15 +37,17 @@ def name_of(mg: float | None) -> str:
 
 
 def drug_constants(stays: Sequence[Stay]) -> Constants:
-    """Fit those of the laboratory, where the time of a dose is known. All doses come last."""
+    """Fit the laboratory's doses, whose times are known. The entry for all doses comes last."""
     found: dict[float | None, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
     for stay in (stay for stay in stays if stay.setting == LAB):
         for recording, dose in ((each, dose) for each in stay.recordings for dose in each.doses):
             window = _at_rest(stay, recording, dose)
-            if window[1] - window[0] >= FITTED_S[0]:
-                for minutes in _fitted(stay, recording.timeline, window):
-                    for mg in {dose.mg, None}:
-                        found[mg][stay.participant].append(minutes)
+            if window[1] - window[0] < MIN_FIT_S:
+                continue
+            with contextlib.suppress(InputError):  # as when the heart rate peaks at the very end
+                fit = fit_drug_tau([(recording.timeline, [window])], stay.profile)
+                for mg in {dose.mg, None}:
+                    found[mg][stay.participant].append(fit.drug_tau_s / 60)
     return {
         name_of(mg): {name: float(np.median(own)) for name, own in found[mg].items()}
         for mg in sorted(found, key=lambda mg: np.inf if mg is None else mg)
@@ -56,29 +59,20 @@ def tables(stays: Sequence[Stay], drug: Constants) -> list[Table]:
         count = int(np.isfinite(minutes).sum())
         return [name, count, median_with_range(minutes, 2), Estimate(*published, digits=2)]
 
-    rows = [
-        row(
-            f"Recovery, {setting}", [_recovery_min(x) for x in stays if x.setting == setting], paper
-        )
-        for setting, paper in PAPER_RECOVERY.items()
-    ]
+    rows = []
+    for setting, paper in PAPER_RECOVERY.items():
+        minutes = [_recovery_min(stay) for stay in stays if stay.setting == setting]
+        rows.append(row(f"Recovery, {setting}", minutes, paper))
     rows += [
         row(f"Drug, {name}", [*drug.get(name, {}).values()], PAPER_DRUG.get(name, UNPUBLISHED))
         for name in drug or PAPER_DRUG
     ]
-    each: list[list[Cell]] = [
-        [
-            stay.participant,
-            stay.setting,
-            Estimate(_recovery_min(stay), digits=2),
-            stay.profile.recoveries,
-            *(
-                Estimate(own.get(stay.participant, np.nan)) if stay.setting == LAB else None
-                for own in drug.values()
-            ),
-        ]
-        for stay in stays
-    ]
+    each: list[list[Cell]] = []
+    for stay in stays:
+        name, recovery = stay.participant, Estimate(_recovery_min(stay), digits=2)
+        in_lab = stay.setting == LAB
+        taus = [Estimate(x.get(name, np.nan)) if in_lab else None for x in drug.values()]
+        each.append([name, stay.setting, recovery, stay.profile.recoveries, *taus])
     headings = {"constant": "Constant", "participants": "Participants", "minutes": "In this cohort"}
     caption = (
         "Time constants in minutes: the median over all participants, and the range. They are "
@@ -87,14 +81,9 @@ def tables(stays: Sequence[Stay], drug: Constants) -> list[Table]:
     own = {"participant": "Participant", "setting": "Setting", "recovery_min": "Recovery, min"}
     own |= {"recoveries": "Recoveries fitted"}
     own |= {f"drug_min_{name.replace(' ', '_')}": f"Drug, {name}, min" for name in drug}
+    title = "Time constants (the paper's Table III)"
     return [
-        Table(
-            "constants",
-            "Time constants (the paper's Table III)",
-            headings | PUBLISHED,
-            rows,
-            caption,
-        ),
+        Table("constants", title, headings | PUBLISHED, rows, caption),
         Table("constants_by_participant", "Each participant's constants", own, each),
     ]
 
@@ -104,14 +93,8 @@ def _recovery_min(stay: Stay) -> float:
 
 
 def _at_rest(stay: Stay, recording: Recorded, dose: Dose) -> Span:
-    timeline, demand = recording.timeline, stay.profile._demand
-    active = in_bout(timeline.movement, demand.active_above if demand else np.inf)
+    timeline, model = recording.timeline, stay.profile._demand
+    active = in_bout(timeline.movement, model.active_above if model else np.inf)
     ends_s = [*WINDOW_S * np.flatnonzero(active), *(other.time_s for other in recording.doses)]
     later_s = [end_s for end_s in ends_s if end_s > dose.time_s]
-    return dose.time_s, min(dose.time_s + FITTED_S[1], len(timeline.rr_s), *later_s)
-
-
-def _fitted(stay: Stay, timeline: Timeline, window: Span) -> list[float]:
-    with contextlib.suppress(InputError):  # as when it peaks at the very end
-        return [fit_drug_tau([(timeline, [window])], stay.profile).drug_tau_s / 60]
-    return []
+    return dose.time_s, min(dose.time_s + MAX_FIT_S, len(timeline.rr_s), *later_s)

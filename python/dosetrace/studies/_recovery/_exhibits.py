@@ -13,7 +13,14 @@ from dosetrace.cocaine import Params
 from dosetrace.evaluate._internal import Estimate
 from dosetrace.report._internal import Cell, Table
 from dosetrace.studies._cohort import DEVELOPMENT, TEST
-from dosetrace.studies._comparison import COLOURS, INTERVALS, METHODS, PUBLISHED, headline
+from dosetrace.studies._comparison import (
+    COLOURS,
+    INTERVALS,
+    METHODS,
+    PUBLISHED,
+    by_method,
+    headline,
+)
 from dosetrace.studies._recovery._constants import ALL
 from dosetrace.studies._recovery._labels import FREE, POTENTIAL, UNKNOWN
 from dosetrace.studies._recovery._scores import DAY_S, Scores
@@ -28,9 +35,10 @@ PAPER_ALARMS = {
 }
 # Table II, and section III for the days of potential use in the field.
 PAPER_DAYS = {(LAB, POTENTIAL): 40, (LAB, FREE): 49, (FIELD, POTENTIAL): 385, (FIELD, FREE): 64}
-USUAL_THRESHOLDS = (1.0, 1 - Params.most_loss_ratio)
+DEFAULT_THRESHOLDS = (1.0, 1 - Params.most_loss_ratio)
 MEASURES = {"false_alarms_a_day": "false alarms a day", "sensitivity": "sensitivity, %"}
-METHOD = (
+POINT_COLUMNS = ("sensitivity", "false_alarms_a_day", "false_positive_rate")
+SCORING_NOTE = (
     "A day is 11.33 usable hours on days free of cocaine. A dose that is screened out is missed "
     f"at any threshold. {INTERVALS}"
 )
@@ -47,15 +55,15 @@ class Figures:
         return [setting for setting, scores in tested if scores.doses or scores.free_s]
 
     @property
-    def usual(self) -> tuple[str, str]:
+    def headline_models(self) -> tuple[str, str]:
         """Name the default, and the paper's method with the constant of the largest dose."""
         return DEFAULT, self.models[-2] if len(self.models) > 1 else self.models[0]
 
     def headline(self) -> Table:
         rows: list[list[Cell]] = []
         for setting in self.settings:
-            chosen = [self._at(key, setting, DEVELOPMENT) for key in self.usual]
-            pairs = zip(self.usual, USUAL_THRESHOLDS, strict=True)
+            chosen = [self._at(key, setting, DEVELOPMENT) for key in self.headline_models]
+            pairs = zip(self.headline_models, DEFAULT_THRESHOLDS, strict=True)
             shipped = [self.pools[key, setting, TEST].at(threshold) for key, threshold in pairs]
             published = PAPER_ALARMS[setting]["40 mg"], "100"
             for (when, figures), (i, measure) in product(
@@ -63,24 +71,17 @@ class Figures:
                 enumerate(MEASURES.values()),
             ):
                 paper = published[i] if figures is chosen else None
-                rows.append(
-                    [
-                        f"{setting.capitalize()}, {when}: {measure}",
-                        *(each[i] for each in figures),
-                        paper,
-                    ]
-                )
+                name = f"{setting.capitalize()}, {when}: {measure}"
+                rows.append([name, *(each[i] for each in figures), paper])
         caption = (
             "On the test participants. The threshold for full sensitivity is the one that finds "
             "the development participants' doses. The paper's method has the constant of "
-            f"{self.usual[1]}. {METHOD}"
+            f"{self.headline_models[1]}. {SCORING_NOTE}"
         )
         return headline(rows, caption)
 
     def full_sensitivity(self) -> Iterator[Table]:
-        headings = {"data": "Data", "constant": "Drug's constant"}
-        for (key, measure), (method, name) in product(MEASURES.items(), METHODS.items()):
-            headings[f"{method}_{key}"] = f"{name}: {measure}"
+        headings = {"data": "Data", "constant": "Drug's constant", **by_method(MEASURES)}
         headings["published"] = f"{PUBLISHED['published']}: false alarms a day"
         cases = [(setting, model) for setting in self.settings for model in self.models]
         cases += [(ONE_DOSE, x) for x in self.models if LAB in self.settings and x != ALL]
@@ -89,7 +90,7 @@ class Figures:
                 "false_alarms",
                 "False alarms at full sensitivity (the paper's Table IV)",
                 "Thresholds from the development participants, and figures from the others. "
-                f"{METHOD}",
+                f"{SCORING_NOTE}",
             ),
             TEST: (
                 "false_alarms_same_doses",
@@ -109,56 +110,30 @@ class Figures:
         panels, rows = [], list[list[Cell]]()
         for setting in self.settings:
             by_day, by_window = list[Mark](), list[Mark]()
-            for key, (method, label) in zip(self.usual, METHODS.items(), strict=True):
+            for key, (method, label) in zip(self.headline_models, METHODS.items(), strict=True):
                 scores, colour = self.pools[key, setting, TEST], COLOURS[method]
-                points = _points(scores, [np.inf, *scores.thresholds()])
-                chosen = _points(scores, [self._threshold(key, setting, DEVELOPMENT, ALL)])
+                points = _roc_points(scores, [np.inf, *scores.thresholds()])
+                chosen = _roc_points(scores, [self._threshold(key, setting, DEVELOPMENT, ALL)])
                 rows += [
                     [setting, method, *(Estimate(x, digits=3) for x in each)]
                     for each in points[1:].tolist()
                 ]
+                width = 5 if key == DEFAULT else 2
                 for marks, column in ((by_day, 2), (by_window, 3)):
-                    marks.append(
-                        Mark(
-                            "line",
-                            points[:, column],
-                            points[:, 1],
-                            colour,
-                            label,
-                            5 if key == DEFAULT else 2,
-                        )
-                    )
+                    x, y = points[:, column], points[:, 1]
+                    marks.append(Mark("line", x, y, colour, label, width))
                     marks.append(Mark("rings", chosen[:, column], chosen[:, 1], colour))
-            by_day.append(
-                Mark(
-                    "dots",
-                    [float(PAPER_ALARMS[setting]["40 mg"])],
-                    [100],
-                    "grey",
-                    "Published in the paper",
-                    3,
-                )
-            )
-            axes = (
-                (by_day, "false alarms a day"),
-                (by_window, "false alarms, % of candidate windows"),
-            )
+            published = float(PAPER_ALARMS[setting]["40 mg"])
+            by_day.append(Mark("dots", [published], [100], "grey", "Published in the paper", 3))
+            axes = {"false alarms a day": by_day, "false alarms, % of candidate windows": by_window}
             panels += [
-                Panel(marks, x, "sensitivity, %", f"In the {setting}", y_limits=(-3, 104))
-                for marks, x in axes
+                Panel(marks, x_label, "sensitivity, %", f"In the {setting}", y_limits=(-3, 104))
+                for x_label, marks in axes.items()
             ]
         summary = "ROC on the test participants; a ring marks the threshold from development"
-        names = (
-            "setting",
-            "method",
-            "threshold",
-            "sensitivity",
-            "false_alarms_a_day",
-            "false_positive_rate",
-        )
-        return Chart("roc", summary, tiles=panels), Table(
-            "roc", "ROC", {x: x for x in names}, rows, shown=False
-        )
+        names = ("setting", "method", "threshold", *POINT_COLUMNS)
+        table = Table("roc", "ROC", {name: name for name in names}, rows, shown=False)
+        return Chart("roc", summary, tiles=panels), table
 
     def _scores(self, key: str, data: str, side: str, dose: str) -> Scores:
         if data == ONE_DOSE:
@@ -175,11 +150,11 @@ class Figures:
         return self._scores(key, data, TEST, dose).at(self._threshold(key, data, side, dose))
 
 
-def _points(scores: Scores, thresholds: Sequence[float]) -> Floats:
-    """Give each with its sensitivity in %, and its false alarms a day and in % of the windows."""
+def _roc_points(scores: Scores, thresholds: Sequence[float]) -> Floats:
+    """Give ROC points: threshold, sensitivity in %, false alarms a day and in % of the windows."""
     found, false = np.transpose([scores.counts(each) for each in thresholds])
-    wholes = [len(scores.doses) / 100, scores.free_s / DAY_S, len(scores.false) / 100]
-    shares = np.column_stack([found, false, false]) / [whole or np.nan for whole in wholes]
+    totals = [len(scores.doses) / 100, scores.free_s / DAY_S, len(scores.false) / 100]
+    shares = np.column_stack([found, false, false]) / [total or np.nan for total in totals]
     return np.column_stack([thresholds, shares])
 
 
@@ -197,20 +172,11 @@ def day_tables(stays: Sequence[Stay]) -> list[Table]:
         "In the field, a positive test marks its day and the four before, and a report its day. A "
         "negative test clears the day before, and two in a row the days between them."
     )
-    each_day = {
-        "participant": "Participant",
-        "setting": "Setting",
-        "date": "Date",
-        "label": "Label",
-    }
+    each_day = {"participant": "Participant", "setting": "Setting", "date": "Date"}
+    each_day |= {"label": "Label", "usable_h": "Usable, h"}
     rows: list[list[Cell]] = [[*key, Estimate(hours)] for key, hours in usable_h.items()]
+    title = "Labelled days (the paper's section III and Table II)"
     return [
-        Table(
-            "day_counts",
-            "Labelled days (the paper's section III and Table II)",
-            headings,
-            totals,
-            caption,
-        ),
-        Table("days", "Each day's label", each_day | {"usable_h": "Usable, h"}, rows),
+        Table("day_counts", title, headings, totals, caption),
+        Table("days", "Each day's label", each_day, rows),
     ]

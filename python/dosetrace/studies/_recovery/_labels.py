@@ -37,7 +37,7 @@ class Use(NamedTuple):
 
 def read_uses(cohort: Cohort, participants: Collection[str]) -> dict[str, list[Use]]:
     uses, others = defaultdict(list), Counter[str]()
-    for row in _of(participants, cohort.table(USES, USE_COLUMNS, ["time"])):
+    for row in _require_listed(participants, cohort.table(USES, USE_COLUMNS, ["time"])):
         use = Use(
             row, row.clock_time("time"), row.number("dose_mg"), row.number("tolerance_min", 1)
         )
@@ -53,8 +53,9 @@ def read_uses(cohort: Cohort, participants: Collection[str]) -> dict[str, list[U
 
 def read_tests(cohort: Cohort, participants: Collection[str]) -> dict[str, dict[date, bool]]:
     tests: dict[str, dict[date, bool]] = defaultdict(dict)
-    for row in _of(participants, cohort.table(URINE, URINE_COLUMNS, ["date", "result"])):
-        own, day = tests[row.participant], row.moment("date").date()
+    rows = cohort.table(URINE, URINE_COLUMNS, ["date", "result"])
+    for row in _require_listed(participants, rows):
+        own, day = tests[row.participant], row.timestamp("date").date()
         own[day] = row.label("result", RESULTS) or own.get(day, False)
     return tests
 
@@ -83,7 +84,7 @@ def _days_up_to(last: date, before: int) -> set[date]:
     return {last - timedelta(days) for days in range(before + 1)}
 
 
-def _of(participants: Collection[str], rows: Sequence[Row]) -> Sequence[Row]:
+def _require_listed(participants: Collection[str], rows: Sequence[Row]) -> Sequence[Row]:
     for row in rows:
         if row.participant not in participants:
             raise row.error(

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from dosetrace.cocaine import Params
-from dosetrace.studies._cohort import DEVELOPMENT, TEST, Cohort, about, require_distinct
+from dosetrace.studies._cohort import DEVELOPMENT, TEST, Cohort, require_distinct, rows_error
 from dosetrace.studies._comparison import Findings, split_table
 from dosetrace.studies._recovery import _constants as constants
 from dosetrace.studies._recovery import _exhibits as exhibits
@@ -21,16 +21,16 @@ def run(cohort: Cohort) -> Findings:
     uses = read_uses(cohort, settings)
     tests = read_tests(cohort, settings) if FIELD in map(setting_of, rows) else {}
     if not uses:
-        raise about(rows, f"one class only: {USES} lists no use of cocaine")
+        raise rows_error(rows, f"one class only: {USES} lists no use of cocaine")
     stays = read_stays(cohort, rows, uses, tests)
     strata = {x.participant: (x.setting, bool(x.doses), _has_a_free_day(x)) for x in stays}
     sides = cohort.split(rows, strata)
     for side in (DEVELOPMENT, TEST):
         own = [stay for stay in stays if sides[stay.participant] == side]
         if lacking := _lacking(own, side):
-            fates = " ".join(note for note in cohort.notes if USES in note)
-            blamed = [row for row in rows if sides[row.participant] == side]
-            raise about(blamed, f"one class only: the {side} participants have {lacking}. {fates}")
+            outcomes = " ".join(note for note in cohort.notes if USES in note)
+            problem = f"one class only: the {side} participants have {lacking}. {outcomes}"
+            raise rows_error([row for row in rows if sides[row.participant] == side], problem)
 
     drug = constants.drug_constants(stays)
     models = _models(drug, sides, cohort.notes)
@@ -38,7 +38,7 @@ def run(cohort: Cohort) -> Findings:
     trials |= {name: ("paper", Params(drug_tau_s=60 * each)) for name, each in models.items()}
     scored = [
         {key: scores_of(x, *trial) for key, trial in trials.items()}
-        for x in cohort.reading(stays, "Judging")
+        for x in cohort.reading(stays, "Detecting")
     ]
     pools = {
         (key, setting, side): Scores.pooled(
@@ -77,10 +77,8 @@ def _has_a_free_day(stay: Stay) -> bool:
 
 def _lacking(stays: Sequence[Stay], side: str) -> str | None:
     if not any(stay.doses for stay in stays):
-        return (
-            f"no use in {USES} with usable ECG around it (and in the field, a positive test after "
-            "it)"
-        )
+        confirmed = "(and in the field, a positive test after it)"
+        return f"no use in {USES} with usable ECG around it {confirmed}"
     if side == TEST and not any(map(_has_a_free_day, stays)):
         return f"no recorded day that is free of cocaine (in the field, by {URINE})"
     return None
@@ -90,11 +88,11 @@ def _models(
     drug: constants.Constants, sides: Mapping[str, str], notes: list[str]
 ) -> dict[str, float]:
     """Give the development participants' median constant for each dose, or else the paper's."""
-    known = {
+    fitted = {
         dose: [minutes for name, minutes in own.items() if sides[name] == DEVELOPMENT]
         for dose, own in drug.items()
     }
-    if models := {dose: float(np.median(own)) for dose, own in known.items() if own}:
+    if models := {dose: float(np.median(own)) for dose, own in fitted.items() if own}:
         return models
     notes.append(
         "No development participant had a dose at rest in the lab, so the drug's constants are "

@@ -13,14 +13,14 @@ from dosetrace.studies._recovery._labels import FREE
 from dosetrace.studies._recovery._stays import Dose, Stay
 
 DAY_S = 11.33 * 3600  # the paper's mean field day
-# The verdicts that a threshold on the score alone decides between.
+# For each method, the two verdicts that differ only in whether the score passes the threshold.
 BY_THRESHOLD = {"rise": ("cocaine", "too_small"), "paper": ("cocaine", "natural")}
 
 
 @dataclass
 class Scores:
-    doses: list[tuple[str, float]] = field(default_factory=list)  # -inf where no window has one
-    false: list[float] = field(default_factory=list)  # likewise, for those screened out
+    doses: list[tuple[str, float]] = field(default_factory=list)  # -inf if no window matches
+    false: list[float] = field(default_factory=list)  # -inf for a window that is screened out
     free_s: float = 0.0
 
     @classmethod
@@ -36,13 +36,12 @@ class Scores:
         return Scores([each for each in self.doses if each[0] == name], self.false, self.free_s)
 
     def lowest(self) -> float:
-        """Give the highest threshold at which every dose is found that can be; NaN if none can."""
+        """Give the highest threshold that finds every detectable dose; NaN if there is none."""
         return min((score for _, score in self.doses if score > -math.inf), default=math.nan)
 
     def thresholds(self) -> list[float]:
-        return sorted(
-            {*self.false, *(score for _, score in self.doses)} - {-math.inf}, reverse=True
-        )
+        scores = {*self.false, *(score for _, score in self.doses)}
+        return sorted(scores - {-math.inf}, reverse=True)
 
     def counts(self, threshold: float) -> tuple[int, int]:
         """Give the doses found and the false alarms."""
@@ -69,9 +68,8 @@ def scores_of(stay: Stay, method: str, params: Params) -> Scores:
         windows = [
             (w.start_s, score(w)) for w in result.windows if w.verdict != "too_small" or w.score
         ]
-        scores.doses += zip(
-            (name_of(dose.mg) for dose in doses), matched(windows, doses), strict=True
-        )
+        names = [name_of(dose.mg) for dose in doses]
+        scores.doses += zip(names, matched(windows, doses), strict=True)
         for day in (day for day in days if day.label == FREE):
             scores.free_s += day.usable_s
             scores.false += [own for at_s, own in windows if day.span_s[0] <= at_s < day.span_s[1]]
@@ -79,7 +77,7 @@ def scores_of(stay: Stay, method: str, params: Params) -> Scores:
 
 
 def matched(windows: Sequence[tuple[float, float]], doses: Sequence[Dose]) -> list[float]:
-    """Give each window, the strongest first, to the nearest dose that has none: one to one."""
+    """Give each dose's score, matching windows to the nearest free dose in order of score."""
     scores = [-math.inf] * len(doses)
     for onset_s, score in sorted(windows, key=lambda window: -window[1]):
         free = [

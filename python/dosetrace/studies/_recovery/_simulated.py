@@ -1,4 +1,4 @@
-"""By turns, two residents who are given doses and two people in the field who report theirs."""
+"""Simulated participants: residents who are given doses alternate with people in the field."""
 
 from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
@@ -20,7 +20,7 @@ from dosetrace.studies._cohort import LIST
 from dosetrace.studies._recovery._labels import DETECTABLE_DAYS, URINE, USES
 from dosetrace.studies._template import Entry
 
-# By the day's number from a Monday, the doses in mg.
+# The doses in mg, by the number of days since the first Monday.
 LAB_DAYS = {0: [20], 1: [], 2: [25], 3: [], 4: [40]}
 FIELD_DAYS = {0: [100, 200], 1: [100, 100], 3: [], 7: [], 8: [], 9: []}
 URINE_DAYS = (2, 4, 7, 9, 11)
@@ -43,16 +43,12 @@ def simulate(folder: Path, name: str, number: int, rng: np.random.Generator) -> 
         for turn, mg in enumerate(amounts_mg):
             onset_s = HOUR_S * (rng.uniform(1.1, 1.5) + 4 * turn)
             doses.append(_dose(setting, first_s + onset_s, mg, rng))
-            told_s = onset_s + (setting == "field") * rng.normal(0, REPORT_ERROR_S)
-            time = _morning(date) + timedelta(seconds=told_s)
+            error_s = rng.normal(0, REPORT_ERROR_S)  # drawn in both settings, used in the field
+            reported_s = onset_s + error_s if setting == "field" else onset_s
+            time = _morning(date) + timedelta(seconds=reported_s)
             yield USES, {"time": f"{time:%Y-%m-%d %H:%M}", "drug": "cocaine", "dose_mg": mg}
-    made = day(
-        len(days) * day_s / HOUR_S,
-        doses=doses,
-        episodes=episodes,
-        fs=64,
-        seed=int(rng.integers(2**31)),
-    )
+    hours, seed = len(days) * day_s / HOUR_S, int(rng.integers(2**31))
+    made = day(hours, doses=doses, episodes=episodes, fs=64, seed=seed)
     sensors = {"ecg": (made.ecg, made.fs, PER_MV), "accel": (made.accel, made.accel_fs, PER_G)}
     for index, date in enumerate(days):
         file = f"{name}/{_morning(date):%Y%m%d}"
@@ -61,16 +57,13 @@ def simulate(folder: Path, name: str, number: int, rng: np.random.Generator) -> 
             save_wfdb(folder / f"{file}_{sensor}", codes, fs, _morning(date))
         yield LIST, {"files": f"{file}_ecg.hea", "accel": f"{file}_accel.hea", "setting": setting}
     for date in URINE_DAYS if setting == "field" else ():
-        result = "positive" if _is_detectable(date, [x for x in days if days[x]]) else "negative"
+        detectable = any(0 < date - each < DETECTABLE_DAYS for each in days if days[each])
+        result = "positive" if detectable else "negative"
         yield URINE, {"date": f"{_morning(date):%Y-%m-%d}", "result": result}
 
 
 def _morning(date: int) -> datetime:
     return FIRST_MORNING + timedelta(date)
-
-
-def _is_detectable(date: int, used: Sequence[int]) -> bool:
-    return any(0 < date - each < DETECTABLE_DAYS for each in used)
 
 
 def _routine(setting: str, rng: np.random.Generator) -> Sequence[Episode]:

@@ -19,19 +19,19 @@ KINDS = ("puff", "cigarette", "other")
 AXES = {"x": "x", "y": "y"}
 
 
-class Smoked(NamedTuple):
-    """What an observer or a method found in a session."""
+class Annotation(NamedTuple):
+    """The puffs and cigarettes that an observer or a method found in a session."""
 
     puffs: list[Span]
     cigarettes: list[Span]
 
     @classmethod
-    def of(cls, result: smoking.Result) -> "Smoked":
+    def from_result(cls, result: smoking.Result) -> "Annotation":
         return cls(*([(e.start_s, e.end_s) for e in x] for x in (result.puffs, result.cigarettes)))
 
-    def outside(self, unobserved: Sequence[Span]) -> "Smoked":
+    def outside(self, unobserved: Sequence[Span]) -> "Annotation":
         """Keep what lies mostly in the time that the watch recorded."""
-        return Smoked(
+        return Annotation(
             *([x for x in own if 2 * seconds_outside(unobserved, x) >= x[1] - x[0]] for own in self)
         )
 
@@ -39,56 +39,57 @@ class Smoked(NamedTuple):
         return [puff for puff in self.puffs if cigarette[0] <= sum(puff) / 2 <= cigarette[1]]
 
 
-class Observed(NamedTuple):
+class LabelledSession(NamedTuple):
     row: Row
     session: smoking.Session
-    truth: Smoked
-    second: Smoked | None
+    truth: Annotation
+    second: Annotation | None
     usable_s: float
-    unseen_puffs: int  # that are marked, and left out
+    unseen_puffs: int  # marked puffs that are left out because they fall in unusable time
 
-    def by(self, **options: object) -> Smoked:
+    @property
+    def has_gaps(self) -> bool:
+        duration_s = len(self.session.accel) / self.session.fs
+        return bool(self.unseen_puffs) or self.usable_s < 0.9 * duration_s
+
+    def detect(self, **options: object) -> Annotation:
         own = self.session
-        return Smoked.of(smoking.detect(own.accel, own.fs, gyro=own.gyro, **options))  # type: ignore[arg-type]
+        return Annotation.from_result(smoking.detect(own.accel, own.fs, gyro=own.gyro, **options))  # type: ignore[arg-type]
 
 
-def read_session(row: Row) -> Observed:
-    with row.blamed():
+def read_session(row: Row) -> LabelledSession:
+    with row.naming_errors():
         recording = row.read()
         sensors = wrist_sensors(recording, row.label("forearm", AXES, "x"))[0]
         end_s = sensors.signal.start_s + sensors.signal.duration_s
-        truth, second = (_marked(row, key, recording, end_s) for key in LABEL_FILES)
+        truth, second = (_read_annotation(row, key, recording, end_s) for key in LABEL_FILES)
         assert truth
         (accel, gyro), fs = sensors.between(0, end_s), sensors.signal.fs
         worn = smoking.detect(accel, fs)
         seen = truth.outside(worn.unobserved)
         session = smoking.Session(accel, fs, seen.puffs, gyro=gyro)
     second = second and second.outside(worn.unobserved)
-    return Observed(row, session, seen, second, worn.usable_s, len(truth.puffs) - len(seen.puffs))
+    unseen_puffs = len(truth.puffs) - len(seen.puffs)
+    return LabelledSession(row, session, seen, second, worn.usable_s, unseen_puffs)
 
 
-def _marked(row: Row, key: str, recording: Recording, end_s: float) -> Smoked | None:
+def _read_annotation(row: Row, key: str, recording: Recording, end_s: float) -> Annotation | None:
     if not (paths := row.files(key)):
         return None
-    labels = [
-        x
-        for path in paths
-        for x in read_labels(path, "puff", end_s, recording.start, row.date_order, KINDS)
-    ]
+    labels = []
+    for path in paths:
+        labels += read_labels(path, "puff", end_s, recording.start, row.date_order, KINDS)
     puffs, cigarettes = (sorted(x[:2] for x in labels if x.kind == kind) for kind in KINDS[:2])
     for first, second in (pair for own in (puffs, cigarettes) for pair in pairwise(own)):
         if second[0] < first[1]:
             raise row.error(
                 f"in {paths[0].name}, the labels at {first[0]:g} s and {second[0]:g} s overlap"
             )
-    return Smoked(puffs, cigarettes or _by_the_papers_rule(puffs))
+    return Annotation(puffs, cigarettes or _cigarettes_by_paper_rule(puffs))
 
 
-def _by_the_papers_rule(puffs: Sequence[Span]) -> list[Span]:
+def _cigarettes_by_paper_rule(puffs: Sequence[Span]) -> list[Span]:
     params, spans = smoking.Params(), np.reshape(puffs, (-1, 2))
-    runs = np.split(
-        spans, 1 + np.flatnonzero(spans[1:, 0] - spans[:-1, 1] > params.paper_max_gap_s)
-    )
-    return [
-        (float(run[0, 0]), float(run[-1, 1])) for run in runs if len(run) >= params.paper_min_puffs
-    ]
+    breaks = 1 + np.flatnonzero(spans[1:, 0] - spans[:-1, 1] > params.paper_max_gap_s)
+    runs = (run for run in np.split(spans, breaks) if len(run) >= params.paper_min_puffs)
+    return [(float(run[0, 0]), float(run[-1, 1])) for run in runs]

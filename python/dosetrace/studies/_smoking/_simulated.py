@@ -1,4 +1,4 @@
-"""Six cigarettes among other things, and a simulated second observer who sometimes looks away."""
+"""Six cigarettes among other activities, and a second observer who overlooks some puffs."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -11,11 +11,7 @@ from dosetrace.studies._cohort import LIST
 from dosetrace.studies._template import Entry, save_rows
 
 CIGARETTES, APART_S, RATE_HZ = 6, 1300, 20
-HEADINGS = [
-    f"{name}_{axis} ({unit})"
-    for name, unit in (("accel", "g"), ("gyro", "deg/s"))
-    for axis in "xyz"
-]
+HEADINGS = [f"accel_{axis} (g)" for axis in "xyz"] + [f"gyro_{axis} (deg/s)" for axis in "xyz"]
 OVERLOOKED_SHARE, MAX_ERROR_S = 0.06, 0.4
 
 
@@ -32,14 +28,10 @@ def simulate(folder: Path, name: str, _: int, rng: np.random.Generator) -> Itera
     events = [event for event in made.events if event.kind in ("puff", "cigarette")]
     noticed = [x for x in events if x.kind != "puff" or rng.random() > OVERLOOKED_SHARE]
     for key, own, error_s in (("labels", events, 0.0), ("second_labels", noticed, MAX_ERROR_S)):
-        starts_s, ends_s = rng.uniform(0, error_s, (2, len(own))).tolist()
-        rows = [
-            {
-                "start_s": round(x.start_s + late_s, 2),
-                "end_s": round(x.end_s - early_s, 2),
-                "kind": x.kind,
-            }
-            for x, late_s, early_s in zip(own, starts_s, ends_s, strict=True)
-        ]
+        delays_s, advances_s = rng.uniform(0, error_s, (2, len(own))).tolist()
+        rows = []
+        for event, late_s, early_s in zip(own, delays_s, advances_s, strict=True):
+            start_s, end_s = round(event.start_s + late_s, 2), round(event.end_s - early_s, 2)
+            rows.append({"start_s": start_s, "end_s": end_s, "kind": event.kind})
         save_rows(folder / files[key], rows)
     yield LIST, files

@@ -10,12 +10,12 @@ from dosetrace._base.charts import Chart, Mark, Panel
 from dosetrace._base.checks import Span
 from dosetrace.evaluate._internal import paired_spans, resampled
 from dosetrace.report._internal import Cell, Table
-from dosetrace.studies._comparison import INTERVALS, PUBLISHED
-from dosetrace.studies._smoking._counts import COLOURS, METHODS, Judged
-from dosetrace.studies._smoking._sessions import Observed, Smoked
+from dosetrace.studies._comparison import INTERVALS, PUBLISHED, comparison
+from dosetrace.studies._smoking._counts import COLOURS, METHODS, Detections
+from dosetrace.studies._smoking._sessions import Annotation, LabelledSession
 
 PUFFS, LENGTH = "Puffs in a cigarette", "A cigarette's length, s"
-# What each makes of a cigarette and its puffs, and the paper's figure from video.
+# Each measure's function of a cigarette and its puffs, and the paper's figure from video.
 MEASURES: Mapping[str, tuple[Callable[[Span, list[Span]], list[float]], str]] = {
     "A puff's length, s": (lambda _, puffs: [end - start for start, end in puffs], "3-6"),
     "The gap between puffs, s": (
@@ -28,26 +28,26 @@ MEASURES: Mapping[str, tuple[Callable[[Span, list[Span]], list[float]], str]] = 
 PAPER_AGREEMENT = {PUFFS: "92.8", LENGTH: "94.3"}
 
 
-def _values(smoked: Smoked, measure: str, cigarettes: Iterable[Span]) -> list[float]:
-    return [x for each in cigarettes for x in MEASURES[measure][0](each, smoked.puffs_of(each))]
+def _values(annotation: Annotation, measure: str, cigarettes: Iterable[Span]) -> list[float]:
+    return [x for each in cigarettes for x in MEASURES[measure][0](each, annotation.puffs_of(each))]
 
 
-def _by_person(values: Iterable[tuple[Observed, list[float]]]) -> list[list[float]]:
+def _by_person(values: Iterable[tuple[LabelledSession, list[float]]]) -> list[list[float]]:
     people: dict[str, list[float]] = defaultdict(list)
-    for observed, own in values:
-        people[observed.row.participant] += own
+    for labelled, own in values:
+        people[labelled.row.participant] += own
     return [*people.values()]
 
 
-def durations(judged: Sequence[Judged]) -> tuple[Chart, Table]:
-    sources = {"marked": [each.observed.truth for each in judged]}
-    sources |= {key: [each.found[key] for each in judged] for key in METHODS}
+def durations(detections: Sequence[Detections]) -> tuple[Chart, Table]:
+    sources = {"marked": [each.labelled.truth for each in detections]}
+    sources |= {key: [each.found[key] for each in detections] for key in METHODS}
     labels, rows, panels = {"marked": "Marked", **METHODS}, list[list[Cell]](), []
     for measure, (_, published) in MEASURES.items():
         people = {
             key: _by_person(
-                (x.observed, _values(s, measure, s.cigarettes))
-                for x, s in zip(judged, own, strict=True)
+                (x.labelled, _values(s, measure, s.cigarettes))
+                for x, s in zip(detections, own, strict=True)
             )
             for key, own in sources.items()
         }
@@ -62,44 +62,28 @@ def durations(judged: Sequence[Judged]) -> tuple[Chart, Table]:
         "Means within the cigarettes that each finds. The paper's are those marked on its videos. "
         f"{INTERVALS}"
     )
-    table = Table(
-        "durations",
-        "Durations and gaps (the paper's Table 2)",
-        {"measure": "Measure", **labels, **PUBLISHED},
-        rows,
-        caption,
-    )
-    return Chart(
-        "durations", "Durations and gaps (the paper's Figures 5 and 7)", tiles=panels
-    ), table
+    title = "Durations and gaps"
+    chart = Chart("durations", f"{title} (the paper's Figures 5 and 7)", tiles=panels)
+    return chart, comparison("durations", f"{title} (the paper's Table 2)", rows, caption, labels)
 
 
-def agreements(first: Smoked, second: Smoked, measure: str) -> list[float]:
-    """Give the smaller over the larger in %, for each cigarette that both have."""
-    pairs = (
-        (
-            _values(first, measure, [first.cigarettes[i]])[0],
-            _values(second, measure, [second.cigarettes[j]])[0],
-        )
+def agreements(first: Annotation, second: Annotation, measure: str) -> list[float]:
+    """Give the smaller value as a percentage of the larger, for each cigarette that both have."""
+    pairs = [
+        _values(first, measure, [first.cigarettes[i]])
+        + _values(second, measure, [second.cigarettes[j]])
         for i, j in paired_spans(first.cigarettes, second.cigarettes)
-    )
+    ]
     return [100 * min(pair) / max(pair) if max(pair) else 100 for pair in pairs]
 
 
-def agreement(sessions: Sequence[Observed], judged: Sequence[Judged]) -> Table:
+def agreement(sessions: Sequence[LabelledSession], detections: Sequence[Detections]) -> Table:
     others = [[(each, each.second) for each in sessions if each.second]]
-    others += [[(each.observed, each.found[key]) for each in judged] for key in METHODS]
-    rows: list[list[Cell]] = [
-        [
-            measure,
-            *(
-                resampled(_by_person((x, agreements(x.truth, s, measure)) for x, s in own))
-                for own in others
-            ),
-            published,
-        ]
-        for measure, published in PAPER_AGREEMENT.items()
-    ]
+    others += [[(each.labelled, each.found[key]) for each in detections] for key in METHODS]
+    rows: list[list[Cell]] = []
+    for measure, published in PAPER_AGREEMENT.items():
+        values = ([(x, agreements(x.truth, s, measure)) for x, s in own] for own in others)
+        rows.append([measure, *(resampled(_by_person(each)) for each in values), published])
     headings = {"measure": "Agreement, %", "second_observer": "Second observer", **METHODS}
     headings["published"] = f"{PUBLISHED['published']}: two observers"
     caption = (
