@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dosetrace._base.checks import Flags, Floats, Indices
-from dosetrace._validation._loading import blaming, wfdb_labels, wfdb_lead, whole_lines
+from dosetrace._validation._loading import naming_file, wfdb_labels, wfdb_lead, whole_lines
 from dosetrace._validation._sets import AUTOSENSE, beside
 from dosetrace.ecg import rr_intervals
 from dosetrace.errors import InputError
@@ -33,7 +33,7 @@ class LabelledEcg:
     flutter_s: Floats
     sinus_share: float  # 0 without labels of the rhythm
 
-    def at(self, fs: float) -> "LabelledEcg":
+    def resampled(self, fs: float) -> "LabelledEcg":
         from scipy.signal import resample_poly
 
         ratio = Fraction(fs / self.fs).limit_denominator(1000)
@@ -50,28 +50,28 @@ class LabelledEcg:
 def labelled_ecg(header: Path) -> LabelledEcg:
     """Read a record's first lead and its .atr labels."""
     (ecg, fs), labels = wfdb_lead(header), wfdb_labels(header, "atr")
-    with blaming(header):
+    with naming_file(header):
         BeatDetector(fs)
     times_s, symbols = labels.sample / (labels.fs or fs), np.array(labels.symbol, str)
     duration_s, changes = len(ecg) / fs, np.flatnonzero(symbols == "+")
     sinus = np.array([labels.aux_note[i].rstrip("\0") == "(N" for i in changes], bool)
-    spells_s = np.diff(times_s[changes], append=duration_s)
+    episodes_s = np.diff(times_s[changes], append=duration_s)
     starts_s, ends_s = times_s[symbols == "["], np.append(times_s[symbols == "]"], np.inf)
     return LabelledEcg(
         ecg,
         fs,
         times_s[np.isin(symbols, BEAT_SYMBOLS)],
         np.column_stack([starts_s, ends_s[np.searchsorted(ends_s, starts_s)]]),
-        spells_s[sinus].sum() / (spells_s.sum() or 1),
+        episodes_s[sinus].sum() / (episodes_s.sum() or 1),
     )
 
 
 def autosense(data: Path, *, with_accel: bool = False) -> tuple[Signal, Recording]:
-    """Read the raw files as ``dosetrace cocaine`` does. Give the ECG, and all of it."""
+    """Read the raw files as ``dosetrace cocaine`` does. Give the ECG and the whole recording."""
     ecg = AUTOSENSE.file(data)
     axes = [beside(ecg, f"accel{axis}.csv") for axis in "xyz" if with_accel]
     for path in (ecg, *axes):
-        whole_lines(path)  # the reader would go on with what there is
+        whole_lines(path)  # refuses a truncated file, which the reader would accept
     recording = read_together([ecg], axes)
     if recording.ecg is None:
         raise InputError(f"cannot use {ecg}: it holds no ECG")
@@ -86,12 +86,13 @@ class Intervals(NamedTuple):
 
 
 def through_losses(headers: Sequence[Path], lost: Flags) -> Intervals:
-    """Lay these gaps over the records in sinus rhythm, at 64 Hz and each from another start."""
+    """Apply the gaps in `lost` to the sinus-rhythm records at 64 Hz, each at another offset."""
     records = labelled = kept = right = 0
     for i, record in enumerate(map(labelled_ecg, headers)):
-        if record.sinus_share < 0.9 or len(beats_s := record.beats_s) < 2:
+        beats_s = record.beats_s
+        if record.sinus_share < 0.9 or len(beats_s) < 2:
             continue
-        slow = record.at(STRAP_HZ)
+        slow = record.resampled(STRAP_HZ)
         gaps = np.resize(np.roll(lost, -i * len(lost) // len(headers)), len(slow.ecg))
         found = rr_intervals(np.where(gaps, np.nan, slow.ecg), slow.fs)
         times_s, rr_s = found.times_s[found.kept], found.rr_s[found.kept]

@@ -7,14 +7,7 @@ from pathlib import Path
 
 from dosetrace._base.progress import bar
 from dosetrace._validation import _cocaine_trials as trials
-from dosetrace._validation._figures import (
-    REAL,
-    SEMI_SYNTHETIC,
-    Figures,
-    figures,
-    in_percent,
-    people,
-)
+from dosetrace._validation._figures import Data, Figures, in_percent, people
 from dosetrace.evaluate._internal import rate
 from dosetrace.report._internal import Cell
 
@@ -33,23 +26,20 @@ def tables(data: Path, simulated: bool) -> Iterator[Figures]:
 def _false_events(days: Sequence[trials.FreeLivingDay]) -> Figures:
     rows: list[list[Cell]] = []
     for name, moving in (("With movement", True), ("Without", False)):
-        counts = (trials.false_events(days, method=way, with_movement=moving) for way in METHODS)
+        counts = (trials.false_events(days, method=x, with_movement=moving) for x in METHODS)
         rows.append([name, *(cell for each in counts for cell in (rate(*each), each[0]))])
-    return figures(
-        "false_events",
-        "False cocaine events",
-        REAL,
-        {
-            "sensors": "Per 11.33 h worn",
-            "default": "Default",
-            "default_events": "Events",
-            "paper": "Paper's method",
-            "paper_events": "Events",
-        },
-        rows,
+    headings = {
+        "sensors": "Per 11.33 h worn",
+        "default": "Default",
+        "default_events": "Events",
+        "paper": "Paper's method",
+        "paper_events": "Events",
+    }
+    caption = (
         f"MMASH: {people(len(days))} for a day each, {sum(x.worn_s for x in days) / 3600:.0f} h "
-        "worn, presumed free of cocaine. In brackets is the 95 % Poisson interval.",
+        "worn, presumed free of cocaine. In brackets is the 95 % Poisson interval."
     )
+    return Data.REAL.table("false_events", "False cocaine events", headings, rows, caption)
 
 
 def _doses_found(days: Sequence[trials.FreeLivingDay]) -> Figures:
@@ -70,19 +60,16 @@ def _doses_found(days: Sequence[trials.FreeLivingDay]) -> Figures:
                 )
                 rows[-1].append(in_percent(share))
                 advance(doses[quiet])
-    return figures(
-        "doses_found",
-        "Doses found",
-        SEMI_SYNTHETIC,
-        {
-            "dose": "Dose",
-            "default_quiet_percent": "Default, quiet, %",
-            "default_waking_percent": "Default, waking, %",
-            "paper_quiet_percent": "Paper's method, quiet, %",
-            "paper_waking_percent": "Paper's method, waking, %",
-        },
-        rows,
+    headings = {
+        "dose": "Dose",
+        "default_quiet_percent": "Default, quiet, %",
+        "default_waking_percent": "Default, waking, %",
+        "paper_quiet_percent": "Paper's method, quiet, %",
+        "paper_waking_percent": "Paper's method, waking, %",
+    }
+    caption = (
         f"One simulated dose at a time over the MMASH days of {people(len(days))}: "
         f"{doses[True]:,} at quiet moments and {doses[False]:,} at waking ones for each row. It is "
-        "found if an event starts within 10 minutes of its onset.",
+        "found if an event starts within 10 minutes of its onset."
     )
+    return Data.SEMI_SYNTHETIC.table("doses_found", "Doses found", headings, rows, caption)

@@ -1,4 +1,4 @@
-"""The cocaine detector on free-living days, as they are and with doses laid over them."""
+"""The cocaine detector on free-living days, unchanged and with simulated doses added."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from dosetrace._base.checks import Flags, Floats, Indices
-from dosetrace._validation._loading import blaming, expect
+from dosetrace._validation._loading import expect, naming_file
 from dosetrace._validation._sets import MMASH, beside
 from dosetrace.cocaine import Result, Timeline, detect_from_rr
 from dosetrace.io._internal import reading
@@ -42,20 +42,20 @@ class FreeLivingDay:
         return Timeline.from_rr(self.times_s, self.rr_s, movement=self.counts, movement_fs=1)
 
     def moments_s(self, quiet: bool) -> Floats:
-        """Give waking seconds, one in ten, that were worn for most of the half hour around them."""
+        """Give possible onsets, 10 s apart: awake, and worn for most of the half hour around."""
         counts = np.asarray(self.timeline().movement)
         active = counts > activity_threshold(counts, floor=0)
         worn = np.isin(np.arange(len(counts)) // 3, self.times_s // 30)
         hour = (self.clock_start_s + 10 * np.arange(len(counts))) / 3600
-        asleep = (hour > 22) & (hour < 33) & (_around(counts > 3, -180, 180) < 0.3)
-        chosen = worn & ~asleep & (_around(worn, -90, 90) > 0.7)
+        asleep = (hour > 22) & (hour < 33) & (_moving_mean(counts > 3, -180, 180) < 0.3)
+        chosen = worn & ~asleep & (_moving_mean(worn, -90, 90) > 0.7)
         if quiet:
-            chosen &= _around(active, -12, 30) < 0.25
+            chosen &= _moving_mean(active, -12, 30) < 0.25
         moments = np.flatnonzero(chosen)
         return np.asarray(10.0 * moments[(moments > 120) & (moments < len(counts) - 180)])
 
 
-def _around(flags: Flags, start: int, stop: int) -> Floats:
+def _moving_mean(flags: Flags, start: int, stop: int) -> Floats:
     total, at = np.r_[0, np.cumsum(flags)], np.arange(len(flags))
     within = total.take(at + stop, mode="clip") - total.take(at + start, mode="clip")
     return np.asarray(within / (stop - start))
@@ -64,18 +64,18 @@ def _around(flags: Flags, start: int, stop: int) -> Floats:
 def free_living_days(data: Path) -> list[FreeLivingDay]:
     days = []
     for path in MMASH.files(data):
-        beats, rr_s = _stamped(path, "ibi_s")
-        seconds, magnitude = _stamped(beside(path, "Actigraph.csv"), "Vector Magnitude")
+        beats, rr_s = _timed_column(path, "ibi_s")
+        seconds, magnitude = _timed_column(beside(path, "Actigraph.csv"), "Vector Magnitude")
         start = int(min(beats[0], seconds[0]))
         counts = np.full(seconds[-1] - start + 1, np.nan)
         counts[seconds - start] = magnitude
         days.append(FreeLivingDay((beats - start).astype(float), rr_s, counts, start))
-        with blaming(path.parent):
+        with naming_file(path.parent):
             days[-1].timeline()
     return days
 
 
-def _stamped(path: Path, column: str) -> tuple[Indices, Floats]:
+def _timed_column(path: Path, column: str) -> tuple[Indices, Floats]:
     """Give the seconds since the first day's midnight, in order, and the column."""
     import pyarrow as pa
     from pyarrow import csv
@@ -93,7 +93,7 @@ def _stamped(path: Path, column: str) -> tuple[Indices, Floats]:
 
 
 def false_events(days: Sequence[FreeLivingDay], **options: Any) -> tuple[int, float]:
-    """Give their number, and the time worn in the paper's days."""
+    """Give the number of events, and the time worn in units of the paper's field day."""
     events = sum(len(day.detect(**options).events) for day in days)
     return events, sum(day.worn_s for day in days) / FIELD_DAY_S
 
@@ -118,7 +118,7 @@ def share_found(
     seed: int,
     method: str = "rise",
 ) -> float:
-    """Lay one dose at a time, learn the profile from that day, and look for the onset."""
+    """Add one dose at a time, fit the profile to that day, and look for an event at the onset."""
     rng = np.random.default_rng(seed)
     found = []
     for day in days:

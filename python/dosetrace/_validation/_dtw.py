@@ -5,14 +5,15 @@ from pathlib import Path
 
 import numpy as np
 
+from dosetrace._base.charts import counted
 from dosetrace._base.checks import Floats
-from dosetrace._validation._figures import REAL, Figures, counted, figures, fixed
+from dosetrace._validation._figures import Data, Figures, Rows, fixed
 from dosetrace._validation._loading import expect, number_rows
 from dosetrace._validation._sets import UCR, beside
 from dosetrace.io._internal import reading
 from dosetrace.kernels import dtw_nearest
 
-# Published, by set and band.
+# The published 1-NN errors, by set and Sakoe-Chiba band.
 UCR_ERRORS = {
     ("GunPoint", 0): 0.0867,
     ("GunPoint", None): 0.0933,
@@ -44,19 +45,17 @@ def nearest_neighbour_error(data: Path, name: str, band: int | None) -> float:
 def tables(data: Path, simulated: bool) -> Iterator[Figures]:
     if not (found := _files(data)):
         return
-    yield figures(
-        "dtw",
-        "DTW",
-        REAL,
-        {"set": "Set", "band": "Band", "error": "1-NN error", "published": "Published"},
-        (
-            [name, band, fixed(nearest_neighbour_error(data, name, band), 4), fixed(published, 4)]
-            for (name, band), published in UCR_ERRORS.items()
-            if name in found
-        ),
-        f"{counted(len(found), 'set')} of the UCR archive, with "
-        f"{sum(SERIES[name]['TEST'] for name in found)} test series.",
+    headings = {"set": "Set", "band": "Band", "error": "1-NN error", "published": "Published"}
+    rows: Rows = (
+        [name, band, fixed(nearest_neighbour_error(data, name, band), 4), fixed(published, 4)]
+        for (name, band), published in UCR_ERRORS.items()
+        if name in found
     )
+    caption = (
+        f"{counted(len(found), 'set')} of the UCR archive, with "
+        f"{sum(SERIES[name]['TEST'] for name in found)} test series."
+    )
+    yield Data.REAL.table("dtw", "DTW", headings, rows, caption)
 
 
 def _files(data: Path) -> dict[str, Path]:

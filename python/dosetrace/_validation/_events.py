@@ -1,4 +1,4 @@
-"""What the trials ask of a list of events."""
+"""Selecting kinds, reasons and spans from a result's events."""
 
 from collections.abc import Iterable, Sequence
 from typing import Protocol

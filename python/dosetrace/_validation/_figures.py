@@ -1,13 +1,14 @@
-"""A table that says what kind of data it rests on."""
+"""Tables that say what kind of data they rest on, and their cells."""
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from enum import StrEnum
 from typing import NamedTuple
 
 from dosetrace.evaluate._internal import Estimate
 from dosetrace.report._internal import Cell, Table
 
-REAL, SEMI_SYNTHETIC, SIMULATED = "real", "semi-synthetic", "simulated"
+Rows = Iterable[Sequence[Cell]]
 
 
 class Figures(NamedTuple):
@@ -15,15 +16,15 @@ class Figures(NamedTuple):
     table: Table
 
 
-def figures(
-    name: str,
-    title: str,
-    data: str,
-    headings: Mapping[str, str],
-    rows: Iterable[Sequence[Cell]],
-    caption: str,
-) -> Figures:
-    return Figures(data, Table(name, f"{title} ({data})", headings, list(rows), caption))
+class Data(StrEnum):
+    REAL = "real"
+    SEMI_SYNTHETIC = "semi-synthetic"
+    SIMULATED = "simulated"
+
+    def table(
+        self, name: str, title: str, headings: Mapping[str, str], rows: Rows, caption: str
+    ) -> Figures:
+        return Figures(self.value, Table(name, f"{title} ({self})", headings, list(rows), caption))
 
 
 def fixed(value: float, digits: int) -> Estimate:
@@ -34,9 +35,5 @@ def in_percent(part: float, whole: float = 1, *, digits: int = 1) -> Estimate:
     return fixed(100 * part / whole if whole else math.nan, digits)
 
 
-def counted(count: int, one: str, several: str = "") -> str:
-    return f"{count:,} {one if count == 1 else several or f'{one}s'}"
-
-
 def people(count: int) -> str:
-    return counted(count, "person", "people")
+    return "1 person" if count == 1 else f"{count:,} people"

@@ -1,4 +1,4 @@
-"""Strict reading: a figure from half a file would pass for one from all of it."""
+"""Strict readers, since a figure from a truncated file would look like one from all of it."""
 
 import contextlib
 import gzip
@@ -17,13 +17,13 @@ END_OF_LABELS = b"\0\0"
 
 
 def expect(condition: object, fault: str) -> None:
-    """Refuse the file that the surrounding `reading` names."""
+    """Raise `fault` unless the condition holds. The surrounding `reading` adds the file's name."""
     if not condition:
         raise ValueError(fault)
 
 
 @contextlib.contextmanager
-def blaming(path: Path) -> Iterator[None]:
+def naming_file(path: Path) -> Iterator[None]:
     """Name the file whose content a detector refuses."""
     try:
         yield
@@ -38,10 +38,10 @@ def whole_lines(path: Path) -> list[str]:
         return content.decode().splitlines()
 
 
-def number_rows(path: Path, least: int, columns: int | None = None, **options: Any) -> Floats:
+def number_rows(path: Path, min_rows: int, columns: int | None = None, **options: Any) -> Floats:
     with reading(path, "rows of numbers"), warnings.catch_warnings(action="ignore"):
         rows = np.loadtxt(whole_lines(path), ndmin=2, **options)
-        expect(len(rows) >= least, f"it has {len(rows):,} rows, and {least:,} are needed")
+        expect(len(rows) >= min_rows, f"it has {len(rows):,} rows, and {min_rows:,} are needed")
         expect(columns in (None, rows.shape[1]), f"it does not have {columns} columns")
         expect(np.isfinite(rows).all(), "not all are finite")
         return rows
@@ -81,7 +81,8 @@ def wfdb_lead(header: Path, name: str | None = None) -> tuple[Floats, float]:
 def wfdb_labels(header: Path, extension: str) -> Any:
     import wfdb
 
-    with reading(path := header.with_suffix(f".{extension}"), "WFDB labels"):
+    path = header.with_suffix(f".{extension}")
+    with reading(path, "WFDB labels"):
         content = path.read_bytes()
         expect(content.endswith(END_OF_LABELS) and len(content) % 2 == 0, "its end is missing")
         return wfdb.rdann(_record(header), extension)

@@ -12,22 +12,14 @@ from dosetrace import overdose
 from dosetrace._base.chirp import Chirp
 from dosetrace._validation import _sonar_trials as trials
 from dosetrace._validation._events import kinds, reasons
-from dosetrace._validation._figures import (
-    REAL,
-    SEMI_SYNTHETIC,
-    SIMULATED,
-    Figures,
-    figures,
-    fixed,
-    people,
-)
+from dosetrace._validation._figures import Data, Figures, Rows, fixed, people
 from dosetrace._validation._sets import SONAR
 from dosetrace.report._internal import Cell
 
 SEED = 20_190_000
 METHODS = {"stillness": "Default", "paper": "Paper's"}
-STRETCHES = 6  # of each person, at each range of rates
-MOVERS = 100
+EXCERPTS = 6  # of each person, at each range of rates
+MOVING_PEOPLE = 100
 MAX_THREADS = 4  # each holds up to 20 minutes of audio
 
 
@@ -48,7 +40,7 @@ def _by_method(cases: Sequence[trials.Trial]) -> dict[str, Sequence[overdose.Res
     return dict(zip(METHODS.values(), zip(*results, strict=True), strict=True))
 
 
-def _with(kind: str, results: Sequence[overdose.Result]) -> int:
+def _count_with(kind: str, results: Sequence[overdose.Result]) -> int:
     return sum(kind in kinds(result) for result in results)
 
 
@@ -58,25 +50,18 @@ def _sonar(data: Path) -> Figures:
     known_m = result.distance_m[np.isfinite(result.distance_m)]
     rows: list[list[Cell]] = [["Chest, m", fixed(np.median(known_m), 2) if len(known_m) else None]]
     rows += [[f"Breath {i}, s", fixed(x, 2)] for i, x in enumerate(result.breath_times_s, 1)]
-    return figures(
-        "sonar",
-        "Breathing by sonar",
-        REAL,
-        {"found": "Found", "at": "At"},
-        rows,
-        f"1 person for {result.duration_s:.0f} s, without a reference sensor.",
-    )
+    headings = {"found": "Found", "at": "At"}
+    caption = f"1 person for {result.duration_s:.0f} s, without a reference sensor."
+    return Data.REAL.table("sonar", "Breathing by sonar", headings, rows, caption)
 
 
 def _breaths(traces: Sequence[trials.LabelledTrace]) -> Figures:
-    return figures(
-        "breaths",
-        "Breaths in chest impedance",
-        REAL,
-        {"method": "Method", "f1": "F1"},
-        ([name, fixed(trials.breath_score(traces, way).f1, 3)] for way, name in METHODS.items()),
-        f"MARSH: {people(len(traces))}, with breaths matched one to one within 1 s.",
+    headings = {"method": "Method", "f1": "F1"}
+    rows: Rows = (
+        [name, fixed(trials.breath_score(traces, key).f1, 3)] for key, name in METHODS.items()
     )
+    caption = f"MARSH: {people(len(traces))}, with breaths matched one to one within 1 s."
+    return Data.REAL.table("breaths", "Breaths in chest impedance", headings, rows, caption)
 
 
 def _holds(traces: Sequence[trials.LabelledTrace]) -> Figures:
@@ -94,21 +79,18 @@ def _holds(traces: Sequence[trials.LabelledTrace]) -> Figures:
                 score.add(trial, result)
             errors = score.false / score.hours, float(np.mean(score.rate_errors_bpm))
             rows.append([name, method, score.found, *(fixed(each, 2) for each in errors)])
-    return figures(
-        "apnea",
-        "Apnea",
-        SEMI_SYNTHETIC,
-        {
-            "scene": "Scene",
-            "method": "Method",
-            "holds_found": "Holds found",
-            "false_per_h": "False apneas an hour",
-            "rate_error_bpm": "Rate error, a minute",
-        },
-        rows,
+    headings = {
+        "scene": "Scene",
+        "method": "Method",
+        "holds_found": "Holds found",
+        "false_per_h": "False apneas an hour",
+        "rate_error_bpm": "Rate error, a minute",
+    }
+    caption = (
         f"The MARSH traces of {people(len(traces))} move a simulated chest. Each row is "
-        f"{score.hours:.1f} h with {score.holds} holds of 15-40 s spliced in.",
+        f"{score.hours:.1f} h with {score.holds} holds of 15-40 s spliced in."
     )
+    return Data.SEMI_SYNTHETIC.table("apnea", "Apnea", headings, rows, caption)
 
 
 def _depression(traces: Sequence[trials.LabelledTrace]) -> Figures:
@@ -117,25 +99,25 @@ def _depression(traces: Sequence[trials.LabelledTrace]) -> Figures:
         cases = [
             trials.at_rate(each, int(rng.integers(2**32)), rng.uniform(low_bpm, high_bpm))
             for each in traces
-            for _ in range(STRETCHES)
+            for _ in range(EXCERPTS)
         ]
         for results in _by_method(cases).values():
-            yield from (_with(kind, results) for kind in ("respiratory_depression", "apnea"))
+            yield from (_count_with(kind, results) for kind in ("respiratory_depression", "apnea"))
 
-    return figures(
-        "depression",
-        "Respiratory depression",
-        SEMI_SYNTHETIC,
-        {
-            "rate_bpm": "Breaths a minute",
-            "default_depression": "Default: depression",
-            "default_apnea": "Default: apnea",
-            "paper_depression": "Paper's: depression",
-            "paper_apnea": "Paper's: apnea",
-        },
-        ([f"{low} to {high}", *cells(low, high)] for low, high in ((4, 6), (10, 20))),
+    headings = {
+        "rate_bpm": "Breaths a minute",
+        "default_depression": "Default: depression",
+        "default_apnea": "Default: apnea",
+        "paper_depression": "Paper's: depression",
+        "paper_apnea": "Paper's: apnea",
+    }
+    rows: Rows = ([f"{low} to {high}", *cells(low, high)] for low, high in ((4, 6), (10, 20)))
+    caption = (
         f"Stretches of 150 s from the MARSH traces of {people(len(traces))}, played at another "
-        f"speed, {STRETCHES * len(traces)} for each row.",
+        f"speed, {EXCERPTS * len(traces)} for each row."
+    )
+    return Data.SEMI_SYNTHETIC.table(
+        "depression", "Respiratory depression", headings, rows, caption
     )
 
 
@@ -147,22 +129,17 @@ def _after_motion() -> Figures:
     }
     rows: list[list[Cell]] = []
     for what, name in moves.items():
-        cases = [trials.moving(what, SEED + i) for i in range(MOVERS)]
+        cases = [trials.moving(what, SEED + i) for i in range(MOVING_PEOPLE)]
         for method, results in _by_method(cases).items():
             unsure = sum("unsure" in reasons(result, "no_signal") for result in results)
             again = sum(x <= 30 for x in map(trials.breathes_again_after_s, cases, results))
-            rows.append([name, method, _with("overdose", results), unsure, again])
-    return figures(
-        "after_motion",
-        "After motion",
-        SIMULATED,
-        {
-            "person": "The person",
-            "method": "Method",
-            "overdose": "Overdose",
-            "unsure": "Unsure",
-            "breathes_again": "Breaths within 30 s",
-        },
-        rows,
-        f"Each row is {MOVERS} people and rooms.",
-    )
+            rows.append([name, method, _count_with("overdose", results), unsure, again])
+    headings = {
+        "person": "The person",
+        "method": "Method",
+        "overdose": "Overdose",
+        "unsure": "Unsure",
+        "breathes_again": "Breaths within 30 s",
+    }
+    caption = f"Each row is {MOVING_PEOPLE} people and rooms."
+    return Data.SIMULATED.table("after_motion", "After motion", headings, rows, caption)

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from dosetrace._base.charts import counted
 from dosetrace._base.checks import choice
 from dosetrace._validation import (
     _beat_tables,
@@ -16,13 +17,13 @@ from dosetrace._validation import (
     _wave_tables,
 )
 from dosetrace._validation import _sets as sets
-from dosetrace._validation._figures import Figures, counted
+from dosetrace._validation._figures import Figures
 from dosetrace.errors import InputError
 from dosetrace.report._internal import Page
 
 
 class Part(NamedTuple):
-    tables: Callable[[Path, bool], Iterator[Figures]]  # from the folder, and with simulated ones
+    tables: Callable[[Path, bool], Iterator[Figures]]  # takes the folder and `simulated`
     data_sets: Sequence[sets.DataSet]
     simulates: bool = False
 

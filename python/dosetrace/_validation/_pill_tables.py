@@ -7,26 +7,18 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dosetrace import simulate
+from dosetrace import pills, simulate
 from dosetrace._base.checks import Floats
 from dosetrace._validation import _pill_trials as trials
-from dosetrace._validation._figures import (
-    REAL,
-    SIMULATED,
-    Figures,
-    figures,
-    fixed,
-    in_percent,
-    people,
-)
-from dosetrace._validation._loading import blaming
+from dosetrace._validation._figures import Data, Figures, fixed, in_percent, people
+from dosetrace._validation._loading import naming_file
 from dosetrace._validation._sets import ACTRECTUT, PAAL
 from dosetrace.evaluate import Score
 from dosetrace.report._internal import Cell
 
 SEED = 2014
 DRAWS = 20
-TAKERS = 20
+PEOPLE = 20
 METHODS = {"default": "Default", "paper": "Paper's method"}
 OTHER_GESTURES = {
     "blow_nose": "Blowing the nose",
@@ -34,7 +26,7 @@ OTHER_GESTURES = {
     "eat_meal": "Eating",
     "brush_teeth": "Brushing teeth",
 }
-KNOWN = {
+ENROLLED_KINDS = {
     "Pills alone": ["pill"],
     "With four other gestures": ["pill", "drink_and_wipe", "drink", "wipe", "scratch"],
 }
@@ -51,9 +43,7 @@ def tables(data: Path, simulated: bool) -> Iterator[Figures]:
 
 
 def _accuracies(samples: Sequence[Floats], kinds: ArrayLike, owners: ArrayLike) -> list[Cell]:
-    from dosetrace.pills import PillClassifier
-
-    models = (PillClassifier(method) for method in ("similarity", "paper"))
+    models = (pills.PillClassifier(method) for method in ("similarity", "paper"))
     return [fixed(trials.accuracy_with_people_apart(x, samples, kinds, owners), 3) for x in models]
 
 
@@ -62,81 +52,71 @@ def _gestures(data: Path) -> Figures:
     everyone: set[str] = set()
     for other, name in OTHER_GESTURES.items():
         samples, kinds, owners = trials.paal(data, "drink_water", other)
-        with blaming(PAAL.file(data)):
+        with naming_file(PAAL.file(data)):
             rows.append([name, *_accuracies(samples, kinds, owners)])
         everyone.update(owners)
-    return figures(
-        "gestures",
-        "Wrist gestures",
-        REAL,
-        {"against": "Balanced accuracy, drinking against", **METHODS},
-        rows,
-        f"PAAL: the cut gestures of {people(len(everyone))}, in five folds that keep them apart.",
+    headings = {"against": "Balanced accuracy, drinking against", **METHODS}
+    caption = (
+        f"PAAL: the cut gestures of {people(len(everyone))}, in five folds that keep them apart."
     )
+    return Data.REAL.table("gestures", "Wrist gestures", headings, rows, caption)
 
 
 def _drinks(data: Path) -> Figures:
     rng = np.random.default_rng(SEED)
     rows: list[list[Cell]] = []
     for path in ACTRECTUT.files(data):
-        accel, drinks_s = trials.actrectut(data, subject := int(path.stem[-1]))
+        subject = int(path.stem[-1])
+        accel, drinks_s = trials.actrectut(data, subject)
         drawn = (rng.choice(len(drinks_s), trials.ENROLLED, replace=False) for _ in range(DRAWS))
-        with blaming(path):
+        with naming_file(path):
             first, *others = (
                 trials.drinks_after_enrolling(accel, drinks_s, five).f1
                 for five in (np.arange(trials.ENROLLED), *drawn)
             )
         f1s = first, float(np.mean(others)), min(others)
         rows.append([f"Subject {subject}", len(drinks_s), *(fixed(f1, 3) for f1 in f1s)])
-    return figures(
-        "drinks",
-        "Drinks spotted",
-        REAL,
-        {
-            "subject": "Event F1",
-            "drinks": "Drinks",
-            "first_five": "The first five enrolled",
-            "mean": f"{DRAWS} random fives: mean",
-            "least": "Least",
-        },
-        rows,
+    headings = {
+        "subject": "Event F1",
+        "drinks": "Drinks",
+        "first_five": "The first five enrolled",
+        "mean": f"{DRAWS} random fives: mean",
+        "least": "Least",
+    }
+    caption = (
         f"ActRecTut: continuous recordings of {people(len(rows))}. Five drinks are enrolled and "
-        "the others looked for.",
+        "the others looked for."
     )
+    return Data.REAL.table("drinks", "Drinks spotted", headings, rows, caption)
 
 
 def _classifying() -> Figures:
     made = simulate.gestures(seed=SEED)
     orders = {"Left wrist first": made.samples, "Acting hand first": trials.acting_hand_first(made)}
-    return figures(
-        "simulated_gestures",
-        "Pills against drinking and wiping",
-        SIMULATED,
-        {"order": "Balanced accuracy", **METHODS},
-        ([name, *_accuracies(each, made.kinds, made.people)] for name, each in orders.items()),
-        f"{people(len(set(made.people)))}, in five folds that keep them apart.",
+    headings = {"order": "Balanced accuracy", **METHODS}
+    rows = [[name, *_accuracies(each, made.kinds, made.people)] for name, each in orders.items()]
+    caption = f"{people(len(set(made.people)))}, in five folds that keep them apart."
+    return Data.SIMULATED.table(
+        "simulated_gestures", "Pills against drinking and wiping", headings, rows, caption
     )
 
 
 def _spotting() -> Figures:
     rows: list[list[Cell]] = []
-    for wrists, (name, kinds) in product(("Two", "One"), KNOWN.items()):
+    for wrists, (name, kinds) in product(("Two", "One"), ENROLLED_KINDS.items()):
         score = Score()
-        for person in range(SEED, SEED + TAKERS):
+        for person in range(SEED, SEED + PEOPLE):
             score += trials.simulated_hour(person, kinds=kinds, one_wrist=wrists == "One")
-        false_per_h = fixed(score.false_alarms / TAKERS, 2)
+        false_per_h = fixed(score.false_alarms / PEOPLE, 2)
         rows.append([wrists, name, in_percent(score.sensitivity), false_per_h])
-    return figures(
-        "simulated_pills",
-        "Pills spotted",
-        SIMULATED,
-        {
-            "wrists": "Wrists",
-            "enrolled": "Enrolled",
-            "found_percent": "Found, %",
-            "false_per_h": "False an hour",
-        },
-        rows,
-        f"Each of {TAKERS} people enrols five of each gesture. Then follows an hour with 12 pills "
-        "among some 150 other gestures.",
+    headings = {
+        "wrists": "Wrists",
+        "enrolled": "Enrolled",
+        "found_percent": "Found, %",
+        "false_per_h": "False an hour",
+    }
+    caption = (
+        f"Each of {PEOPLE} people enrols five of each gesture. Then follows an hour with 12 pills "
+        "among some 150 other gestures."
     )
+    return Data.SIMULATED.table("simulated_pills", "Pills spotted", headings, rows, caption)

@@ -2,12 +2,11 @@
 
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dosetrace import simulate
+from dosetrace import pills, simulate
 from dosetrace._base.checks import Floats, Indices, Span
 from dosetrace._validation._events import middles_s, spans_of
 from dosetrace._validation._loading import acceleration_by_key, expect, matlab_array
@@ -15,9 +14,6 @@ from dosetrace._validation._sets import ACTRECTUT, PAAL
 from dosetrace.evaluate import Score
 from dosetrace.events import Event
 from dosetrace.io._internal import reading
-
-if TYPE_CHECKING:
-    from dosetrace.pills import PillClassifier
 
 ACTRECTUT_HZ = 32
 DRINK = 3
@@ -27,7 +23,8 @@ FOLDS = 5
 
 def paal(data: Path, *gestures: str) -> tuple[list[Floats], list[str], list[str]]:
     """Give the samples of some gestures in g, with their kinds and people."""
-    arrays = acceleration_by_key(path := PAAL.file(data))
+    path = PAAL.file(data)
+    arrays = acceleration_by_key(path)
     keys = [key for key in arrays if key.rsplit("_", 2)[0] in gestures]
     with reading(path, "the gestures of PAAL"):
         kinds, people = ([key.rsplit("_", 2)[i] for key in keys] for i in (0, 1))
@@ -38,7 +35,7 @@ def paal(data: Path, *gestures: str) -> tuple[list[Floats], list[str], list[str]
 
 
 def accuracy_with_people_apart(
-    model: "PillClassifier", samples: Sequence[Floats], kinds: ArrayLike, people: ArrayLike
+    model: "pills.PillClassifier", samples: Sequence[Floats], kinds: ArrayLike, people: ArrayLike
 ) -> float:
     from sklearn.metrics import balanced_accuracy_score
     from sklearn.model_selection import GroupKFold, cross_val_predict
@@ -48,7 +45,7 @@ def accuracy_with_people_apart(
 
 
 def acting_hand_first(made: simulate.Gestures) -> list[Floats]:
-    """Give simulated samples as the paper needs them."""
+    """Put the acting wrist's columns first, as the paper's method requires."""
     return [np.roll(x, 3 * hand, axis=1) for x, hand in zip(made.samples, made.hands, strict=True)]
 
 
@@ -67,18 +64,17 @@ def actrectut(data: Path, subject: int) -> tuple[Floats, Floats]:
 def spotting_score(
     events: Iterable[Event], spans_s: Sequence[Span], enrolled_s: Sequence[Span] = ()
 ) -> Score:
-    """Let the first event with its middle in a span hit it. Enrolled spans do not count."""
+    """Count a span as hit by the first event centred in it. Enrolled spans are ignored."""
     new_s = [t for t in middles_s(events) if not any(a <= t <= b for a, b in enrolled_s)]
     hits = sum(any(start <= t <= end for t in new_s) for start, end in spans_s)
     return Score(hits, len(new_s) - hits, len(spans_s) - hits)
 
 
 def drinks_after_enrolling(accel: Floats, drinks_s: Floats, chosen: Indices) -> Score:
-    from dosetrace.pills import detect, enrol
-
     enrolled_s, others_s = drinks_s[chosen].tolist(), np.delete(drinks_s, chosen, axis=0).tolist()
-    model = enrol(accel, ACTRECTUT_HZ, enrolled_s)
-    return spotting_score(detect(accel, ACTRECTUT_HZ, model=model).events, others_s, enrolled_s)
+    model = pills.enrol(accel, ACTRECTUT_HZ, enrolled_s)
+    found = pills.detect(accel, ACTRECTUT_HZ, model=model)
+    return spotting_score(found.events, others_s, enrolled_s)
 
 
 def pills_s(made: simulate.Wrists) -> list[Span]:
@@ -86,11 +82,10 @@ def pills_s(made: simulate.Wrists) -> list[Span]:
 
 
 def simulated_hour(person: int, *, kinds: Sequence[str], one_wrist: bool = False) -> Score:
-    """Enrol five of each kind. Then come twelve pills among some 150 other gestures."""
-    from dosetrace.pills import PillClassifier, detect
-
+    """Enrol five of each kind, and score an hour with 12 pills among some 150 other gestures."""
     known = simulate.gestures(1, ENROLLED, kinds=kinds, seed=person)
     made = simulate.wrists(3600, pills_s=range(150, 3600, 300), person=person, seed=person + 1)
     columns = slice(3 * known.hands[0], 3 * known.hands[0] + 3) if one_wrist else slice(6)
-    model = PillClassifier(fs=20).fit([x[:, columns] for x in known.samples], known.kinds)
-    return spotting_score(detect(made.accel[:, columns], 20, model=model).events, pills_s(made))
+    model = pills.PillClassifier(fs=20).fit([x[:, columns] for x in known.samples], known.kinds)
+    found = pills.detect(made.accel[:, columns], 20, model=model)
+    return spotting_score(found.events, pills_s(made))

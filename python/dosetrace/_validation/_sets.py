@@ -9,10 +9,10 @@ from pathlib import Path
 
 from dosetrace.errors import InputError
 
-# The folders that wget leaves above a download from PhysioNet.
+# The parent folders that wget creates for a download from PhysioNet.
 MIRROR = ("physionet.org", "files")
 VERSION = "[0-9].[0-9].[0-9]"
-DEEPEST = 6
+MAX_DEPTH = 6
 NOISY_RECORD = re.compile(r"11[89]e[_\d]\d")
 
 
@@ -26,7 +26,7 @@ class DataSet:
     def files(self, data: Path) -> list[Path]:
         """Give one file for each record or person, in order; none if the set is absent."""
         try:
-            return self._below(data, DEEPEST)
+            return self._search(data, MAX_DEPTH)
         except OSError as error:
             raise InputError(f"cannot read {error.filename or data}: {error.strerror}") from error
 
@@ -38,20 +38,22 @@ class DataSet:
     def __str__(self) -> str:
         return f"{self.title} ({self.folders[0]}/{self.content})"
 
-    def _below(self, folder: Path, depth: int) -> list[Path]:
+    def _search(self, folder: Path, depth: int) -> list[Path]:
         """Prefer a folder of the set's name to the files beside it."""
         names = (*self.folders, *MIRROR, VERSION)
         for each in sorted(folder.iterdir()) if depth else ():
             named = any(fnmatchcase(each.name.lower(), name) for name in names)
-            if named and each.is_dir() and (found := self._below(each, depth - 1)):
+            if named and each.is_dir() and (found := self._search(each, depth - 1)):
                 return found
         return sorted(self.files_in(folder))
 
 
 def beside(path: Path, name: str) -> Path:
     """Give the file of this name in the same folder, compressed or not."""
-    plain, packed = path.with_name(name), path.with_name(f"{name}.gz")
-    return plain if plain.exists() or not (packed.exists() or path.suffix == ".gz") else packed
+    plain, compressed = path.with_name(name), path.with_name(f"{name}.gz")
+    return (
+        plain if plain.exists() or not (compressed.exists() or path.suffix == ".gz") else compressed
+    )
 
 
 def _matching(*patterns: str) -> Callable[[Path], list[Path]]:
@@ -75,6 +77,10 @@ def _labelled(suffix: str, *, noisy: bool = False) -> Callable[[Path], list[Path
         for header in _matching("*.hea")(folder)
         if header.with_suffix(suffix).exists() and noisy == bool(NOISY_RECORD.match(header.stem))
     ]
+
+
+def _by_pattern(title: str, folders: tuple[str, ...], pattern: str) -> DataSet:
+    return DataSet(title, folders, pattern, _matching(pattern))
 
 
 MITDB = DataSet(
@@ -111,38 +117,23 @@ AUTOSENSE = DataSet(
         if beside(ecg, "accelx.csv").exists()
     ],
 )
-FIELDWIZ = DataSet(
-    "FieldWiz",
-    ("exports", "fieldwiz"),
-    "fieldwiz-interval-training.txt",
-    _matching("fieldwiz-interval-training.txt"),
-)
-SONAR = DataSet(
-    "Sonar of a person", ("sonar",), "penn-breathing.npz", _matching("penn-breathing.npz")
-)
-MARSH = DataSet("MARSH", ("marsh",), "*/IP.mat", _matching("*/IP.mat"))
-TANG = DataSet(
-    "Tang", ("tang",), "scripted-puffs-actigraph.csv", _matching("scripted-puffs-actigraph.csv")
-)
-M202A = DataSet("M202A", ("m202a",), "*/markers.csv", _matching("*/markers.csv"))
+FIELDWIZ = _by_pattern("FieldWiz", ("exports", "fieldwiz"), "fieldwiz-interval-training.txt")
+SONAR = _by_pattern("Sonar of a person", ("sonar",), "penn-breathing.npz")
+MARSH = _by_pattern("MARSH", ("marsh",), "*/IP.mat")
+TANG = _by_pattern("Tang", ("tang",), "scripted-puffs-actigraph.csv")
+M202A = _by_pattern("M202A", ("m202a",), "*/markers.csv")
 UCR_NAMES = ("GunPoint", "CricketX", "CricketZ")
+UCR_FILES = [f"{folder}{name}_TEST.tsv" for name in UCR_NAMES for folder in ("", f"{name}/")]
 UCR = DataSet(
     "UCR",
     ("ucr", "ucrarchive*"),
     "GunPoint_TEST.tsv",
-    _matching(
-        *(
-            f"{folder}{name}_TEST.tsv{suffix}"
-            for name in UCR_NAMES
-            for folder in ("", f"{name}/")
-            for suffix in ("", ".gz")
-        )
-    ),
+    _matching(*UCR_FILES, *(f"{file}.gz" for file in UCR_FILES)),
 )
 ACTRECTUT = DataSet("ActRecTut", ("actrectut",), "subject1.mat", _matching("subject[12].mat"))
 
 
-def _packed(title: str) -> DataSet:
+def _npz_set(title: str) -> DataSet:
     """Two sets have the same file, so only its folder's name tells them apart."""
     name = title.lower()
     return DataSet(
@@ -153,4 +144,4 @@ def _packed(title: str) -> DataSet:
     )
 
 
-WISDM, PAAL = _packed("WISDM"), _packed("PAAL")
+WISDM, PAAL = _npz_set("WISDM"), _npz_set("PAAL")

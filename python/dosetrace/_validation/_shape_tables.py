@@ -1,23 +1,19 @@
-"""The tables of the classifier that tells cocaine by the ECG's shape."""
+"""The tables of the classifier that detects cocaine from ECG morphology."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from dosetrace import cocaine, simulate
 from dosetrace._base.checks import Floats
 from dosetrace._validation import _shape_trials as trials
-from dosetrace._validation._figures import REAL, SIMULATED, Figures, figures
+from dosetrace._validation._figures import Data, Figures, Rows
 from dosetrace._validation._sets import FIELDWIZ
 from dosetrace.cocaine._internal import with_shape
 from dosetrace.ecg import morphology
 from dosetrace.evaluate._internal import Estimate, mean_with_error
 from dosetrace.report._internal import Cell
-
-if TYPE_CHECKING:
-    from dosetrace.cocaine import MorphologyClassifier
 
 SEED = 20_130
 COHORTS, COHORT = 10, 6
@@ -41,8 +37,8 @@ def tables(data: Path, simulated: bool) -> Iterator[Figures]:
         for method in trials.METHODS
     }
     if simulated:
-        sober = {"None": _cohorts(0, 0), "None, but the heart rate of 32 mg": _cohorts(0, 32)}
-        yield _classifying(sober | dosed)
+        controls = {"None": _cohorts(0, 0), "None, but the heart rate of 32 mg": _cohorts(0, 32)}
+        yield _classifying(controls | dosed)
     if exercise is not None:
         yield _exercising(exercise, models)
     if simulated:
@@ -65,71 +61,76 @@ def _classifying(doses: Mapping[str, Sequence[Cohort]]) -> Figures:
                     [auc(model, [person[method] for person in each]).mean() for each in cohorts]
                 )
 
-    return figures(
-        "shape_auc",
-        "Cocaine by shape",
-        SIMULATED,
-        {
-            "dose": "Dose",
-            "default_between": "Default: one left out",
-            "default_within": "Within",
-            "paper_between": "Paper's method: one left out",
-            "paper_within": "Within",
-        },
-        ([name, *cells(cohorts)] for name, cohorts in doses.items()),
+    headings = {
+        "dose": "Dose",
+        "default_between": "Default: one left out",
+        "default_within": "Within",
+        "paper_between": "Paper's method: one left out",
+        "paper_within": "Within",
+    }
+    rows: Rows = ([name, *cells(cohorts)] for name, cohorts in doses.items())
+    caption = (
         f"The mean AUC and its standard error over {COHORTS} cohorts of {COHORT} seated people, "
-        "who have 20 minutes without cocaine and 20 after a bolus.",
+        "who have 20 minutes without cocaine and 20 after a bolus."
     )
+    return Data.SIMULATED.table("shape_auc", "Cocaine by shape", headings, rows, caption)
 
 
-def _exercising(ecg: Floats, models: Mapping[str, Sequence["MorphologyClassifier"]]) -> Figures:
+def _exercising(
+    ecg: Floats, models: Mapping[str, Sequence["cocaine.MorphologyClassifier"]]
+) -> Figures:
     def cells(signal: Floats, baseline_s: float | None) -> Iterator[Cell]:
         for own in models.values():
             found = [100 * trials.share_called_cocaine(each, signal, baseline_s) for each in own]
             yield Estimate(float(np.mean(found)), min(found), max(found))
 
-    return figures(
-        "shape_in_exercise",
-        "Exercise called cocaine by models of simulated cohorts",
-        REAL,
-        {"part": "Windows", "default_percent": "Default, %", "paper_percent": "Paper's method, %"},
-        [
-            ["After the first 5 minutes, which are the baseline", *cells(ecg, 300)],
-            ["The same, with the lead turned upright", *cells(-ecg, 300)],
-            ["All of it, as its own baseline", *cells(ecg, None)],
-        ],
+    headings = {
+        "part": "Windows",
+        "default_percent": "Default, %",
+        "paper_percent": "Paper's method, %",
+    }
+    rows: Rows = [
+        ["After the first 5 minutes, which are the baseline", *cells(ecg, 300)],
+        ["The same, with the lead turned upright", *cells(-ecg, 300)],
+        ["All of it, as its own baseline", *cells(ecg, None)],
+    ]
+    caption = (
         f"FieldWiz: 1 recording of {len(ecg) / trials.FIELDWIZ_HZ / 60:.0f} minutes. The mean and "
-        f"the range over {COHORTS} models, each trained on {COHORT} simulated people.",
+        f"the range over {COHORTS} models, each trained on {COHORT} simulated people."
     )
+    title = "Exercise called cocaine by models of simulated cohorts"
+    return Data.REAL.table("shape_in_exercise", title, headings, rows, caption)
 
 
-def _combining(model: "MorphologyClassifier") -> Figures:
+def _combining(model: "cocaine.MorphologyClassifier") -> Figures:
     def cells(peak_bpm: float, mg: float) -> list[int]:
         dose = simulate.Dose(ONSET_S, peak_bpm, mg=mg)
         found = [_found_at_rise(model, dose, person) for person in OTHER_PEOPLE]
         return [sum(each) for each in zip(*found, strict=True)]
 
-    return figures(
-        "both_detectors",
-        "Both cocaine detectors together",
-        SIMULATED,
-        {
-            "rise": "Rise",
-            "rate_alone": "Heart rate alone",
-            "with_shape": "With shape",
-            "with_baseline": "And a baseline with exercise",
-        },
-        [
-            ["35 bpm, 32 mg", *cells(35, 32)],
-            ["14 bpm, 32 mg", *cells(14, 32)],
-            ["35 bpm, no cocaine", *cells(35, 0)],
-        ],
+    headings = {
+        "rise": "Rise",
+        "rate_alone": "Heart rate alone",
+        "with_shape": "With shape",
+        "with_baseline": "And a baseline with exercise",
+    }
+    rows: Rows = [
+        ["35 bpm, 32 mg", *cells(35, 32)],
+        ["14 bpm, 32 mg", *cells(14, 32)],
+        ["35 bpm, no cocaine", *cells(35, 0)],
+    ]
+    caption = (
         f"Events at a rise of the heart rate in {len(OTHER_PEOPLE)} people, with the first "
-        "cohort's model. A rise without cocaine stands for stress, or effort that no sensor feels.",
+        "cohort's model. A rise without cocaine stands for stress, or effort that no sensor feels."
+    )
+    return Data.SIMULATED.table(
+        "both_detectors", "Both cocaine detectors together", headings, rows, caption
     )
 
 
-def _found_at_rise(model: "MorphologyClassifier", dose: simulate.Dose, person: int) -> list[bool]:
+def _found_at_rise(
+    model: "cocaine.MorphologyClassifier", dose: simulate.Dose, person: int
+) -> list[bool]:
     episodes = [simulate.Episode("walk", 1800, 2400), simulate.Episode("exercise", 3600, 4800)]
     day = simulate.day(4, doses=[dose], episodes=episodes, seed=person)
     alone = cocaine.detect(day.ecg, day.fs, accel=day.accel, accel_fs=day.accel_fs)

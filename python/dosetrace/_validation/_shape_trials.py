@@ -1,9 +1,8 @@
-"""The ECG's waves against their labels, and the classifier of their shape."""
+"""ECG delineation against labels, and trials of the morphology classifier."""
 
 from collections.abc import Callable, Sequence
 from itertools import pairwise
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -15,13 +14,10 @@ from dosetrace._validation._sets import AUTOSENSE, FIELDWIZ, LUDB
 from dosetrace.ecg import Morphology, morphology
 from dosetrace.io._internal import reading
 
-if TYPE_CHECKING:
-    from dosetrace.cocaine import MorphologyClassifier
-
 LUDB_HZ = 500
 FIELDWIZ_HZ = 250
 SESSION_S = 1200
-# Each pair is the classifier's method and that of its morphology.
+# The method of `morphology` that each method of the classifier needs.
 METHODS = {"relative": "search", "paper": "paper"}
 
 Waves = tuple[Floats, list[float]]  # an ECG, and its times from P to R and from R to T
@@ -38,15 +34,15 @@ def ludb(data: Path, lead: str = "ii") -> list[Waves]:
             expect(fs == LUDB_HZ and len(ecg) >= 10 * fs, f"it is not 10 s at {LUDB_HZ} Hz")
         marks = zip(labels.symbol, labels.sample, strict=True)
         peaks = [mark for mark in marks if mark[0] in ("p", "N", "t")]
-        steps = [
+        lags = [
             [b[1] - a[1] for a, b in pairwise(peaks) if a[0] + b[0] == kinds]
             for kinds in ("pN", "Nt")
         ]
-        records.append((ecg, [np.median(x) / LUDB_HZ if len(x) >= 3 else np.nan for x in steps]))
+        records.append((ecg, [np.median(x) / LUDB_HZ if len(x) >= 3 else np.nan for x in lags]))
     return records
 
 
-def as_it_is(ecg: Floats) -> tuple[Floats, float]:
+def unchanged(ecg: Floats) -> tuple[Floats, float]:
     return ecg, LUDB_HZ
 
 
@@ -72,7 +68,7 @@ def labelled_pairs(records: Sequence[Waves]) -> Floats:
 
 
 def shares_within_20_ms(
-    records: Sequence[Waves], change: Change = as_it_is, method: str = "search"
+    records: Sequence[Waves], change: Change = unchanged, method: str = "search"
 ) -> Floats:
     """Give the share for P to R, and that for R to T."""
     found = [morphology(*change(ecg), method=method) for ecg, _ in records]
@@ -108,26 +104,31 @@ def subject(
     peak_bpm = 60 * rate_mg / (rate_mg + 25)
     dose = simulate.Dose(session_s, peak_bpm=peak_bpm, rise_s=90, half_s=1500, mg=mg)
     day = simulate.day(session_s / 1800, doses=[dose], episodes=[], seed=person)
-    found = {name: morphology(day.ecg, day.fs, method=way) for name, way in METHODS.items()}
+    found = {name: morphology(day.ecg, day.fs, method=method) for name, method in METHODS.items()}
     return {
         name: (each.between(0, session_s), each.between(session_s, 2 * session_s))
         for name, each in found.items()
     }
 
 
-def trained(subjects: Sequence[Subject], method: str = "relative") -> "MorphologyClassifier":
+def trained(
+    subjects: Sequence[Subject], method: str = "relative"
+) -> "cocaine.MorphologyClassifier":
     tables = [cocaine.shape_features(session, each[0]) for each in subjects for session in each]
     dosed = [np.full(len(table), index % 2) for index, table in enumerate(tables)]
     return cocaine.MorphologyClassifier(method).fit(np.concatenate(tables), np.concatenate(dosed))
 
 
 def share_called_cocaine(
-    model: "MorphologyClassifier", fieldwiz_ecg: Floats, baseline_s: float | None
+    model: "cocaine.MorphologyClassifier", fieldwiz_ecg: Floats, baseline_s: float | None
 ) -> float:
-    """Count among the windows that it can judge. The baseline is the first seconds, or its own."""
+    """Give the share of scored windows called cocaine, after a baseline of `baseline_s`.
+
+    Without one, the whole recording is its own baseline.
+    """
     found = morphology(fieldwiz_ecg, FIELDWIZ_HZ, method=METHODS[model.method])
     baseline = found.between(0, baseline_s) if baseline_s else None
     tested = found.between(baseline_s or 0, found.time_s[-1] + found.window_s)
-    chances = cocaine.detect_from_shape(tested, model, baseline=baseline).probability
-    judged = chances[np.isfinite(chances)]
-    return float(np.mean(judged > 0.5)) if len(judged) else np.nan
+    probabilities = cocaine.detect_from_shape(tested, model, baseline=baseline).probability
+    scored = probabilities[np.isfinite(probabilities)]
+    return float(np.mean(scored > 0.5)) if len(scored) else np.nan

@@ -8,19 +8,12 @@ from typing import Any
 import numpy as np
 
 from dosetrace import smoking
+from dosetrace._base.charts import counted
 from dosetrace._base.checks import Floats
 from dosetrace._base.warn import warn
 from dosetrace._validation import _smoking_trials as trials
 from dosetrace._validation._events import spans_of
-from dosetrace._validation._figures import (
-    REAL,
-    SIMULATED,
-    Figures,
-    counted,
-    figures,
-    fixed,
-    people,
-)
+from dosetrace._validation._figures import Data, Figures, Rows, fixed, people
 from dosetrace._validation._sets import TANG, WISDM
 from dosetrace.errors import SkippedDataWarning
 from dosetrace.evaluate import Score
@@ -53,7 +46,7 @@ def tables(data: Path, simulated: bool) -> Iterator[Figures]:
     if WISDM.files(data):
         yield _daily_life(data, settings)
     if staged and sum(puffs) - max(puffs) >= MIN_PUFFS:
-        yield _left_out(sessions)
+        yield _leave_one_out(sessions)
     elif staged:
         message = "M202A's recordings hold too few puffs to train with each one left out"
         warn(SkippedDataWarning(message))
@@ -64,10 +57,11 @@ def tables(data: Path, simulated: bool) -> Iterator[Figures]:
 def _by_setting(
     name: str, title: str, columns: Mapping[str, Mapping[str, Cell]], caption: str
 ) -> Figures:
+    """Make a table with a column for each setting of the detector."""
     headings = {"figure": "Figure"} | {column: HEADINGS[column] for column in columns}
     rows = ([row, *(each[row] for each in columns.values())] for row in columns["default"])
     trained = " The SVM is trained on M202A's acceleration." if "svm" in columns else ""
-    return figures(name, title, REAL, headings, rows, caption + trained)
+    return Data.REAL.table(name, title, headings, rows, caption + trained)
 
 
 def _scripted(accel: Floats, settings: Settings) -> Figures:
@@ -130,11 +124,11 @@ def _daily_life(data: Path, settings: Settings) -> Figures:
     )
 
 
-def _shares(score: Score) -> list[Cell]:
+def _precision_recall(score: Score) -> list[Cell]:
     return [fixed(score.precision, 2), fixed(score.sensitivity, 2)]
 
 
-def _left_out(sessions: Sequence[smoking.Session]) -> Figures:
+def _leave_one_out(sessions: Sequence[smoking.Session]) -> Figures:
     scores = defaultdict[str, Score](Score)
     for tested in sessions:
         model = smoking.train(each for each in sessions if each is not tested)
@@ -142,15 +136,13 @@ def _left_out(sessions: Sequence[smoking.Session]) -> Figures:
         for method in METHODS:
             scores[method] += smoking.score(tested, model=model, method=method)
     puffs = sorted(len(each.puffs_s) for each in sessions if len(each.puffs_s))
-    return figures(
-        "trained_puffs",
-        "Puffs after training",
-        REAL,
-        {"method": "Method", "precision": "Precision", "recall": "Recall"},
-        ([name, *_shares(score)] for name, score in scores.items()),
+    headings = {"method": "Method", "precision": "Precision", "recall": "Recall"}
+    rows: Rows = ([name, *_precision_recall(score)] for name, score in scores.items())
+    caption = (
         f"Each of M202A's {len(sessions)} recordings is left out of training in turn. Those that "
-        f"hold smoking have {' and '.join(map(str, puffs))} puffs.",
+        f"hold smoking have {' and '.join(map(str, puffs))} puffs."
     )
+    return Data.REAL.table("trained_puffs", "Puffs after training", headings, rows, caption)
 
 
 def _simulated() -> Figures:
@@ -172,19 +164,20 @@ def _simulated() -> Figures:
             if not options and found_s:
                 nearest_s = np.abs(np.array(found_s)[:, None] - new.puffs_s).max(axis=2).min(axis=1)
                 errors_s += nearest_s[nearest_s < 3].tolist()
-    return figures(
-        "simulated_smoking",
-        "Smoking",
-        SIMULATED,
-        {
-            "method": "Method",
-            "puff_precision": "Puffs: precision",
-            "puff_recall": "Recall",
-            "cigarette_precision": "Cigarettes: precision",
-            "cigarette_recall": "Recall",
-        },
-        ([name, *_shares(puffs[name]), *_shares(cigarettes[name])] for name in puffs),
+    headings = {
+        "method": "Method",
+        "puff_precision": "Puffs: precision",
+        "puff_recall": "Recall",
+        "cigarette_precision": "Cigarettes: precision",
+        "cigarette_recall": "Recall",
+    }
+    rows: Rows = (
+        [name, *_precision_recall(puffs[name]), *_precision_recall(cigarettes[name])]
+        for name in puffs
+    )
+    caption = (
         f"Each of {SMOKERS} people is trained on 2 h with three cigarettes, and tested on another "
         "4 h with six. Of the puffs that the untrained default finds, nine in ten have both ends "
-        f"within {np.percentile(errors_s, 90):.2f} s.",
+        f"within {np.percentile(errors_s, 90):.2f} s."
     )
+    return Data.SIMULATED.table("simulated_smoking", "Smoking", headings, rows, caption)

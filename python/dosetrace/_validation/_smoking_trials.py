@@ -14,8 +14,8 @@ from dosetrace._base.checks import Floats, Span
 from dosetrace._validation._events import middles_s, spans_of
 from dosetrace._validation._loading import (
     acceleration_by_key,
-    blaming,
     expect,
+    naming_file,
     number_rows,
     whole_lines,
 )
@@ -47,7 +47,7 @@ def tang(data: Path) -> Floats:
 
 
 def timed_puffs(accel: Floats, **options: Any) -> tuple[Score, int]:
-    """Give the score in the whole recording's timed blocks, and how many alone give a cigarette."""
+    """Score the timed blocks in the whole recording. Count those that alone give a cigarette."""
     found_s = middles_s(smoking.detect(accel, TANG_HZ, **options).puffs)
     score, cigarettes = Score(), 0
     for (first, stop), true_s in TIMED_BLOCKS.items():
@@ -60,12 +60,12 @@ def timed_puffs(accel: Floats, **options: Any) -> tuple[Score, int]:
 def m202a(data: Path) -> list[Staged]:
     recordings = []
     for path in M202A.files(data):
-        accel, gyro = (_fresh_rows(beside(path, name)) for name in ("acc.csv", "gyro.csv"))
+        accel, gyro = (_without_stale_rows(beside(path, name)) for name in ("acc.csv", "gyro.csv"))
         grid_ms = np.arange(accel[0, 0], accel[-1, 0], 1000 / M202A_HZ)
         marks = _marks(path, accel[0, 0])
         puffs_s = [span for kind, span in marks if kind == "Smoking"]
         accel, gyro = (_on_grid(rows, grid_ms) for rows in (accel, gyro))
-        with blaming(path.parent):
+        with naming_file(path.parent):
             recordings.append((smoking.Session(accel, M202A_HZ, puffs_s, gyro=gyro), marks))
     return recordings
 
@@ -81,7 +81,7 @@ def _marks(path: Path, start_ms: float) -> Marks:
         ]
 
 
-def _fresh_rows(path: Path) -> Floats:
+def _without_stale_rows(path: Path) -> Floats:
     """Leave out the rows that an earlier recording left at the start."""
     rows = number_rows(path, 2, 5, delimiter=",")
     return rows[1 + np.flatnonzero(np.abs(np.diff(rows[:, 0])) > 1000).max(initial=-1) :]
@@ -96,7 +96,7 @@ def _on_grid(rows: Floats, grid_ms: Floats) -> Floats:
 def gestures_with_a_puff(
     recordings: Iterable[Staged], **options: Any
 ) -> tuple[tuple[int, int], tuple[int, int]]:
-    """Count those with a puff and all, for smoking and for eating, drinking or scratching."""
+    """Give (gestures with a puff, all gestures) for smoking, and for the other hand gestures."""
     hit, seen = Counter[bool](), Counter[bool]()
     for session, marks in recordings:
         found_s = middles_s(smoking.detect(session.accel, session.fs, **options).puffs)
@@ -120,7 +120,7 @@ def wisdm_eating_or_drinking_s(data: Path) -> float:
 
 
 def false_an_hour(people: Sequence[Floats], **options: Any) -> Floats:
-    """Give the cigarettes, and the puffs."""
+    """Give the false cigarettes and the false puffs per hour."""
     results = [smoking.detect(accel, WISDM_HZ, **options) for accel in people]
     counts = np.sum([(len(each.cigarettes), len(each.puffs)) for each in results], axis=0)
     return np.asarray(counts * 3600 / sum(each.duration_s for each in results))

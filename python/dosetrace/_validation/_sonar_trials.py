@@ -12,7 +12,7 @@ from dosetrace import overdose, simulate
 from dosetrace._base.checks import Floats, Reals, Span, one_channel
 from dosetrace._base.chirp import Chirp
 from dosetrace._validation._events import overlaps, spans_of
-from dosetrace._validation._loading import blaming, expect, matlab_array
+from dosetrace._validation._loading import expect, matlab_array, naming_file
 from dosetrace._validation._sets import MARSH, SONAR
 from dosetrace.evaluate import Score, match_times
 from dosetrace.io._internal import reading
@@ -48,7 +48,8 @@ def marsh(data: Path) -> list[LabelledTrace]:
         with reading(path, "a trace of MARSH"):
             trace = matlab_array(path, "IP").ravel()
             expect(np.isfinite(trace).all() and np.ptp(trace), "it is flat or not finite")
-        with reading(labels := path.with_stem("IP_annot"), "labels of MARSH"):
+        labels = path.with_stem("IP_annot")
+        with reading(labels, "labels of MARSH"):
             breaths = np.unique(matlab_array(labels, "IP_annot"))
             expect(len(breaths) >= MIN_BREATHS, f"it has under {MIN_BREATHS} breaths")
         people.append(LabelledTrace(trace, breaths / MARSH_HZ))
@@ -57,10 +58,11 @@ def marsh(data: Path) -> list[LabelledTrace]:
 
 def penn(data: Path) -> tuple[Reals, Chirp]:
     """Give the audio and the chirp of the one real recording of a breathing person."""
-    with reading(path := SONAR.file(data), "a sonar's audio"), path.open("rb") as file:
+    path = SONAR.file(data)
+    with reading(path, "a sonar's audio"), path.open("rb") as file:
         arrays = np.load(file)
         received, sent = arrays["rx"], arrays["tx"][:2400]
-    with blaming(path):
+    with naming_file(path):
         return one_channel("rx", received), Chirp.from_samples(sent, AUDIO_HZ)
 
 
@@ -100,20 +102,20 @@ def with_holds(
     """Give a real trace at 3-8 mm, with a hold of 15-40 s about every two minutes."""
     rng = np.random.default_rng(seed)
     chest_mm = person.chest_mm(rng.uniform(3, 8))[: seconds and seconds * CHEST_HZ]
-    own_s = np.arange(len(chest_mm)) / CHEST_HZ
+    source_s = np.arange(len(chest_mm)) / CHEST_HZ
     holds, start_s = list[tuple[float, float]](), rng.uniform(70, 100)
-    while start_s - sum(long_s for _, long_s in holds) < own_s[-1] - 20:
+    while start_s - sum(length_s for _, length_s in holds) < source_s[-1] - 20:
         holds.append((start_s, rng.uniform(15, 40)))
         start_s += holds[-1][1] + rng.uniform(60, 120)
-    clock_s = simulate.add_holds(own_s, CHEST_HZ, holds)
+    clock_s = simulate.add_holds(source_s, CHEST_HZ, holds)
     times_s = np.arange(len(clock_s)) / CHEST_HZ
     heart_mm = 0.1 * np.sin(2 * np.pi * rng.uniform(0.9, 1.4) * times_s)
     return Trial(
         simulate.add_holds(chest_mm, CHEST_HZ, holds) + heart_mm,
         seed,
         {"chirp": chirp, "bystander_m": rng.uniform(1.3, 3) if bystander else None},
-        np.interp(person.breaths_s[person.breaths_s < own_s[-1]], clock_s, times_s),
-        [(start_s, start_s + long_s) for start_s, long_s in holds],
+        np.interp(person.breaths_s[person.breaths_s < source_s[-1]], clock_s, times_s),
+        [(start_s, start_s + length_s) for start_s, length_s in holds],
     )
 
 
@@ -143,7 +145,7 @@ class HoldScore:
 def at_rate(person: LabelledTrace, seed: int, rate_bpm: float, seconds: float = 150) -> Trial:
     """Give a stretch of a real trace at 3-8 mm, played at the speed that has this mean rate.
 
-    By the labels, every minute of it is within a fifth of that.
+    By the labels, the rate in every minute is within 20 % of that mean.
     """
     rng = np.random.default_rng(seed)
     count = int(rate_bpm * seconds / 60)
@@ -151,26 +153,28 @@ def at_rate(person: LabelledTrace, seed: int, rate_bpm: float, seconds: float = 
         breaths_s = person.breaths_s[first : first + count + 1]
         played_s = (breaths_s - breaths_s[0]) / np.ptp(breaths_s) * count * 60 / rate_bpm
         minutes_s = np.arange(played_s[-1] - 60)
-        done = (np.interp(minutes_s + by_s, played_s, range(count + 1)) for by_s in (60, 0))
-        if np.abs(np.subtract(*done) / rate_bpm - 1).max() < 0.2:
+        counts = (
+            np.interp(minutes_s + offset_s, played_s, range(count + 1)) for offset_s in (60, 0)
+        )
+        if np.abs(np.subtract(*counts) / rate_bpm - 1).max() < 0.2:
             break
-    own_s = np.linspace(breaths_s[0], breaths_s[-1], round(played_s[-1] * CHEST_HZ))
+    source_s = np.linspace(breaths_s[0], breaths_s[-1], round(played_s[-1] * CHEST_HZ))
     chest_mm = person.chest_mm(rng.uniform(3, 8))
-    return Trial(np.interp(own_s * CHEST_HZ, np.arange(len(chest_mm)), chest_mm), seed)
+    return Trial(np.interp(source_s * CHEST_HZ, np.arange(len(chest_mm)), chest_mm), seed)
 
 
 def moving(what: str, seed: int) -> Trial:
     """Simulate a person who after a minute "slumps" and stops breathing, "leaves" or "shifts"."""
     rng = np.random.default_rng(seed)
-    distance_m, start_s, long_s = rng.uniform(0.3, 0.95), rng.uniform(60, 70), rng.uniform(2, 6)
+    distance_m, start_s, length_s = rng.uniform(0.3, 0.95), rng.uniform(60, 70), rng.uniform(2, 6)
     to_m = np.clip(distance_m + rng.choice([-1, 1]) * rng.uniform(0.05, 0.25), 0.25, 1)
-    move = simulate.Move(what.removesuffix("s"), start_s, long_s, to_m - distance_m)
+    move = simulate.Move(what.removesuffix("s"), start_s, length_s, to_m - distance_m)
     chest_mm = simulate.breathing(
         130,
         CHEST_HZ,
         rate_bpm=rng.uniform(9, 22),
         depth_mm=rng.uniform(3, 8),
-        holds=[(start_s + long_s, 100)] if what == "slumps" else [],
+        holds=[(start_s + length_s, 100)] if what == "slumps" else [],
         seed=seed,
     )
     return Trial(chest_mm, seed, {"distance_m": distance_m, "moves": [move]})
