@@ -10,7 +10,7 @@ import numpy as np
 
 from dosetrace._base.charts import ARRAYS, COLOURS, Chart, Mark, Panel
 from dosetrace._base.checks import Floats
-from dosetrace.report._layout import lay_out, names_stand_up, title_lines
+from dosetrace.report._layout import lay_out, rotates_labels, title_lines
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -34,7 +34,7 @@ def figure_of(chart: Chart, title: str = "") -> "Figure":
 
 def saved(figure: "Figure", format: str = "png", dpi: float = DPI) -> bytes:
     with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # of a name in another script
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # as for a name in a non-Latin script
         figure.savefig(file := io.BytesIO(), format=format, dpi=dpi)
     return file.getvalue()
 
@@ -46,7 +46,8 @@ def draw(chart: Chart, width_in: float, above_in: float = 0, below_in: float = 0
     figure = Figure(figsize=(width_in, layout.height_in), dpi=DPI)
     for index, (panel, box) in enumerate(zip(chart.panels, layout.boxes, strict=True)):
         shared = figure.axes[0] if 0 < index < len(chart.stacked) else None
-        _draw_panel(axes := figure.add_axes(box, sharex=shared), panel, box[2] * width_in)
+        axes = figure.add_axes(box, sharex=shared)
+        _draw_panel(axes, panel, box[2] * width_in)
         axes.tick_params(labelbottom=index >= len(chart.stacked) - 1)
     entries = {
         label: handle
@@ -81,10 +82,10 @@ def _draw_panel(axes: "Axes", panel: Panel, width_in: float) -> None:
     axes.set_title(title, loc="left", y=1, fontsize=9, parse_math=False)
     for axis, names in ((axes.xaxis, panel.x_names), (axes.yaxis, panel.y_names)):
         if names:
-            room = 6 * panel.height if axis is axes.yaxis else 5 * width_in
-            step = math.ceil(len(names) / max(room, 1.5))
+            max_ticks = 6 * panel.height if axis is axes.yaxis else 5 * width_in
+            step = math.ceil(len(names) / max(max_ticks, 1.5))
             axis.set_ticks(range(len(names))[::step], names[::step], parse_math=False)
-    if names_stand_up(panel, width_in):
+    if rotates_labels(panel, width_in):
         axes.tick_params("x", labelrotation=90)
     if panel.x_limits:
         axes.set_xlim(panel.x_limits)
@@ -92,9 +93,9 @@ def _draw_panel(axes: "Axes", panel: Panel, width_in: float) -> None:
         axes.set_ylim(panel.y_limits)
     axes.spines[["top", "right"]].set_visible(False)
     if panel.with_bpm:
-        beside = axes.secondary_yaxis("right")
-        beside.set_yticks([60_000 / each for each in RATES_BPM], map(str, RATES_BPM))
-        beside.set_ylabel("bpm")
+        bpm_axis = axes.secondary_yaxis("right")
+        bpm_axis.set_yticks([60_000 / each for each in RATES_BPM], map(str, RATES_BPM))
+        bpm_axis.set_ylabel("bpm")
 
 
 def _draw_mark(axes: "Axes", mark: Mark, x: Floats, y: Floats, low: Floats, high: Floats) -> None:
@@ -134,7 +135,7 @@ def _draw_spans(
     else:
         corners[:, :, 1] = np.array([0, 1, 1, 0]) * (1 if mark.kind == "bands" else 0.04)
         style = style | {"transform": axes.get_xaxis_transform()}
-    # An outline keeps a span that is narrower than a pixel in sight.
+    # An outline keeps a span visible when it is narrower than a pixel.
     alpha = 0.22 if mark.kind == "bands" else 1
     axes.add_collection(PolyCollection(list(corners), lw=0.6, alpha=alpha, **style), autolim=False)
 

@@ -1,4 +1,4 @@
-"""The folder of tables and pictures that a study leaves."""
+"""Writing a study's folder of tables and pictures."""
 
 import contextlib
 import json
@@ -17,7 +17,7 @@ SUFFIXES = (".csv", ".png", ".html", ".json")
 
 
 def prepare_folder(out: Path, name: str) -> None:
-    """Refuse, before any work, a folder in which another's files could be replaced."""
+    """Make the folder, and refuse it if files that this study did not write could be replaced."""
     try:
         out.mkdir(parents=True, exist_ok=True)
         others = [x.name for x in out.iterdir() if x.suffix.lower() in SUFFIXES]
@@ -28,7 +28,7 @@ def prepare_folder(out: Path, name: str) -> None:
 
 
 def write_folder(out: Path, name: str, page: Page) -> None:
-    """Replace an earlier run's files. At no moment is there one that the list lacks."""
+    """Replace an earlier run's files. The manifest lists every file that exists at any time."""
     title = f"{page.title} ({page.data} data)"
     files = {f"{table.name}.csv": as_csv(table.columns()) for table in page.tables}
     files |= {f"{chart.name}.png": saved(figure_of(chart, title)) for chart in page.charts}
@@ -51,8 +51,7 @@ def _in_the_way(path: Path, name: str) -> InputError:
 def _earlier_files(out: Path, name: str) -> set[str]:
     with contextlib.suppress(OSError, ValueError, KeyError, TypeError, RecursionError):
         stored = json.loads((out / STUDY_FILE).read_bytes())
-        if (stored["format"], stored["study"]) == (STUDY_FORMAT, name) and stored[
-            "version"
-        ] <= VERSION:
+        same_study = (stored["format"], stored["study"]) == (STUDY_FORMAT, name)
+        if same_study and stored["version"] <= VERSION:
             return {STUDY_FILE, *stored["files"]}
     return set()

@@ -16,7 +16,7 @@ MAX_RR_S = 3
 def beats_chart(
     beats: Indices, fs: float, samples: int, section: Callable[[int, int], Floats]
 ) -> Chart:
-    """Show every interval, and the ECG at a usual one, the shortest and the longest."""
+    """Show every RR interval, and the ECG at the median, the shortest and the longest one."""
     unit, unit_s = time_axis(samples / fs)
     rr_s = np.diff(beats) / fs
     times, rr_ms = thinned(beats[1:] / fs / unit_s, 1000 * np.where(rr_s < MAX_RR_S, rr_s, np.nan))
@@ -49,13 +49,8 @@ def morphology_chart(found: Morphology) -> Chart:
     unit, unit_s = time_axis(found.time_s.max(initial=0))
 
     def series(values: Floats, colour: str = "ink", label: str = "") -> Mark:
-        return Mark(
-            "line" if len(found) > 1 else "dots",
-            *thinned(found.time_s / unit_s, values),
-            colour,
-            label,
-            1.3,
-        )
+        kind = "line" if len(found) > 1 else "dots"
+        return Mark(kind, *thinned(found.time_s / unit_s, values), colour, label, 1.3)
 
     intervals = [
         series(1000 * found.qtc_peak_s, "red", "QTc"),
@@ -80,11 +75,14 @@ def morphology_chart(found: Morphology) -> Chart:
 
 def _mean_beat(found: Morphology, window: int, unit: str, unit_s: float) -> Panel:
     beat, waves, rr_s = found.waveform[window], found.waves[window], found.rr_s[window]
-    points, clear = np.arange(PHASE_POINTS), np.isfinite(waves)
+    points, located = np.arange(PHASE_POINTS), np.isfinite(waves)
     times_ms, waves_ms = (
-        1000 * rr_s * (x - PHASE_R) / PHASE_POINTS for x in (points, waves[clear])
+        1000 * rr_s * (x - PHASE_R) / PHASE_POINTS for x in (points, waves[located])
     )
-    heights, letters = np.interp(waves[clear], points, beat), "".join(np.array([*"PQRST"])[clear])
+    heights, letters = (
+        np.interp(waves[located], points, beat),
+        "".join(np.array([*"PQRST"])[located]),
+    )
     marks = [
         Mark("line", times_ms, beat, size=1.8),
         Mark("dots", waves_ms, heights, "red", size=2),

@@ -13,8 +13,8 @@ from dosetrace.report._page import DATA, Calendar, Page
 from dosetrace.report._table import Table
 
 MAX_ROWS = 500
-FOLDED_ROWS = 40  # a longer table is shown on request
-MAX_UNBROKEN = 24  # characters in a cell
+FOLDED_ROWS = 40  # a longer table starts collapsed
+MAX_UNBROKEN = 24  # a column with a longer cell, in characters, may wrap
 
 
 class Pictures(NamedTuple):

@@ -26,18 +26,21 @@ def lay_out(chart: Chart, width_in: float, above_in: float, below_in: float) -> 
     rows = [[panel] for panel in chart.stacked]
     rows += [list(chart.tiles[first : first + across]) for first in range(0, count, across)]
     columns, lines = _legend(chart, width_in)
-    top, boxes = above_in + LINE * lines + 0.1 * bool(lines), []
+    top, boxes = above_in + LINE * lines + (0.1 if lines else 0), []
     for index, row in enumerate(rows):
         stacked = index < len(chart.stacked)
-        alike, each_in = (chart.stacked, width_in) if stacked else (chart.tiles, width_in / across)
-        left = max(map(_left, alike))
-        inner = max(each_in - left - max(map(_right, alike)), 0.5)
+        aligned, each_in = (
+            (chart.stacked, width_in) if stacked else (chart.tiles, width_in / across)
+        )
+        left = max(map(_left_margin, aligned))
+        inner = max(each_in - left - max(map(_right_margin, aligned)), 0.5)
         top += GAP + LINE * max(len(title_lines(panel, inner)) for panel in row)
         boxes += [
             (left + i * each_in, top + row[0].height, inner, row[0].height) for i in range(len(row))
         ]
         top += row[0].height
-        top += max(_below(panel, inner) for panel in row) * (index >= len(chart.stacked) - 1)
+        if index >= len(chart.stacked) - 1:
+            top += max(_bottom_margin(panel, inner) for panel in row)
     height_in = max(top + below_in, 1)
     shares = [
         (x / width_in, 1 - y / height_in, w / width_in, h / height_in) for x, y, w, h in boxes
@@ -49,7 +52,7 @@ def title_lines(panel: Panel, width_in: float) -> list[str]:
     return textwrap.wrap(panel.title, int(width_in / SMALL_CHARACTER))
 
 
-def names_stand_up(panel: Panel, width_in: float) -> bool:
+def rotates_labels(panel: Panel, width_in: float) -> bool:
     return len(panel.x_names) * (_longest(panel.x_names) + 1) * CHARACTER > width_in
 
 
@@ -57,28 +60,24 @@ def _longest(texts: Sequence[str]) -> int:
     return max((len(line) for text in texts for line in text.splitlines()), default=0)
 
 
-def _left(panel: Panel) -> float:
+def _left_margin(panel: Panel) -> float:
     if panel.y_names:
         return max(0.25 + CHARACTER * _longest(panel.y_names), NUMBERED_AXIS)
     return NUMBERED_AXIS + LINE * panel.y_label.count("\n")
 
 
-def _right(panel: Panel) -> float:
-    return (
-        0.95
-        if any(mark.kind == "cells" for mark in panel.marks)
-        else 0.65
-        if panel.with_bpm
-        else 0.2
-    )
+def _right_margin(panel: Panel) -> float:
+    if any(mark.kind == "cells" for mark in panel.marks):
+        return 0.95  # for the colour bar
+    return 0.65 if panel.with_bpm else 0.2
 
 
-def _below(panel: Panel, width_in: float) -> float:
-    return X_AXIS + names_stand_up(panel, width_in) * CHARACTER * _longest(panel.x_names)
+def _bottom_margin(panel: Panel, width_in: float) -> float:
+    return X_AXIS + (CHARACTER * _longest(panel.x_names) if rotates_labels(panel, width_in) else 0)
 
 
 def _legend(chart: Chart, width_in: float) -> tuple[int, int]:
-    """Give the columns and the rows of the flattest that fits."""
+    """Give the columns and rows of the legend with the fewest rows that fits the width."""
     marks = [x for panel in chart.panels for x in panel.marks if x.kind not in ("cells", "letters")]
     labels = [*{mark.label: None for mark in marks if mark.label and len(mark.x)}]  # type: ignore[arg-type]
     widest = sorted(map(len, labels), reverse=True)

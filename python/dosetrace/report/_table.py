@@ -10,7 +10,6 @@ from dosetrace.evaluate._internal import Estimate
 
 PARTS = ("low", "high", "se")
 
-
 Cell = str | int | Estimate | None
 
 
@@ -21,7 +20,7 @@ class Table:
     headings: Mapping[str, str]  # by the names of the columns
     rows: Sequence[Sequence[Cell]]
     caption: str = ""
-    shown: bool = True  # or only kept as a file, for being long
+    shown: bool = True  # False for a long table that is only written to its file
 
     def texts(self) -> list[list[str]]:
         return [["-" if cell is None else str(cell) for cell in row] for row in self.rows]
@@ -31,9 +30,11 @@ class Table:
         columns: dict[str, list[Any]] = {}
         for index, name in enumerate(self.headings):
             cells = [row[index] for row in self.rows]
-            columns[name] = [_known(x.value) if isinstance(x, Estimate) else x for x in cells]
+            columns[name] = [
+                _finite_or_none(x.value) if isinstance(x, Estimate) else x for x in cells
+            ]
             for part in PARTS:
-                values = [_known(getattr(cell, part, math.nan)) for cell in cells]
+                values = [_finite_or_none(getattr(cell, part, math.nan)) for cell in cells]
                 if any(value is not None for value in values):
                     columns[f"{name}_{part}"] = values
         return columns
@@ -42,9 +43,9 @@ class Table:
         def plain(cell: Cell) -> Any:
             if not isinstance(cell, Estimate):
                 return cell
-            parts = {part: _known(getattr(cell, part)) for part in PARTS}
+            parts = {part: _finite_or_none(getattr(cell, part)) for part in PARTS}
             known = {part: value for part, value in parts.items() if value is not None}
-            return {"value": _known(cell.value), **known, "digits": cell.digits}
+            return {"value": _finite_or_none(cell.value), **known, "digits": cell.digits}
 
         return {**vars(self), "rows": [[*map(plain, row)] for row in self.rows]}
 
@@ -65,5 +66,5 @@ class Table:
         return cls(name, title, headings, rows, caption, bool(stored["shown"]))
 
 
-def _known(value: float) -> float | None:
+def _finite_or_none(value: float) -> float | None:
     return float(f"{value:.10g}") if math.isfinite(value) else None

@@ -57,7 +57,7 @@ def archive(
 ) -> list[TrueDose]:
     """Write 16-bit ECG at 64 Hz and acceleration at 10.67 Hz, with dropouts and doses.
 
-    There are eight people with four days each, and a dose on every other. A larger archive repeats
+    There are eight people with four days each, and a dose every other day. A larger archive repeats
     them with other dropouts, so it suits tests and benchmarks, and not measurements of accuracy.
 
     Parameters
@@ -65,7 +65,7 @@ def archive(
     out : path
         A new or empty folder. It gets a subfolder for each participant, and ``_doses.csv``.
     hours : float
-        In all.
+        The total over all participants.
     participants : int, optional
         By default one for each 280 h.
     format : {"wfdb", "edf"}
@@ -88,11 +88,9 @@ def archive(
     ['p001']
     """
     hours, day_hours = number("hours", hours, 0.01, 1e8), number("day_hours", day_hours, 0.01, 24)
-    count = whole_number(
-        "participants",
-        -(-int(hours) // HOURS_EACH) or 1 if participants is None else participants,
-        1,
-    )
+    if participants is None:
+        participants = -(-int(hours) // HOURS_EACH) or 1
+    count = whole_number("participants", participants, 1)
     file_hours = number("file_hours", day_hours if file_hours is None else file_hours, 0.01)
     write = {"wfdb": _write_wfdb, "edf": _write_edf}[choice("format", format, ("wfdb", "edf"))]
     folder, seed, doses = as_path(out), whole_number("seed", seed, 0), []
@@ -103,12 +101,13 @@ def archive(
     simulated = lru_cache(DAYS_EACH)(partial(_simulated_day, seed, day_frames))
     try:
         for person in sorted(range(count), key=lambda person: person % PEOPLE):
-            (home := folder / f"p{person + 1:03}").mkdir(parents=True)
+            home = folder / f"p{person + 1:03}"
+            home.mkdir(parents=True)
             frames, rng = edges[person + 1] - edges[person], np.random.default_rng([seed, person])
             days = []
-            for at, first in enumerate(range(0, frames, day_frames)):
-                ecg, accel, onsets_s = simulated(person % PEOPLE, at % DAYS_EACH)
-                length, start = min(day_frames, frames - first), FIRST_MORNING + timedelta(at)
+            for index, first in enumerate(range(0, frames, day_frames)):
+                ecg, accel, onsets_s = simulated(person % PEOPLE, index % DAYS_EACH)
+                length, start = min(day_frames, frames - first), FIRST_MORNING + timedelta(index)
                 days.append(_with_dropouts(_Piece(home, start, ecg[:length], accel[:length]), rng))
                 within = (each for each in onsets_s if each < length * FRAME_S)
                 doses += [TrueDose(home.name, start + timedelta(seconds=each)) for each in within]
@@ -129,10 +128,12 @@ def _frames(hours: float) -> int:
     return round(hours * HOUR_S / FRAME_S)
 
 
-def _simulated_day(seed: int, frames: int, person: int, at: int) -> tuple[Reals, Reals, list[int]]:
+def _simulated_day(
+    seed: int, frames: int, person: int, index: int
+) -> tuple[Reals, Reals, list[int]]:
     """Give the ECG and the acceleration with a row for each frame, and the doses' onsets."""
-    rng, duration_s = np.random.default_rng([seed, person, at, 1]), frames * FRAME_S
-    onsets_s = [] if at % 2 else [round(rng.uniform(0.25, 0.6) * min(duration_s, 14 * HOUR_S))]
+    rng, duration_s = np.random.default_rng([seed, person, index, 1]), frames * FRAME_S
+    onsets_s = [] if index % 2 else [round(rng.uniform(0.25, 0.6) * min(duration_s, 14 * HOUR_S))]
     made = day(
         max(duration_s + FRAME_S, 10) / HOUR_S,
         doses=[Dose(each) for each in onsets_s],
@@ -155,13 +156,12 @@ def _with_dropouts(piece: _Piece, rng: np.random.Generator) -> _Piece:
     return _Piece(piece.path, piece.start, ecg, accel)
 
 
-def _files(days: list[_Piece], most_frames: int) -> Iterator[_Piece]:
+def _files(days: list[_Piece], max_frames: int) -> Iterator[_Piece]:
     ecg, accel = np.vstack([x.ecg for x in days]), np.vstack([x.accel for x in days])
-    for first, last in pairwise([*range(0, len(ecg), most_frames), len(ecg)]):
+    for first, last in pairwise([*range(0, len(ecg), max_frames), len(ecg)]):
         start = days[0].start + timedelta(seconds=first * FRAME_S)
-        yield _Piece(
-            days[0].path / f"{start:%Y%m%d_%H%M%S}", start, ecg[first:last], accel[first:last]
-        )
+        path = days[0].path / f"{start:%Y%m%d_%H%M%S}"
+        yield _Piece(path, start, ecg[first:last], accel[first:last])
 
 
 def _write_wfdb(piece: _Piece) -> None:
@@ -182,15 +182,13 @@ def _write_edf(piece: _Piece) -> None:
             physical_range=(-32000 / per_unit, 32000 / per_unit),
             digital_range=(-32000, 32000),
         )
-        made.digital[:] = codes  # whose dropouts lie outside that range
+        made.digital[:] = codes  # set afterwards, since dropouts lie outside the digital range
         return made
 
     axes = zip("xyz", piece.accel.reshape(-1, 3).T, strict=True)
+    ecg = signal(piece.ecg.ravel(), "ECG", "mV", PER_MV)
     edfio.Edf(
-        [
-            signal(piece.ecg.ravel(), "ECG", "mV", PER_MV),
-            *(signal(x, n, "g", PER_G) for n, x in axes),
-        ],
+        [ecg, *(signal(codes, axis, "g", PER_G) for axis, codes in axes)],
         recording=edfio.Recording(startdate=piece.start.date(), equipment_code=MARK),
         starttime=piece.start.time(),
         data_record_duration=FRAME_S,

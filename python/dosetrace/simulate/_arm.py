@@ -1,4 +1,4 @@
-"""An arm of two segments, and what a watch on its wrist feels."""
+"""A two-segment arm, and what a watch on its wrist measures."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -17,7 +17,7 @@ BLOCK_SAMPLES = 1 << 16
 
 
 class Pose(NamedTuple):
-    """In degrees."""
+    """The arm's joint angles, in degrees."""
 
     shoulder: float  # forwards from hanging
     elevation: float  # of the forearm, from level
@@ -26,7 +26,7 @@ class Pose(NamedTuple):
 
 
 class Arm:
-    """A course of poses, joined by movements of least jerk."""
+    """A sequence of poses, joined by minimum-jerk movements."""
 
     def __init__(self, pose: Pose) -> None:
         self._times_s = [0.0]
@@ -51,7 +51,7 @@ class Arm:
             self.move(self._poses[-1], time_s - self.time_s)
 
     def acceleration(self, times_s: Floats) -> Floats:
-        """Give it in g on the left arm: x towards the hand, and z out of the wrist's back."""
+        """Give the left wrist's acceleration in g: x towards the hand, z out of its back."""
         out = np.empty((len(times_s), 3))
         for rows, (before, now, after) in self._angles_around(times_s):
             force = (_wrist_m(before) - 2 * _wrist_m(now) + _wrist_m(after)) / STEP_S**2
@@ -60,7 +60,7 @@ class Arm:
         return out / GRAVITY_M_PER_S2
 
     def rotation(self, times_s: Floats) -> Floats:
-        """Give it in deg/s, about the same axes."""
+        """Give the angular velocity in deg/s, about the axes of `acceleration`."""
         out = np.empty((len(times_s), 3))
         for rows, (before, now, after) in self._angles_around(times_s):
             turning = (_axes(after) - _axes(before)) / (2 * STEP_S)
@@ -73,8 +73,8 @@ class Arm:
         def angles(at_s: Floats) -> Floats:
             key, phase = np.divmod(np.interp(at_s, keys_s, np.arange(len(keys_s))), 1)
             before, after = (poses.take(key.astype(int) + by, 0, mode="clip") for by in (0, 1))
-            done = phase**3 * (10 - 15 * phase + 6 * phase**2)
-            return np.asarray((before + done[:, None] * (after - before)).T)
+            progress = phase**3 * (10 - 15 * phase + 6 * phase**2)
+            return np.asarray((before + progress[:, None] * (after - before)).T)
 
         for start in range(0, len(times_s), BLOCK_SAMPLES):
             rows = slice(start, start + BLOCK_SAMPLES)
@@ -98,14 +98,14 @@ class Watch:
     noise_g: float
 
     def record(self, arm: Arm, times_s: Floats, rng: np.random.Generator) -> Floats:
-        felt = self._on_its_axes(arm.acceleration(times_s))
-        return np.asarray(felt + rng.normal(0, self.noise_g, felt.shape))
+        measured = self._to_watch_frame(arm.acceleration(times_s))
+        return np.asarray(measured + rng.normal(0, self.noise_g, measured.shape))
 
     def rotation(self, arm: Arm, times_s: Floats) -> Floats:
         # The right arm mirrors the left, and a mirror reverses every turn.
-        return self._on_its_axes(arm.rotation(times_s)) * (-1 if self.right else 1)
+        return self._to_watch_frame(arm.rotation(times_s)) * (-1 if self.right else 1)
 
-    def _on_its_axes(self, vectors: Floats) -> Floats:
+    def _to_watch_frame(self, vectors: Floats) -> Floats:
         cos, sin = np.cos(np.radians(self.twist_deg)), np.sin(np.radians(self.twist_deg))
         turned = vectors @ np.array([[1, 0, 0], [0, cos, -sin], [0, sin, cos]])
         signs = [-1 if self.right != self.reversed else 1, -1 if self.reversed else 1, 1]
@@ -113,7 +113,7 @@ class Watch:
 
 
 def _forearm(angles: Floats) -> Floats:
-    """Point along it, in a frame of forwards, left and up."""
+    """Give the unit vector along the forearm, in a frame of forwards, left and up."""
     _, elevation, inward, _ = angles
     level = np.cos(elevation)
     return np.array([level * np.cos(inward), -level * np.sin(inward), np.sin(elevation)])

@@ -72,7 +72,7 @@ def add_holds(trace: ArrayLike, fs: float, holds: Iterable[Hold]) -> Floats:
     trace : array_like, shape (n,)
     fs : float
     holds : iterable of (start_s, duration_s)
-        On the clock of the result.
+        The times are those of the result, not of `trace`.
 
     Examples
     --------
@@ -81,14 +81,14 @@ def add_holds(trace: ArrayLike, fs: float, holds: Iterable[Hold]) -> Floats:
     array([0., 1., 1., 1., 2., 3.])
     """
     values, fs = float_array("trace", trace), positive("fs", fs)
-    spans = [(number("start_s", start, 0), positive("duration_s", long)) for start, long in holds]
+    spans = [(number("start_s", at, 0), positive("duration_s", length)) for at, length in holds]
     if not spans or not len(values):
         return values.copy()
-    added_s = sum(long + EASING_S for _, long in spans)
+    added_s = sum(length + EASING_S for _, length in spans)
     middles_s = (np.arange(len(values) + round(added_s * fs)) + 0.5) / fs
     pace = np.ones(len(middles_s))
-    for start_s, long_s in spans:
-        away_s = np.maximum(start_s - middles_s, middles_s - start_s - long_s)
+    for start_s, length_s in spans:
+        away_s = np.maximum(start_s - middles_s, middles_s - start_s - length_s)
         pace = np.minimum(pace, np.clip(away_s / EASING_S, 0, 1))
     places = np.cumsum(pace) - pace
     return np.interp(places[places <= len(values) - 1], np.arange(len(values)), values)

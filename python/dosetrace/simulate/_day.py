@@ -107,11 +107,11 @@ def day(
         fs,
         duration_s=duration_s,
         heart=heart or Heart.draw(seed),
-        cocaine_mg=sum(dose.mg * dose._course(beats_s) for dose in doses),
+        cocaine_mg=sum(dose.mg * dose._time_course(beats_s) for dose in doses),
         noise_mv=noise_mv,
         seed=int(sensors.integers(2**32)),
     )
-    _add_motion_noise(lead, fs, body.shaking_g, sensors)
+    _add_artifacts(lead, fs, body.movement_g, sensors)
     accel = acceleration(body, duration_s, accel_fs, sensors)
     for start_s, end_s in _dropouts(duration_s, dropout_share, sensors):
         lead[round(start_s * fs) : round(end_s * fs)] = np.nan
@@ -121,13 +121,13 @@ def day(
     )
 
 
-def _add_motion_noise(lead: Floats, fs: float, shaking_g: Floats, rng: np.random.Generator) -> None:
+def _add_artifacts(lead: Floats, fs: float, movement_g: Floats, rng: np.random.Generator) -> None:
     minute = round(60 * fs)
     for start in range(0, len(lead), minute):
         block = lead[start : start + minute]
         t = (start + np.arange(len(block))) / fs
         electrodes = 0.4 * np.sin(2 * np.pi * 2.3 * t)
-        block += shaking_g[t.astype(np.int64)] * (electrodes + rng.normal(0, 0.06, len(block)))
+        block += movement_g[t.astype(np.int64)] * (electrodes + rng.normal(0, 0.06, len(block)))
 
 
 def _dropouts(duration_s: float, share: float, rng: np.random.Generator) -> Floats:

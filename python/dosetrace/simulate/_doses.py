@@ -20,18 +20,18 @@ ROUTES = {
 PEAK_BPM = (25, 45)
 LEFT_AT_END = 0.2  # the share of the peak that we take as the end of action
 
-# The share of the effect that is left after so many half-times. None is an exponential decay.
+# The share of the effect left after a number of half-times. No curve is an exponential decay.
 FADES = {
-    "linear": lambda halves: np.maximum(1 - halves / 2, 0),
-    "hyperbolic": lambda halves: 1 / (1 + halves),
-    "sigmoid": lambda halves: 1 / (1 + halves**2),
-    "weibull": lambda halves: 2 ** -(halves**1.5),
+    "linear": lambda half_times: np.maximum(1 - half_times / 2, 0),
+    "hyperbolic": lambda half_times: 1 / (1 + half_times),
+    "sigmoid": lambda half_times: 1 / (1 + half_times**2),
+    "weibull": lambda half_times: 2 ** -(half_times**1.5),
 }
 
 
 @dataclass(frozen=True)
 class Dose:
-    """A rise in heart rate, in a shape that no detector here assumes, and a change of the ECG.
+    """A rise in heart rate, with a time course that no detector assumes, and an ECG change.
 
     Attributes
     ----------
@@ -44,7 +44,7 @@ class Dose:
     half_s : float
         From the peak until half of it is gone.
     fade : {"sigmoid", "linear", "weibull", "hyperbolic"}
-        The shape of the fall.
+        The time course of the fall.
     mg : float
         Sets how far QT lengthens and T flattens, on the same course. With 0 only the rate changes.
 
@@ -91,19 +91,19 @@ class Dose:
         ranges = ROUTES[choice("route", route, ROUTES)]
         acts_s, peaks_s, ends_s = (60 * rng.uniform(*minutes) for minutes in ranges)
         fade = str(rng.choice(list(FADES)))
-        half_s = (ends_s - peaks_s) / _halves_to_end(fade)
+        half_s = (ends_s - peaks_s) / _half_times_to_end(fade)
         return cls(onset_s, rng.uniform(*PEAK_BPM), peaks_s - acts_s, half_s, fade)
 
     @property
     def end_s(self) -> float:
         """When a fifth of the effect is left."""
-        return self.onset_s + self.rise_s + self.half_s * _halves_to_end(self.fade)
+        return self.onset_s + self.rise_s + self.half_s * _half_times_to_end(self.fade)
 
     def effect_bpm(self, times_s: ArrayLike) -> Floats:
         """Give the rise in heart rate at each time."""
-        return self.peak_bpm * self._course(times_s)
+        return self.peak_bpm * self._time_course(times_s)
 
-    def _course(self, times_s: ArrayLike) -> Floats:
+    def _time_course(self, times_s: ArrayLike) -> Floats:
         since_s = float_array("times_s", times_s) - self.onset_s
         risen = np.clip(since_s / self.rise_s, 0, 1)
         left = FADES[self.fade](np.maximum(since_s - self.rise_s, 0) / self.half_s)
@@ -140,6 +140,6 @@ def total_effect_bpm(times_s: Floats, doses: Iterable[Dose]) -> Floats:
     return total
 
 
-def _halves_to_end(fade: str) -> float:
-    halves = np.linspace(1, 5, 401)
-    return float(halves[np.argmax(FADES[fade](halves) <= LEFT_AT_END + 1e-9)])
+def _half_times_to_end(fade: str) -> float:
+    half_times = np.linspace(1, 5, 401)
+    return float(half_times[np.argmax(FADES[fade](half_times) <= LEFT_AT_END + 1e-9)])

@@ -39,7 +39,7 @@ def ecg(
     heart : Heart, optional
         The waves' sizes and times.
     cocaine_mg : float or array_like, optional
-        The dose that is acting, in all or at each beat. It lengthens QT and flattens T.
+        The dose that is acting: one number, or one for each beat. It lengthens QT and flattens T.
     noise_mv : float
         The standard deviation of white noise.
     wander_mv : float
@@ -57,12 +57,12 @@ def ecg(
         raise InputError("beat_times_s must be finite and increasing")
     fs = positive("fs", fs)
     rng = np.random.default_rng(seed)
-    out = rng.normal(
-        0, number("noise_mv", noise_mv, 0), round(number("duration_s", duration_s, 0) * fs)
-    )
+    noise_mv, duration_s = number("noise_mv", noise_mv, 0), number("duration_s", duration_s, 0)
+    out = rng.normal(0, noise_mv, round(duration_s * fs))
     wander_mv, phase = number("wander_mv", wander_mv, 0), rng.uniform(0, 2 * np.pi)
 
-    if not isinstance(heart := heart or Heart(), Heart):
+    heart = heart or Heart()
+    if not isinstance(heart, Heart):
         raise InputError(f"heart must be a dosetrace.simulate.Heart; received {heart!r}")
     mg = float_array("cocaine_mg", np.atleast_1d(cocaine_mg))
     if len(mg) not in (1, len(beats)) or not ((mg >= 0) & (mg < np.inf)).all():
@@ -84,15 +84,15 @@ def _waves(t: Floats, beats: Floats, heart: Heart, shapes: Beats) -> Floats:
     since_s, until_s = t - padded_s[following], padded_s[following + 1] - t
     t_at_s, t_stretch, t_gain = (each.take(following - 1, mode="clip") for each in shapes[1:])
     after_t_s = (since_s - t_at_s) / t_stretch
-    out = heart.t_mv * t_gain * _bell(after_t_s / np.where(after_t_s < 0, *T_WIDTHS_S))
+    out = heart.t_mv * t_gain * _gaussian(after_t_s / np.where(after_t_s < 0, *T_WIDTHS_S))
     p_stretch = shapes.p_stretch.take(following, mode="clip")
-    out += heart.p_mv * _bell((until_s / p_stretch - heart.pr_s) / P_WIDTH_S)
+    out += heart.p_mv * _gaussian((until_s / p_stretch - heart.pr_s) / P_WIDTH_S)
     from_r_s = np.where(since_s < until_s, since_s, -until_s) / heart.qrs_stretch
     near = np.flatnonzero(np.abs(from_r_s) < 0.08)
     for mv, at_s, width_s in zip((heart.q_mv, 1, heart.s_mv), QRS_AT_S, QRS_WIDTHS_S, strict=True):
-        out[near] += mv * _bell((from_r_s[near] - at_s) / width_s)
+        out[near] += mv * _gaussian((from_r_s[near] - at_s) / width_s)
     return np.asarray(out)
 
 
-def _bell(widths: Floats) -> Floats:
+def _gaussian(widths: Floats) -> Floats:
     return np.asarray(np.exp(-0.5 * np.minimum(widths**2, 100)))

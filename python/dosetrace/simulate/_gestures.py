@@ -25,7 +25,7 @@ REVERSED_SHARE = 0.1
 
 
 class Person:
-    """Someone's habits, which `number` draws, and their left and right arm."""
+    """A person's two arms and watches, with habits that are drawn from `number`."""
 
     def __init__(self, number: int, rng: np.random.Generator) -> None:
         own = np.random.default_rng([number, 2014])
@@ -75,17 +75,20 @@ class Person:
         self._go(hand, "rest", 1.0)
 
     def drink_and_wipe(self) -> None:
-        self._drink(cup := self.arms[1 - self.wipe_hand])
+        cup = self.arms[1 - self.wipe_hand]
+        self._drink(cup)
         self.arms[self.wipe_hand].wait_until(cup.time_s - (2 if self._wipes_early else 0.5))
         self.wipe()
 
     def scratch(self) -> None:
-        self._go(hand := self.arms[self._rng.integers(2)], "head", 1.0)
+        hand = self.arms[self._rng.integers(2)]
+        self._go(hand, "head", 1.0)
         self._rub(hand, "head", int(self._rng.integers(4, 14)), 3)
         self._go(hand, "rest", 1.1)
 
     def reach(self) -> None:
-        self._go(hand := self.arms[self._rng.integers(2)], "pick", 0.9)
+        hand = self.arms[self._rng.integers(2)]
+        self._go(hand, "pick", 0.9)
         self._rub(hand, "pick", int(self._rng.integers(1, 12)), 5)
         self._go(hand, "rest", 0.9)
 

@@ -7,20 +7,20 @@ import numpy as np
 
 from dosetrace._base.checks import Floats, number, whole_number
 
-# Of a person of usual sensitivity. The directions are those reported by Natarajan et al. (2013);
-# the sizes are ours. Both level off with the dose.
+# Cocaine's effects at a sensitivity of 1, which saturate with the dose. Their directions are those
+# reported by Natarajan et al. (2013); their sizes are ours.
 HALF_EFFECT_MG = 60.0
 MAX_QT_LENGTHENING = 0.2
 MAX_T_FLATTENING = 0.7
 MAX_T_WIDENING = 0.3
-# The share of each beat's RR in the one that QT follows, which takes about half a minute.
-QT_FOLLOWING = 0.03
-# The SDs of slow drift, as with posture and meals, and its time.
+# QT follows an exponential average of RR with this weight per beat: a lag of about half a minute.
+QT_ADAPTATION = 0.03
+# The SDs of slow drift, as with posture and meals, and its time scale.
 QT_DRIFT, T_DRIFT, DRIFT_S = 0.012, 0.12, 600.0
 
 
 class Beats(NamedTuple):
-    """For each beat."""
+    """How each beat's P and T waves are placed and scaled."""
 
     p_stretch: Floats
     t_at_s: Floats
@@ -70,8 +70,8 @@ class Heart:
         for field in fields(self):
             number(field.name, getattr(self, field.name), -10, 10)
         number("qrs_stretch", self.qrs_stretch, 0.2, 3)
-        for name, most in (("pr_s", 0.5), ("rt_s", 0.8), ("sensitivity", 3), ("drift", 10)):
-            number(name, getattr(self, name), 0, most)
+        for name, maximum in (("pr_s", 0.5), ("rt_s", 0.8), ("sensitivity", 3), ("drift", 10)):
+            number(name, getattr(self, name), 0, maximum)
 
     @classmethod
     def draw(cls, seed: int) -> "Heart":
@@ -98,17 +98,17 @@ class Heart:
         rr_s = np.clip(np.diff(times_s) if len(times_s) > 1 else [1.2], 0.25, 1.2)
         rr_s = np.r_[rr_s[0], rr_s][: len(times_s)]
         first_s = rr_s[:1].sum()
-        followed_s = first_s + lfilter([QT_FOLLOWING], [1, QT_FOLLOWING - 1], rr_s - first_s)
+        smoothed_rr_s = first_s + lfilter([QT_ADAPTATION], [1, QT_ADAPTATION - 1], rr_s - first_s)
         effect = self.sensitivity * cocaine_mg / (cocaine_mg + HALF_EFFECT_MG)
         knots_s = np.arange(0, times_s.max(initial=0) + 2 * DRIFT_S, DRIFT_S)
         qt_drift, t_drift = (
             np.exp(self.drift * sd * np.interp(times_s, knots_s, rng.normal(size=len(knots_s))))
             for sd in (QT_DRIFT, T_DRIFT)
         )
-        stretch = followed_s**self.qt_power
+        stretch = smoothed_rr_s**self.qt_power
         return Beats(
             rr_s**self.pr_power,
             self.rt_s * stretch * qt_drift * (1 + MAX_QT_LENGTHENING * effect),
             stretch * (1 + MAX_T_WIDENING * effect),
-            followed_s**self.t_power * t_drift * np.exp(-MAX_T_FLATTENING * effect),
+            smoothed_rr_s**self.t_power * t_drift * np.exp(-MAX_T_FLATTENING * effect),
         )

@@ -55,31 +55,32 @@ def person(
     rng: np.random.Generator,
 ) -> list[Reflector]:
     """Give a chest, an abdomen and an arm. The chest starts with an amplitude of 1."""
-    body_m, size = np.full(len(times_s), distance_m), np.ones(len(times_s))
-    arm_m, arm_size = np.zeros(len(times_s)), np.zeros(len(times_s))
+    body_m, amplitude = np.full(len(times_s), distance_m), np.ones(len(times_s))
+    arm_m, arm_amplitude = np.zeros(len(times_s)), np.zeros(len(times_s))
     for move in moves:
         phase = np.clip((times_s - move.start_s) / move.duration_s, 0, 1)
-        done, busy = np.sin(np.pi / 2 * phase) ** 2, np.sin(np.pi * phase).clip(0).round(9) ** 0.5
-        arm_m += busy * _wobble(times_s, 0.06, rng)
-        arm_size += busy * rng.uniform(0.3, 0.8)
+        progress = np.sin(np.pi / 2 * phase) ** 2
+        envelope = np.sin(np.pi * phase).clip(0).round(9) ** 0.5
+        arm_m += envelope * _wobble(times_s, 0.06, rng)
+        arm_amplitude += envelope * rng.uniform(0.3, 0.8)
         if move.kind != "fidget":
-            body_m += busy**4 * _wobble(times_s, 0.01, rng)
+            body_m += envelope**4 * _wobble(times_s, 0.01, rng)
         if move.kind in ("shift", "slump"):
-            body_m += move.by_m * done
+            body_m += move.by_m * progress
         if move.kind == "slump":
-            size *= 1 - rng.uniform(0.1, 0.6) * done
+            amplitude *= 1 - rng.uniform(0.1, 0.6) * progress
         if move.kind == "leave":
             walked_s = np.maximum(times_s - move.start_s - move.duration_s, 0)
             body_m += rng.uniform(*WALKING_M_PER_S) * (np.hypot(walked_s, 0.5) - 0.5)
-            size *= np.clip(DOOR_M - body_m, 0, 1)
+            amplitude *= np.clip(DOOR_M - body_m, 0, 1)
     body_m = np.maximum(body_m, NEAREST_M)
-    size *= (distance_m / body_m) ** 2
+    amplitude *= (distance_m / body_m) ** 2
     belly_mm = rng.uniform(0.4, 1.1) * np.interp(times_s + rng.uniform(0, 0.3), times_s, chest_mm)
-    return [
-        Reflector(body_m - chest_mm / 1000, size),
-        Reflector(body_m + rng.uniform(0.04, 0.15) - belly_mm / 1000, size * rng.uniform(0.2, 0.5)),
-        Reflector(np.maximum(body_m - rng.uniform(0.05, 0.15) + arm_m, 0.05), size * arm_size),
-    ]
+    belly_m = body_m + rng.uniform(0.04, 0.15) - belly_mm / 1000
+    belly = Reflector(belly_m, amplitude * rng.uniform(0.2, 0.5))
+    arm_m = np.maximum(body_m - rng.uniform(0.05, 0.15) + arm_m, 0.05)
+    chest = Reflector(body_m - chest_mm / 1000, amplitude)
+    return [chest, belly, Reflector(arm_m, amplitude * arm_amplitude)]
 
 
 def _wobble(times_s: Floats, size_m: float, rng: np.random.Generator) -> Floats:

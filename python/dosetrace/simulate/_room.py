@@ -51,9 +51,9 @@ class Room:
     lead_s: float = 0.2
 
     def __post_init__(self) -> None:
-        for name in ("chest_db", "furniture_db", "noise_db", "music_db", "speech_db"):
-            if getattr(self, name) is not None or name not in ("music_db", "speech_db"):
-                number(name, getattr(self, name), -200, 60)
+        sounds = [name for name in ("music_db", "speech_db") if getattr(self, name) is not None]
+        for name in ("chest_db", "furniture_db", "noise_db", *sounds):
+            number(name, getattr(self, name), -200, 60)
         number("roll_off_db", self.roll_off_db, 0, 100)
         number("settling_db", self.settling_db, -20, 20)
         number("drift_ppm", self.drift_ppm, -2000, 2000)
@@ -109,7 +109,5 @@ def _speech(count: int, fs: float, rng: np.random.Generator) -> Floats:
     slope = ((hz > SPEECH_BAND_HZ[0]) & (hz < SPEECH_BAND_HZ[1])) / np.hypot(1, hz / 500)
     noise = np.fft.irfft(np.fft.rfft(rng.normal(size=count)) * slope, count)
     syllable, phase = np.divmod(np.arange(count) * 29 / count, 1)
-    speech: Floats = (
-        noise * rng.uniform(0, 1, 29)[syllable.astype(int)] * np.sin(np.pi * phase) ** 2
-    )
-    return speech
+    levels = rng.uniform(0, 1, 29)[syllable.astype(int)]
+    return np.asarray(noise * levels * np.sin(np.pi * phase) ** 2)

@@ -1,4 +1,4 @@
-"""Files that say they are simulated, so that a report on them says so too."""
+"""Writing files that are marked as simulated, so that reports on them say so too."""
 
 from collections.abc import Sequence
 from datetime import datetime
@@ -13,9 +13,8 @@ PER_MV, PER_G, INVALID = 1000, 4000, -32768
 
 
 def as_codes(values: Reals, per_unit: int) -> Reals:
-    return np.array(
-        np.nan_to_num(np.rint(per_unit * values).clip(-32767, 32767), nan=INVALID), "<i2"
-    )
+    codes = np.rint(per_unit * values).clip(-32767, 32767)
+    return np.array(np.nan_to_num(codes, nan=INVALID), "<i2")
 
 
 def save_wfdb(path: Path, codes: Reals, fs: float, start: datetime) -> None:

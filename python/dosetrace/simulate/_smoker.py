@@ -34,18 +34,18 @@ class Smoker(Person):
         self.arms = [self.arm, self.arm]
 
     def cigarette(self, until_s: float) -> list[Span]:
-        """Give its puffs."""
+        """Smoke one cigarette, and give the spans of its puffs."""
         waiting = str(self._rng.choice(list(WAITING), p=list(WAITING.values())))
         self._go(self.arm, waiting, 1.0)
         self._pause(3)
         puffs_s = []
         for _ in range(self._rng.integers(*PUFFS)):
-            start_s, way_s = self.time_s, 0.6 if waiting == "propped" else 1.0
-            self._go(self.arm, "lips", way_s)
-            self._hold(float(np.clip(self._drawn(*AT_LIPS_S), 0.8, 8)), 1.5)
-            self._go(self.arm, waiting, way_s)
+            start_s, travel_s = self.time_s, 0.6 if waiting == "propped" else 1.0
+            self._go(self.arm, "lips", travel_s)
+            self._hold(float(np.clip(self._lognormal(*AT_LIPS_S), 0.8, 8)), 1.5)
+            self._go(self.arm, waiting, travel_s)
             puffs_s.append((start_s, self.time_s))
-            next_s = self.time_s + float(np.clip(self._drawn(*GAP_S), 3, 120))
+            next_s = self.time_s + float(np.clip(self._lognormal(*GAP_S), 3, 120))
             if next_s + 15 > until_s:
                 break
             if next_s - self.time_s > 10 and self._rng.random() < 0.3:  # flicks off the ash
@@ -62,16 +62,16 @@ class Smoker(Person):
             self._go(self.arm, "plate", 0.9)
             self._rub(self.arm, "plate", int(self._rng.integers(2, 12)), 5)
             self._go(self.arm, "bite", 1.3)
-            self._hold(self._drawn(1.0, 0.5), 5)
+            self._hold(self._lognormal(1.0, 0.5), 5)
             self._go(self.arm, "plate", 1.1)
-            self._pause(self._drawn(5, 0.7))
+            self._pause(self._lognormal(5, 0.7))
             if self._rng.random() < 0.12:
                 self.drink()
         self._go(self.arm, "rest", 0.9)
 
     def drinks(self, until_s: float) -> None:
         self.drink()
-        while (next_s := self.time_s + self._drawn(20, 0.7)) < until_s:
+        while (next_s := self.time_s + self._lognormal(20, 0.7)) < until_s:
             self.arm.wait_until(next_s)
             self.drink()
 
@@ -92,19 +92,16 @@ class Smoker(Person):
 
     def walk(self, until_s: float) -> None:
         self._go(self.arm, "hanging", 1.0)
-        start_s, step_s, swing_deg = (
-            self.time_s,
-            self._rng.uniform(0.5, 0.62),
-            self._rng.uniform(8, 22),
-        )
+        start_s, step_s = self.time_s, self._rng.uniform(0.5, 0.62)
+        swing_deg = self._rng.uniform(8, 22)
         while self.time_s < until_s:
             pose, swing_deg = self._pose("hanging"), -swing_deg
             self.arm.move(Pose(*np.add(pose, [swing_deg, swing_deg, 0, 0])), step_s)
         self.arm.walks.append((start_s, self.time_s, step_s))
         self._go(self.arm, "rest", 1.0)
 
-    def _drawn(self, median: float, spread: float) -> float:
-        return median * self._rng.lognormal(0, spread)
+    def _lognormal(self, median: float, sigma: float) -> float:
+        return median * self._rng.lognormal(0, sigma)
 
     def _pause(self, duration_s: float) -> None:
         self.arm.wait_until(self.time_s + duration_s)

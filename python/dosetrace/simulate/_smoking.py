@@ -7,15 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from dosetrace._base.checks import Floats, choice, listed, number, positive, whole_number
-from dosetrace.errors import InputError
 from dosetrace.events import Event
 from dosetrace.simulate._smoker import Smoker
-from dosetrace.simulate._wrists import TABLE_NOISE_G, rows_off
+from dosetrace.simulate._wrists import TABLE_NOISE_G, rows_off, spaced_times
 
 
 class _Episode(NamedTuple):
     weight: float
-    act: Callable[[Smoker, float], None]  # given when to stop
+    act: Callable[[Smoker, float], None]  # takes the time at which to stop
     length_s: tuple[float, float] = (0, 0)
 
 
@@ -77,7 +76,7 @@ def smoking(
     person : int, optional
         Draws their habits, their wrist and which way round they wear the watch.
     seed : int, optional
-        Draws all else.
+        Draws everything else.
 
     Examples
     --------
@@ -87,11 +86,7 @@ def smoking(
     ((45000, 3), ['cigarette', 'meal', 'puff'])
     """
     duration_s, fs = positive("duration_s", duration_s), number("fs (Hz)", fs, 1, 10_000)
-    lit_s = sorted(
-        number("cigarettes_s", s, 0, duration_s) for s in listed("cigarettes_s", cigarettes_s)
-    )
-    if np.any(np.diff(lit_s) < MARGIN_S):
-        raise InputError(f"cigarettes_s must be at least {MARGIN_S:g} s apart; received {lit_s}")
+    lit_s = spaced_times("cigarettes_s", cigarettes_s, duration_s, MARGIN_S)
     kinds = [choice("others", kind, EPISODES) for kind in listed("others", others)]
     rng = np.random.default_rng(whole_number("seed", seed, 0))
     someone, events = Smoker(whole_number("person", person, 0), rng), []

@@ -69,7 +69,7 @@ def sonar(
     if not isinstance(room, Room) or not all(isinstance(move, Move) for move in moves):
         raise InputError("room must be a simulate.Room, and each of moves a simulate.Move")
     speaker = _Speaker(Chirp.default() if chirp is None else require_chirp(chirp), audio_fs, room)
-    body, furniture, others, air = np.random.default_rng(seed).spawn(4)
+    body, furniture, others, noise = np.random.default_rng(seed).spawn(4)
     duration_s = len(chest) / positive("fs", fs)
     scene_s = np.arange(int(duration_s * SCENE_HZ) + 2) / SCENE_HZ
 
@@ -78,26 +78,25 @@ def sonar(
         chest = np.interp(scene_s, np.arange(len(chest)) / fs, chest - np.median(chest))
         reflectors += person(scene_s, chest, number("distance_m", distance_m, 0.15), moves, body)
     if bystander_m is not None:
-        reflectors.append(
-            _bystander(len(scene_s), number("bystander_m", bystander_m, 0.15), others)
-        )
+        bystander_m = number("bystander_m", bystander_m, 0.15)
+        reflectors.append(_bystander(len(scene_s), bystander_m, others))
     static = speaker.static_sound(distance_m or 0.5, furniture)
-    loop = background(room, audio_fs, air) * np.sqrt(0.5)
+    loop = background(room, audio_fs, noise) * np.sqrt(0.5)
 
     audio = np.empty(round(duration_s * audio_fs), np.float32)
     for start in range(0, len(audio), BLOCK_SAMPLES):
         samples = np.arange(start, min(start + BLOCK_SAMPLES, len(audio)))
         times_s = samples / audio_fs
-        sound = speaker.heard(times_s, static) + speaker.echoes(times_s, scene_s, reflectors)
+        sound = speaker.sample(times_s, static) + speaker.echoes(times_s, scene_s, reflectors)
         sound += loop.take(samples - start // len(loop) * len(loop), mode="wrap")
-        sound += gain(room.noise_db) * np.sqrt(0.5) * air.standard_normal(len(sound), np.float32)
+        sound += gain(room.noise_db) * np.sqrt(0.5) * noise.standard_normal(len(sound), np.float32)
         audio[start : start + len(sound)] = DIRECT_PEAK * sound
-    _start_up(audio, audio_fs, room, air)
+    _start_up(audio, audio_fs, room, noise)
     return audio
 
 
 class _Speaker:
-    """One period of what is played, sampled so finely that it can be read at any delay."""
+    """One period of the chirp, oversampled so that it can be read at any delay."""
 
     def __init__(self, chirp: Chirp, fs: float, room: Room) -> None:
         spectrum = chirp._harmonics(fs)
@@ -116,7 +115,7 @@ class _Speaker:
         levels_db = self._room.chest_db + self._room.furniture_db + rng.uniform(-6, 6, 5)
         return self._sound(ranges_m, np.append(1, 10 ** (np.minimum(levels_db, -8) / 20)))
 
-    def heard(self, times_s: Floats, sound: Floats) -> Floats:
+    def sample(self, times_s: Floats, sound: Floats) -> Floats:
         places = (times_s - self._room.lead_s) * self._steps_per_s
         places -= np.floor(places / self._length) * self._length
         index = places.astype(np.int64)
@@ -130,7 +129,7 @@ class _Speaker:
             if each.amplitude[near].any():
                 delays_s = np.interp(times_s, scene_s[near], each.range_m[near] * 2 / SOUND_M_PER_S)
                 amplitude = np.interp(times_s, scene_s[near], each.amplitude[near])
-                total += amplitude * self.heard(times_s - delays_s, self._echo)
+                total += amplitude * self.sample(times_s - delays_s, self._echo)
         return total
 
     def _sound(self, ranges_m: Floats, amplitudes: Floats) -> Floats:

@@ -64,7 +64,7 @@ def gestures(
     fs: float = 20.0,
     seed: int = 0,
 ) -> Gestures:
-    """Make cut samples of gestures, by default as in the study of Wang et al. (2014).
+    """Make segmented samples of gestures, by default as in the study of Wang et al. (2014).
 
     People differ in posture, pace, technique, which hand does what, and how their watches sit.
 
@@ -84,9 +84,8 @@ def gestures(
     (['pill', 'drink_and_wipe', 'pill', 'drink_and_wipe'], 6)
     """
     count, fs = whole_number("people", people, 1), number("fs (Hz)", fs, 1, 10_000)
-    order = [choice("kinds", kind, GESTURES) for kind in listed("kinds", kinds)] * whole_number(
-        "repeats", repeats, 1
-    )
+    order = [choice("kinds", kind, GESTURES) for kind in listed("kinds", kinds)]
+    order *= whole_number("repeats", repeats, 1)
     numbers = whole_number("seed", seed, 0) * count + np.arange(count)
     rng = np.random.default_rng(seed)
     samples, hands = [], []
@@ -122,7 +121,7 @@ def wrists(
     person : int, optional
         Draws their habits.
     seed : int, optional
-        Draws all else.
+        Draws everything else.
 
     Examples
     --------
@@ -132,11 +131,7 @@ def wrists(
     ((2400, 6), [60.0])
     """
     duration_s, fs = positive("duration_s", duration_s), number("fs (Hz)", fs, 1, 10_000)
-    starts_s = sorted(
-        number("pills_s", start_s, 0, duration_s) for start_s in listed("pills_s", pills_s)
-    )
-    if np.any(np.diff(starts_s) < BACKGROUND_S):
-        raise InputError(f"pills_s must be at least {BACKGROUND_S} s apart; received {starts_s}")
+    starts_s = spaced_times("pills_s", pills_s, duration_s, BACKGROUND_S)
     rng = np.random.default_rng(whole_number("seed", seed, 0))
     someone, events = Person(whole_number("person", person, 0), rng), []
 
@@ -146,16 +141,22 @@ def wrists(
 
     for index, until_s in enumerate([*starts_s, duration_s]):
         while (start_s := someone.time_s + 2 + rng.exponential(15)) < until_s - BACKGROUND_S:
-            do(
-                str(rng.choice(list(BACKGROUND_SHARES), p=list(BACKGROUND_SHARES.values()))),
-                start_s,
-            )
+            kind = rng.choice(list(BACKGROUND_SHARES), p=list(BACKGROUND_SHARES.values()))
+            do(str(kind), start_s)
         if index < len(starts_s):
             do("pill", until_s)
     accel = _record(someone, duration_s, fs, rng)
     for rows in rows_off(off, fs):
         accel[rows] = rng.normal([0, 0, 1] * 2, TABLE_NOISE_G, accel[rows].shape)
     return Wrists(accel, fs, events)
+
+
+def spaced_times(name: str, times_s: Iterable[float], end_s: float, gap_s: float) -> list[float]:
+    """Sort the times, and check that they lie in the recording and at least `gap_s` apart."""
+    ordered = sorted(number(name, each, 0, end_s) for each in listed(name, times_s))
+    if np.any(np.diff(ordered) < gap_s):
+        raise InputError(f"{name} must be at least {gap_s:g} s apart; received {ordered}")
+    return ordered
 
 
 def rows_off(off: Iterable[tuple[float, float]], fs: float) -> list[slice]:
