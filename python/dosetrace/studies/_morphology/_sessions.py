@@ -91,8 +91,8 @@ def _session(row: Row) -> Session:
             _read=lambda a, b: ecg._section(first + a, first + b),
         )
         morphologies = {
-            key: morphology_of(part, MorphologyStream(ecg.fs, method=method))
-            for key, method in DETECTOR_METHODS.items()
+            key: morphology_of(part, MorphologyStream(ecg.fs, method=way))
+            for key, way in DETECTOR_METHODS.items()
         }
     return Session(kind_of(row), morphologies)
 

@@ -69,9 +69,8 @@ class Stay:
         return [dose for each in self.recordings for dose in each.doses]
 
 
-class _Loaded(NamedTuple):
+class _Read(NamedTuple):
     row: Row
-    setting: str
     start: datetime
     timeline: Timeline
 
@@ -96,7 +95,7 @@ def read_stays(
     tests: Mapping[str, Tests],
 ) -> list[Stay]:
     read = map(_read, cohort.reading(rows))
-    grouped = group_by(read, lambda each: (each.row.participant, each.setting))
+    grouped = group_by(read, lambda each: (each.row.participant, setting_of(each.row)))
     stays, outcomes = [], {use.row: "without a recording" for own in uses.values() for use in own}
     for (name, setting), own in grouped.items():
         _require_no_overlap(own)
@@ -126,8 +125,8 @@ def _notes(stays: Sequence[Stay], outcomes: Mapping[Row, str]) -> Iterator[str]:
         )
 
 
-def _read(row: Row) -> _Loaded:
-    setting, zone, recording = setting_of(row), _zone(row), row.read()
+def _read(row: Row) -> _Read:
+    zone, recording = _zone(row), row.read()
     start = row.clock_time("start") if row.text("start") else recording.start
     if start is None:
         raise row.error("its files have no date; give the column start, such as 2024-05-01 07:30")
@@ -138,7 +137,7 @@ def _read(row: Row) -> _Loaded:
             "its files are in UTC; give the column timezone, such as Europe/Oslo or UTC"
         )
     with row.naming_errors():
-        return _Loaded(row, setting, start, COCAINE.reduce(recording))
+        return _Read(row, start, COCAINE.reduce(recording))
 
 
 def _zone(row: Row) -> tzinfo | None:
@@ -149,17 +148,15 @@ def _zone(row: Row) -> tzinfo | None:
         raise row.error(f"timezone must be like Europe/Oslo; received {name!r}") from None
 
 
-def _require_no_overlap(own: list[_Loaded]) -> None:
+def _require_no_overlap(own: list[_Read]) -> None:
     for first, second in pairwise(sorted(own, key=lambda each: own[0].seconds_to(each.start))):
         if first.seconds_to(second.start) < first.timeline.duration_s - 2 * EPOCH_S:
             raise second.row.error(f"it starts before the recording of line {first.row.line} ends")
 
 
-def _labelled(
-    read: _Loaded, uses: Sequence[Use], tests: Tests, outcomes: dict[Row, str]
-) -> Recorded:
+def _labelled(read: _Read, uses: Sequence[Use], tests: Tests, outcomes: dict[Row, str]) -> Recorded:
     """Label a recording's days and doses. In the lab, every day without a dose is free."""
-    setting, rate_bpm = read.setting, read.timeline.heart_rate_bpm
+    setting, rate_bpm = setting_of(read.row), read.timeline.heart_rate_bpm
     reported = {read.local(use.time).date() for use in uses}
     labels = label_days(tests, reported) if setting == FIELD else dict.fromkeys(reported, POTENTIAL)
     unlabelled, gaps_s = UNKNOWN if setting == FIELD else FREE, EPOCH_S * runs(np.isnan(rate_bpm))
