@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 import dosetrace as dt
-from dosetrace._validation._beat_trials import autosense, labelled_ecg, through_losses
+from dosetrace._validation._beat_trials import autosense, intervals_with_gaps, labelled_ecg
 from dosetrace._validation._cocaine_trials import false_events
 from dosetrace._validation._sets import MITDB
 
@@ -26,7 +26,7 @@ def pooled(records):
 
 def intervals_through_losses(data):
     """The shares kept and right."""
-    found = through_losses(MITDB.files(data), np.isnan(autosense(data)[0].values))
+    found = intervals_with_gaps(MITDB.files(data), np.isnan(autosense(data)[0].values))
     return found.kept / found.labelled, found.right / found.kept
 
 

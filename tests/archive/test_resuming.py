@@ -26,7 +26,7 @@ def cocaine(source, out, **options):
 def test_only_what_has_changed_is_done_again(study, tmp_path, done, monkeypatch, assert_same):
     def again(**options):
         done.clear()
-        return cocaine(study, out, **options), (done.count("find_beats"), done.count("judge"))
+        return cocaine(study, out, **options), (done.count("reduce"), done.count("judge"))
 
     first = cocaine(study, out := tmp_path / "out")
     assert (again()[0].hours_read, done) == (0, [])
@@ -62,7 +62,7 @@ def test_spoiled_cache_and_lost_table_are_made_again(study, tmp_path, assert_sam
 
 def test_full_disk_stops_the_run_and_loses_nothing(study, tmp_path, done, monkeypatch, assert_same):
     def savez(*arguments, real=np.savez, **arrays):
-        if done.count("find_beats") == 3:
+        if done.count("reduce") == 3:
             raise OSError(errno.ENOSPC, "No space left on device")
         real(*arguments, **arrays)
 
@@ -75,12 +75,12 @@ def test_full_disk_stops_the_run_and_loses_nothing(study, tmp_path, done, monkey
 
 
 @posix
-@pytest.mark.parametrize("stop", ["SIGKILL", "SIGINT"])
-def test_stopped_run_resumes_to_the_same_result(study, tmp_path, done, assert_same, stop):
+@pytest.mark.parametrize(("stop", "count"), [("SIGKILL", "2"), ("SIGINT", "2"), ("SIGINT", "1")])
+def test_stopped_run_resumes_to_the_same_result(study, tmp_path, done, assert_same, stop, count):
     for copy in range(3, 12):
         shutil.copytree(study / "p001", study / f"p{copy:03}")
     out = tmp_path / "out"
-    arguments = ["archive", study, "--detector", "cocaine", "-o", out, "--workers", "1"]
+    arguments = ["archive", study, "--detector", "cocaine", "-o", out, "--workers", count]
     first = psutil.Popen(
         [sys.executable, "-m", "dosetrace", *arguments], stderr=subprocess.PIPE, text=True
     )
@@ -94,7 +94,7 @@ def test_stopped_run_resumes_to_the_same_result(study, tmp_path, done, assert_sa
     first.send_signal(getattr(signal, stop))
     first.resume()
     message = first.communicate()[1]  # which returns once the workers have gone too
-    assert workers
+    assert bool(workers) == (count != "1")
     if stop == "SIGINT":
         assert (first.returncode, "Traceback" in message, "Stopped" in message) == (
             130,
@@ -122,7 +122,7 @@ def test_task_that_kills_its_worker_fails_alone(tmp_path):
     assert results == {number: None if number == 1 else 10 * number for number in range(12)}
 
 
-@pytest.mark.parametrize("stage", ["survey_files", "find_beats"])
+@pytest.mark.parametrize("stage", ["survey_files", "reduce"])
 def test_file_that_kills_its_worker_spares_those_in_its_task(study, tmp_path, monkeypatch, stage):
     deadly, shared = sorted(study.glob("p001/*ecg.hea"))[0], []
 
@@ -154,6 +154,9 @@ def test_dask_gives_what_the_local_pool_gives(study, tmp_path, run, assert_same)
         Client(cluster) as client,
     ):
         assert cocaine(study, tmp_path / "client", client=client).failures == local.failures != []
+        client.submit(
+            dt.archive.run, study, tmp_path / "task", detector="cocaine", workers=1
+        ).result()
         address = cluster.scheduler_address
         run(
             "archive",
@@ -166,6 +169,7 @@ def test_dask_gives_what_the_local_pool_gives(study, tmp_path, run, assert_same)
             status=1,
         )
     assert_same(local.out, tmp_path / "client")
+    assert_same(local.out, tmp_path / "task")
     assert_same(local.out, tmp_path / "address")
 
 

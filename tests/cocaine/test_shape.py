@@ -3,7 +3,7 @@ import json
 import numpy as np
 import pytest
 from sklearn.base import clone
-from sklearn.model_selection import GroupKFold, cross_val_score
+from sklearn.model_selection import GroupKFold, StratifiedKFold, cross_val_predict, cross_val_score
 
 import dosetrace as dt
 from dosetrace._validation import _shape_trials as trials
@@ -192,3 +192,18 @@ def test_nothing_to_see_is_not_judged(model, samples):
     shape = dt.cocaine.detect(np.zeros(samples), 250, model=model).shape
     assert (shape.events, shape.usable_s) == ([], 0)
     assert np.isnan(within_subject_auc(model, [(FLAT, FLAT)])).all()
+
+
+@pytest.mark.parametrize("sober", ["saline", "baseline"])
+def test_cross_val_predict_fits_the_model_that_fit_does(sober):
+    day = dt.simulate.day(1, doses=[dt.simulate.Dose(1800, mg=16)], episodes=[])
+    shape = dt.ecg.morphology(day.ecg, day.fs)
+    table, labels = (
+        dt.cocaine.shape_features(shape),
+        np.where(shape.time_s > 1860, "cocaine", sober),
+    )
+    folds, model = StratifiedKFold(2), dt.cocaine.MorphologyClassifier()
+    recoded = cross_val_predict(model, table, labels, cv=folds, method="predict_proba")
+    for train, test in folds.split(table, labels):
+        own = model.fit(table[train], labels[train]).predict_proba(table[test])
+        assert recoded[test] == pytest.approx(own, abs=1e-9)

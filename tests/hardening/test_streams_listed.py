@@ -5,7 +5,7 @@ from benchmarks.endless import STREAMS
 
 
 def test_no_public_stream_is_left_out_of_the_long_runs():
-    packages = [name for name in dt.__all__ if name.islower() and name != "read"]
+    packages = [name for name in dt.__all__ if name.islower() and name not in ("read", "detect")]
     modules = {name: importlib.import_module(f"dosetrace.{name}") for name in packages}
     public = {
         f"{package}.{name}"

@@ -8,7 +8,7 @@ from dosetrace._validation import _pill_trials as trials
 def test_real_drinking_is_told_from_nose_blowing(data):
     cases = trials.paal(data, "drink_water", "blow_nose")
     default, paper = (
-        trials.accuracy_with_people_apart(dt.pills.PillClassifier(method), *cases)
+        trials.grouped_cv_accuracy(dt.pills.PillClassifier(method), *cases)
         for method in ("similarity", "paper")
     )
     assert default >= 0.85 > paper > 0.65

@@ -19,6 +19,6 @@ def test_staged_smoking_is_told_from_eating_drinking_and_scratching(data):
 
 def test_daily_activities_give_little(data):
     people = trials.wisdm(data)
-    cigarettes, puffs = trials.false_an_hour(people)
+    cigarettes, puffs = trials.false_per_hour(people)
     assert cigarettes <= 0.25
-    assert puffs <= 10 < trials.false_an_hour(people, method="edges")[1]
+    assert puffs <= 10 < trials.false_per_hour(people, method="edges")[1]

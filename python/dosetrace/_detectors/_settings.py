@@ -111,7 +111,8 @@ def _zone(zone: str | None) -> str | None:
     try:
         return zone and ZoneInfo(zone).key
     except (KeyError, OSError, TypeError, ValueError) as error:
-        raise InputError(f"timezone must be like Europe/Oslo; received {zone!r}") from error
+        message = f"timezone (--timezone) must be like Europe/Oslo; received {zone!r}"
+        raise InputError(message) from error
 
 
 def _start(start: datetime | str | None) -> datetime | None:
@@ -120,4 +121,5 @@ def _start(start: datetime | str | None) -> datetime | None:
     try:
         return datetime.fromisoformat(start) if start else None
     except (TypeError, ValueError) as error:
-        raise InputError(f"start must be like 2024-05-01T07:30; received {start!r}") from error
+        message = f"start (--start) must be like 2024-05-01T07:30; received {start!r}"
+        raise InputError(message) from error

@@ -97,7 +97,7 @@ def _radio_link(data: Path) -> Figures:
 
 
 def _intervals(data: Path, headers: Sequence[Path]) -> Figures:
-    found = trials.through_losses(headers, np.isnan(trials.autosense(data)[0].values))
+    found = trials.intervals_with_gaps(headers, np.isnan(trials.autosense(data)[0].values))
     title = _title(headers)
     headings = {
         "set": "Set",

@@ -85,7 +85,7 @@ class Intervals(NamedTuple):
     right: int
 
 
-def through_losses(headers: Sequence[Path], lost: Flags) -> Intervals:
+def intervals_with_gaps(headers: Sequence[Path], lost: Flags) -> Intervals:
     """Apply the gaps in `lost` to the sinus-rhythm records at 64 Hz, each at another offset."""
     records = labelled = kept = right = 0
     for i, record in enumerate(map(labelled_ecg, headers)):

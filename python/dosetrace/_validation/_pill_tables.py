@@ -44,7 +44,7 @@ def tables(data: Path, simulated: bool) -> Iterator[Figures]:
 
 def _accuracies(samples: Sequence[Floats], kinds: ArrayLike, owners: ArrayLike) -> list[Cell]:
     models = (pills.PillClassifier(method) for method in ("similarity", "paper"))
-    return [fixed(trials.accuracy_with_people_apart(x, samples, kinds, owners), 3) for x in models]
+    return [fixed(trials.grouped_cv_accuracy(x, samples, kinds, owners), 3) for x in models]
 
 
 def _gestures(data: Path) -> Figures:

@@ -34,7 +34,7 @@ def paal(data: Path, *gestures: str) -> tuple[list[Floats], list[str], list[str]
     return [arrays[key] / 64 for key in keys], kinds, people
 
 
-def accuracy_with_people_apart(
+def grouped_cv_accuracy(
     model: "pills.PillClassifier", samples: Sequence[Floats], kinds: ArrayLike, people: ArrayLike
 ) -> float:
     from sklearn.metrics import balanced_accuracy_score

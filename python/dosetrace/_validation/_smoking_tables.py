@@ -108,7 +108,7 @@ def _daily_life(data: Path, settings: Settings) -> Figures:
     hours = sum(map(len, wearers)) / trials.WISDM_HZ / 3600
 
     def cells(options: Mapping[str, Any]) -> dict[str, Cell]:
-        cigarettes, puffs = trials.false_an_hour(wearers, **options)
+        cigarettes, puffs = trials.false_per_hour(wearers, **options)
         return {
             "False cigarettes": round(cigarettes * hours),
             "False cigarettes an hour": fixed(cigarettes, 2),

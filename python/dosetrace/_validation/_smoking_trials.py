@@ -119,7 +119,7 @@ def wisdm_eating_or_drinking_s(data: Path) -> float:
     return sum(len(arrays[k]) for k in arrays if k.endswith(WISDM_EATING_OR_DRINKING)) / WISDM_HZ
 
 
-def false_an_hour(people: Sequence[Floats], **options: Any) -> Floats:
+def false_per_hour(people: Sequence[Floats], **options: Any) -> Floats:
     """Give the false cigarettes and the false puffs per hour."""
     results = [smoking.detect(accel, WISDM_HZ, **options) for accel in people]
     counts = np.sum([(len(each.cigarettes), len(each.puffs)) for each in results], axis=0)

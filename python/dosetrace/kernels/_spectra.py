@@ -170,9 +170,9 @@ def _transform(values: Echoes, frames: int, power: NDArray[np.float32]) -> None:
         epochs = np.require(block, np.complex64, ["C", "A"]).reshape(-1, frames, ranges)
         _core.spectra(epochs, out)
         if (gappy := ~np.isfinite(out[:, :, 0]).all(axis=1)).any():
-            mended = out[gappy]
-            _core.spectra(_without_gaps(epochs[gappy]), mended)
-            out[gappy] = mended
+            interpolate_gaps = out[gappy]
+            _core.spectra(_without_gaps(epochs[gappy]), interpolate_gaps)
+            out[gappy] = interpolate_gaps
 
 
 def _without_gaps(epochs: Echoes) -> Echoes:

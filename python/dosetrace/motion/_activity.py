@@ -7,7 +7,7 @@ from dosetrace._base.checks import Floats, Reals, blocks, float_array, number, p
 from dosetrace._base.warn import warn
 from dosetrace.errors import InputError, UnitWarning
 from dosetrace.kernels._internal import magnitudes, moments
-from dosetrace.motion._gravity import MAX_USUAL_G, three_axes
+from dosetrace.motion._gravity import MAX_MEDIAN_G, three_axes
 
 WINDOW_S = 10
 MIN_PRESENT = 0.2
@@ -80,7 +80,7 @@ class AccelStream(CountStream):
     def _summarise(self, mean: Floats, mean_square: Floats) -> Floats:
         if not self._unit_checked and np.isfinite(mean).any():
             self._unit_checked = True
-            if (first := mean[np.isfinite(mean)][0]) > MAX_USUAL_G:
+            if (first := mean[np.isfinite(mean)][0]) > MAX_MEDIAN_G:
                 message = (
                     f"accel must be in g, but its magnitude is {first:.4g}; "
                     "dosetrace.motion.scale_from_gravity converts it"

@@ -10,7 +10,7 @@ from dosetrace._base.checks import Floats, Reals, real_array
 from dosetrace.errors import InputError
 
 # A median magnitude above this cannot be in g.
-MAX_USUAL_G = 3.0
+MAX_MEDIAN_G = 3.0
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ def find_scale(accel: Reals) -> Scale | None:
     rows = np.asarray(accel[:: max(1, len(accel) // 20_000)], np.float64)
     # No sensor counts so high, and the squares would overflow.
     rows = rows[(np.abs(rows) < 1e100).all(axis=1) & rows.any(axis=1)]
-    if not len(rows) or np.median(np.linalg.norm(rows, axis=1)) <= MAX_USUAL_G:
+    if not len(rows) or np.median(np.linalg.norm(rows, axis=1)) <= MAX_MEDIAN_G:
         return None
     zero = _mid_scale(rows)
     return Scale(zero, float(np.median(np.linalg.norm(rows - zero, axis=1))))

@@ -15,7 +15,7 @@ STILL_G = 0.013
 STILL_S = 600.0  # the wrist of a person who is awake is never still for this long
 STUCK_S = 30.0  # a working sensor never repeats one value for this long
 # The plausible magnitudes at a wrist: gravity, and at most a few times as much.
-FELT_G = (0.2, 8.0)
+PLAUSIBLE_G = (0.2, 8.0)
 ANY_G = (0.0, np.inf)
 REST_SHARE = 0.05  # a sensor is at rest while its spread is under this share of its magnitude
 
@@ -29,7 +29,7 @@ class Wear:
         The shortest gap that blinds the detector.
     needed_s : float
         The shortest stretch between two gaps that the detector can use.
-    felt_g, resting_g : (float, float)
+    plausible_g, resting_g : (float, float)
         The valid magnitudes at any time, and while the sensor is at rest. Any other is a fault.
     """
 
@@ -40,7 +40,7 @@ class Wear:
         *,
         gap_s: float,
         needed_s: float,
-        felt_g: tuple[float, float] = FELT_G,
+        plausible_g: tuple[float, float] = PLAUSIBLE_G,
         resting_g: tuple[float, float] = ANY_G,
     ) -> None:
         self._fs, self._tick_rows = fs, max(1, round(TICK_S * fs))
@@ -49,7 +49,7 @@ class Wear:
         self._min_ticks = np.repeat(min_ticks.astype(np.int64), sensors)
         self._needed = round(needed_s / tick_s)
         self._lag = int(self._min_ticks.max()) + self._needed
-        self._felt_g, self._resting_g = felt_g, resting_g
+        self._felt_g, self._resting_g = plausible_g, resting_g
         self._blocks = BlockStream(self._tick_rows, sensors)
         self._pending = self._blocks.flush()  # the ticks of an incomplete epoch
         # For each tick, whether each sensor is still, then whether stuck, and then whether faulty.
@@ -96,13 +96,15 @@ class Wear:
         counts = epochs["count"].transpose(1, 2, 0).copy()
         means, squares = (epochs[x].transpose(3, 1, 2, 0).copy() for x in ("mean", "squares"))
         with np.errstate(all="ignore"):
-            felt_g = np.sqrt(_summed(squares) / counts + _summed(means**2))
+            plausible_g = np.sqrt(_summed(squares) / counts + _summed(means**2))
             total = np.maximum(counts.sum(axis=0), 1)
             centres = _summed((counts * means).swapaxes(0, 1))[:, None] / total
             about_centre = _summed((squares + counts * (means - centres) ** 2).swapaxes(0, 1))
             spread_g = np.sqrt(about_centre.max(axis=0) / total)
-        at_rest = spread_g < REST_SHARE * felt_g
-        faulty = ~_within(felt_g, self._felt_g) | at_rest & ~_within(felt_g, self._resting_g)
+        at_rest = spread_g < REST_SHARE * plausible_g
+        faulty = ~_within(plausible_g, self._felt_g) | at_rest & ~_within(
+            plausible_g, self._resting_g
+        )
         # A single sample has no spread, which does not mean that the sensor is stuck.
         states = (spread_g < STILL_G, (spread_g < 1e-9) & (total > 1), faulty)
         joined = np.concatenate(np.broadcast_arrays(*states), axis=1)

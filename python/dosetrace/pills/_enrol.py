@@ -53,7 +53,7 @@ def enrol(
     return model
 
 
-def mended(name: str, example: Reals) -> Floats:
+def interpolate_gaps(name: str, example: Reals) -> Floats:
     """Interpolate the missing samples of an example."""
     present, index = np.isfinite(example), np.arange(len(example))
     if not example.size or present.mean(axis=0).min() < 1 - MAX_MISSING:
@@ -64,6 +64,8 @@ def mended(name: str, example: Reals) -> Floats:
 
 def _cut_examples(name: str, rows: Reals, fs: float, marked_s: Iterable[Span]) -> list[Floats]:
     return [
-        mended(f"the example at {start_s:g} s", rows[round(start_s * fs) : round(end_s * fs)])
+        interpolate_gaps(
+            f"the example at {start_s:g} s", rows[round(start_s * fs) : round(end_s * fs)]
+        )
         for start_s, end_s in spans(name, marked_s, (len(rows) + 1) / fs)
     ]

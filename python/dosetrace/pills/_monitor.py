@@ -17,7 +17,7 @@ from dosetrace.errors import InputError
 from dosetrace.events import Event
 from dosetrace.motion._internal import (
     ANY_G,
-    FELT_G,
+    PLAUSIBLE_G,
     TICK_S,
     Decimator,
     Tilt,
@@ -81,7 +81,7 @@ class Monitor(WristMonitor[Result]):
             wrists,
             gap_s=BRIDGED_S - TICK_S,
             needed_s=2 * templates.duration_s,
-            felt_g=FELT_G if templates.gravity else ANY_G,
+            plausible_g=PLAUSIBLE_G if templates.gravity else ANY_G,
         )
         unit = UnitCheck(fs, templates.require_unit)
         super().__init__(method, params, unit, wear, Tilt(fs, wrists))

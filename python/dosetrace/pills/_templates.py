@@ -6,7 +6,7 @@ import numpy as np
 
 from dosetrace._base.checks import Flags, Floats
 from dosetrace.errors import InputError
-from dosetrace.motion._internal import MAX_USUAL_G, magnitudes
+from dosetrace.motion._internal import MAX_MEDIAN_G, magnitudes
 from dosetrace.pills._paper_method import class_distances
 from dosetrace.pills._params import Params
 from dosetrace.pills._shapes import BAND, POINTS, gesture_costs, moving_part, shapes_of, wrist_count
@@ -63,7 +63,7 @@ class Templates:
         sizes = magnitudes(np.concatenate(model._examples))
         min_size, usual, max_size = np.percentile(sizes if len(sizes) else 0, [5, 50, 95]).tolist()
         self.gravity = min_size > STEADY_SHARE * usual > STEADY_SHARE * MIN_GRAVITY_G
-        self.per_g = usual if self.gravity and usual > MAX_USUAL_G else 1.0
+        self.per_g = usual if self.gravity and usual > MAX_MEDIAN_G else 1.0
         self._magnitudes = (
             min_size / UNIT_TOLERANCE if self.gravity else 0.0,
             usual,

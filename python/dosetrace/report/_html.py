@@ -43,7 +43,7 @@ def as_html(pages: Sequence[Page], title: str) -> bytes:
         version=dosetrace.__version__,
         pictures_of=_pictures,
         classes_of=_column_classes,
-        most_rows=MAX_ROWS,
+        max_rows=MAX_ROWS,
         folded_rows=FOLDED_ROWS,
     )
     return text.encode(errors="backslashreplace")

@@ -12,7 +12,7 @@ from dosetrace.errors import InputError
 from dosetrace.io import Recording
 from dosetrace.io._internal import SUFFIXES, accelerometers, read_labels
 from dosetrace.kernels._internal import same_channels
-from dosetrace.pills._internal import DURATIONS_S, PILL, mended
+from dosetrace.pills._internal import DURATIONS_S, PILL, interpolate_gaps
 
 
 class Examples(NamedTuple):
@@ -47,7 +47,7 @@ def cut_examples(kinds: dict[Path, str], read: Callable[[Path], Recording]) -> E
     rate_hz, named = float(np.median([signal.fs for signal in signals])), []
     for path, signal in zip(kinds, signals, strict=True):
         places = np.arange(0, signal.samples - 0.5, signal.fs / rate_hz).round().astype(np.int64)
-        named.append((str(path), mended(str(path), signal.values)[places]))
+        named.append((str(path), interpolate_gaps(str(path), signal.values)[places]))
     same_channels(*named)
     return Examples([sample for _, sample in named], list(kinds.values()), rate_hz)
 
@@ -60,7 +60,9 @@ def marked_examples(recording: Recording, table: Path, date_order: str | None) -
     if not labels:
         raise InputError(f"{table} marks no gesture")
     samples = [
-        mended(f"the example at {label.start_s:g} s", accel.between(label.start_s, label.end_s))
+        interpolate_gaps(
+            f"the example at {label.start_s:g} s", accel.between(label.start_s, label.end_s)
+        )
         for label in labels
     ]
     return Examples(samples, [label.kind for label in labels], accel.fs)

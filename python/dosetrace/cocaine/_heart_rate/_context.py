@@ -33,7 +33,9 @@ class Context:
 
     def __init__(self, profile: Profile, params: Params) -> None:
         self._rr_s, self._movement = Recent(), Recent()
-        self._active_above = profile._demand.active_above if profile._demand else np.nan
+        self._active_above = (
+            profile._expected_rate.active_above if profile._expected_rate else np.nan
+        )
         self._min_recovery_s = params.least_recovery_s
         self._constants = Constants(
             profile.baseline_rr_s,

@@ -22,7 +22,7 @@ FORMAT_VERSION = 1
 MAX_FILE_BYTES = 1 << 20
 MIN_USABLE_S = 600
 BASELINE_SHARE = 0.9  # of the 95th percentile of RR
-STORED_KEYS = {"_demand": "demand", "max_movement": "most_movement"}  # field name: JSON key
+STORED_KEYS = {"_expected_rate": "demand", "max_movement": "most_movement"}  # field name: JSON key
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -66,7 +66,7 @@ class Profile:
     recoveries: int
     movement_unit: str | None
     usable_s: float
-    _demand: ExpectedRate | None = field(repr=False)
+    _expected_rate: ExpectedRate | None = field(repr=False)
 
     @classmethod
     def fit(cls, timelines: Timeline | Iterable[Timeline]) -> "Profile":
@@ -111,7 +111,7 @@ class Profile:
             recoveries=len(taus_s),
             movement_unit=unit if model else None,
             usable_s=usable_s,
-            _demand=model,
+            _expected_rate=model,
         )
 
     def save(self, path: PathLike) -> None:
@@ -153,7 +153,7 @@ def _from_document(document: Any) -> Profile:
         recoveries=int(number("recoveries", document["recoveries"], 0)),
         movement_unit=None if unit is None else choice("movement_unit", unit, ("g", "counts")),
         usable_s=number("usable_s", document["usable_s"], 0),
-        _demand=None if unit is None else _expected_rate_from(document["demand"]),
+        _expected_rate=None if unit is None else _expected_rate_from(document["demand"]),
     )
 
 

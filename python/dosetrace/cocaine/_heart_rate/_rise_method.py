@@ -57,8 +57,10 @@ class Candidate:
 class RiseMethod:
     def __init__(self, profile: Profile, params: Params) -> None:
         self._params = params
-        self._max_movement = profile._demand.max_movement if profile._demand else np.inf
-        self._excess = ExcessStream(profile._demand, profile.median_bpm)
+        self._max_movement = (
+            profile._expected_rate.max_movement if profile._expected_rate else np.inf
+        )
+        self._excess = ExcessStream(profile._expected_rate, profile.median_bpm)
         self._context = Context(profile, params)
         self._heart_rate, self._screened, self._raw, self._active = (Recent() for _ in range(4))
         self._judged = 0

@@ -48,9 +48,9 @@ class MorphologyClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc
 
     X is rows of `shape_features`, or one `Morphology` that is its own baseline. Of the two classes
     in y, cocaine is the one named ``"cocaine"``, or else the later: 1 or True. They count as
-    equally common, and the fit does not depend on what they are called. A feature that is NaN counts as usual. A window with none, or for ``"AM"``
-    without a T wave, has probability 0.5 and is left out of `fit`. **No trained model ships**: no
-    real cocaine ECG is public.
+    equally common, and the fit does not depend on what they are called. A feature that is NaN
+    counts as usual. A window with none, or for ``"AM"`` without a T wave, has probability 0.5 and
+    is left out of `fit`. **No trained model ships**: no real cocaine ECG is public.
 
     Parameters
     ----------

@@ -1,4 +1,4 @@
-"""Revising the heart rate's verdicts by morphology, which Hossain et al. (2014), V-A, leave open."""
+"""Revising the heart rate's verdicts by morphology, left open in Hossain et al. (2014), V-A."""
 
 import math
 from dataclasses import replace

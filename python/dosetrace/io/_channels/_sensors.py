@@ -13,7 +13,7 @@ from dosetrace.io._channels import _names as names
 from dosetrace.io._channels._axes import axis_of
 from dosetrace.io._channels._units import Units
 from dosetrace.io._signal import Signal, nearest, side_by_side
-from dosetrace.motion._internal import MAX_USUAL_G, Scale, find_scale
+from dosetrace.motion._internal import MAX_MEDIAN_G, Scale, find_scale
 
 # No gyroscope that is worn turns faster than this many radians a second.
 MAX_RAD_PER_S = 40
@@ -82,7 +82,7 @@ def acceleration(
     in_g = raw
     if scale != Scale():
         in_g = replace(raw, _read=lambda a, b: scale.apply(raw._read(a, b)))
-    if (size_g := _median_magnitude(in_g)) > MAX_USUAL_G:
+    if (size_g := _median_magnitude(in_g)) > MAX_MEDIAN_G:
         message = f"acceleration is usually {size_g:.3g} g, so its stated unit is wrong"
         warn(UnitWarning(f"{message}; give --unit"))
     if size_g < MIN_GRAVITY_G:

@@ -8,7 +8,7 @@ import numpy as np
 from dosetrace._base.checks import Floats
 from dosetrace.io import Recording
 from dosetrace.io._internal import accelerometers, axis_of, triples
-from dosetrace.pills._internal import DURATIONS_S, mended
+from dosetrace.pills._internal import DURATIONS_S, interpolate_gaps
 from dosetrace.studies._cohort import SPAN_COLUMNS, Cohort, Row
 
 COLUMNS = {"label": ("label", "kind", "gesture", "activity"), "hand": ("hand",), **SPAN_COLUMNS}
@@ -40,7 +40,7 @@ def read_gestures(cohort: Cohort, rows: Sequence[Row]) -> list[Gesture]:
                     f"a gesture must last {DURATIONS_S[0]:g}-{DURATIONS_S[1]:g} s, within the "
                     f"recording's {length_s:g} s; received {start_s:g} to {end_s:g} s"
                 )
-            whole = mended("the gesture", accel.between(start_s, end_s))
+            whole = interpolate_gaps("the gesture", accel.between(start_s, end_s))
             rate_hz = rate_hz or accel.fs
             places = np.arange(0, len(whole) - 0.5, accel.fs / rate_hz).round().astype(np.int64)
             sample = whole[places]

@@ -93,7 +93,7 @@ def _recovery_min(stay: Stay) -> float:
 
 
 def _at_rest(stay: Stay, recording: Recorded, dose: Dose) -> Span:
-    timeline, model = recording.timeline, stay.profile._demand
+    timeline, model = recording.timeline, stay.profile._expected_rate
     active = in_bout(timeline.movement, model.active_above if model else np.inf)
     ends_s = [*WINDOW_S * np.flatnonzero(active), *(other.time_s for other in recording.doses)]
     later_s = [end_s for end_s in ends_s if end_s > dose.time_s]
