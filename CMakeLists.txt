@@ -21,7 +21,7 @@ set(CMAKE_INTERPROCEDURAL_OPTIMIZATION OFF)
 find_package(Threads REQUIRED)
 
 list(TRANSFORM DOSETRACE_FOLDERS REPLACE ".+" "cpp/\\0/*.cpp" OUTPUT_VARIABLE patterns)
-file(GLOB sources CONFIGURE_DEPENDS ${patterns})
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${patterns})
 list(FILTER sources EXCLUDE REGEX "/bindings/[^/]+$")
 include_directories(cpp)
 

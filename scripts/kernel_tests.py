@@ -41,7 +41,9 @@ def builds() -> dict[str, Build]:
     return {
         "address": Build(f"{CHECKED} {ADDRESS}", launcher=fixed_addresses()),
         "thread": Build(
-            f"{CHECKED} -fsanitize=thread", ("-DDOSETRACE_FOLDERS=simd;dtw",), fixed_addresses()
+            f"{CHECKED} -fsanitize=thread",
+            ("-DDOSETRACE_FOLDERS=simd;kernels/dtw",),
+            fixed_addresses(),
         ),
         "aarch64": Build(
             "-O3 -Werror",

@@ -1,5 +1,6 @@
 """Run every static check. `python3 scripts/run.py lint` installs the tools first."""
 
+import re
 import subprocess
 import sys
 import sysconfig
@@ -42,9 +43,20 @@ def passes(command: list[str]) -> bool:
     return done.returncode == 0
 
 
+def kernels_stand_alone(files: Sequence[Path]) -> bool:
+    """Check that no kernel includes a header of a detector or of the bindings."""
+    foreign = re.compile(r'#include "(?!kernels/|simd/)')
+    wrong = [
+        x for x in files if x.parts[1] in ("kernels", "simd") and foreign.search(x.read_text())
+    ]
+    for path in wrong:
+        print(f"FAILED {path} may include only from cpp/kernels and cpp/simd", flush=True)
+    return not wrong
+
+
 def main() -> None:
     """Exit with 1 if any check fails."""
-    cpp = sorted(Path("cpp").glob("*/*.?pp"))
+    cpp = sorted(Path("cpp").rglob("*.?pp"))
     tests = sorted(Path("tests/cpp").glob("*.?pp"))
     commands = [
         ["ruff", "check", "."],
@@ -59,7 +71,7 @@ def main() -> None:
     if sysconfig.get_platform().endswith("x86_64"):
         commands += [tidy(source, *AVX2) for source in cpp if source.name == "loops.cpp"]
     with ThreadPoolExecutor(2) as pool:
-        sys.exit(not all(list(pool.map(passes, commands))))
+        sys.exit(not all([kernels_stand_alone(cpp), *pool.map(passes, commands)]))
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
 #include <pybind11/stl.h>
 
 #include "bindings/bindings.hpp"
-#include "breath/stream.hpp"
+#include "sonar/breath/stream.hpp"
 
 namespace dosetrace::bindings::of_breath {
 namespace {

@@ -1,7 +1,7 @@
 #include <pybind11/complex.h>
 
 #include "bindings/bindings.hpp"
-#include "chest/tracker.hpp"
+#include "sonar/chest/tracker.hpp"
 
 namespace dosetrace::bindings::of_chest {
 namespace {

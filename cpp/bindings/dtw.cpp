@@ -3,8 +3,8 @@
 #include <cmath>
 
 #include "bindings/bindings.hpp"
-#include "dtw/matrix.hpp"
-#include "dtw/search.hpp"
+#include "kernels/dtw/matrix.hpp"
+#include "kernels/dtw/search.hpp"
 
 namespace dosetrace::bindings::of_dtw {
 namespace {

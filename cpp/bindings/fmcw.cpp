@@ -1,8 +1,8 @@
 #include <pybind11/complex.h>
 
 #include "bindings/bindings.hpp"
-#include "fmcw/profiles.hpp"
-#include "fmcw/spectra.hpp"
+#include "kernels/fmcw/profiles.hpp"
+#include "kernels/fmcw/spectra.hpp"
 
 namespace dosetrace::bindings::of_fmcw {
 namespace {

@@ -3,7 +3,7 @@
 #include <tuple>
 
 #include "bindings/bindings.hpp"
-#include "huber/fits.hpp"
+#include "kernels/huber/fits.hpp"
 
 namespace dosetrace::bindings::of_huber {
 namespace {

@@ -1,5 +1,5 @@
 #include "bindings/bindings.hpp"
-#include "periods/averager.hpp"
+#include "ecg/beat_averager.hpp"
 
 namespace dosetrace::bindings::of_periods {
 namespace {

@@ -1,6 +1,6 @@
 #include "bindings/bindings.hpp"
-#include "ecg/stream.hpp"
-#include "qrs/detector.hpp"
+#include "ecg/intervals.hpp"
+#include "kernels/qrs/detector.hpp"
 
 namespace dosetrace::bindings::of_qrs {
 namespace {

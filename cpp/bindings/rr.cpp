@@ -1,5 +1,5 @@
 #include "bindings/bindings.hpp"
-#include "rr/cleaner.hpp"
+#include "ecg/rr_cleaner.hpp"
 
 namespace dosetrace::bindings::of_rr {
 namespace {

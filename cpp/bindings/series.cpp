@@ -1,4 +1,4 @@
-#include "series/series.hpp"
+#include "kernels/stats/stats.hpp"
 
 #include <pybind11/stl.h>
 

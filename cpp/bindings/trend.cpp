@@ -1,4 +1,4 @@
-#include "trend/trend.hpp"
+#include "kernels/trend/trend.hpp"
 
 #include "bindings/bindings.hpp"
 

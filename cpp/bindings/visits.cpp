@@ -1,5 +1,5 @@
 #include "bindings/bindings.hpp"
-#include "visits/finder.hpp"
+#include "wrist/gesture_finder.hpp"
 
 namespace dosetrace::bindings::of_visits {
 

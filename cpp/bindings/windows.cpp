@@ -1,4 +1,4 @@
-#include "windows/windows.hpp"
+#include "kernels/stats/windows/windows.hpp"
 
 #include "bindings/bindings.hpp"
 

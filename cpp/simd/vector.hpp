@@ -10,8 +10,8 @@
 #include <cstring>
 #include <utility>
 
+#include "simd/prefetch.hpp"
 #include "simd/target.hpp"
-#include "simd/upcoming.hpp"
 
 namespace dosetrace::simd {
 namespace {

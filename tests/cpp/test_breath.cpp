@@ -1,6 +1,6 @@
-#include "breath/stream.hpp"
 #include "check.hpp"
 #include "signals.hpp"
+#include "sonar/breath/stream.hpp"
 
 namespace dosetrace::tests::of_breath {
 namespace {

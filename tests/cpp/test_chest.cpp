@@ -1,6 +1,6 @@
 #include "check.hpp"
-#include "chest/tracker.hpp"
 #include "signals.hpp"
+#include "sonar/chest/tracker.hpp"
 
 namespace dosetrace::tests::of_chest {
 namespace {

@@ -1,6 +1,6 @@
 #include "check.hpp"
-#include "dtw/matrix.hpp"
-#include "dtw/search.hpp"
+#include "kernels/dtw/matrix.hpp"
+#include "kernels/dtw/search.hpp"
 #include "signals.hpp"
 
 namespace dosetrace::tests::of_dtw {

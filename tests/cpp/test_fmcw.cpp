@@ -1,6 +1,6 @@
 #include "check.hpp"
-#include "fmcw/profiles.hpp"
-#include "fmcw/spectra.hpp"
+#include "kernels/fmcw/profiles.hpp"
+#include "kernels/fmcw/spectra.hpp"
 #include "signals.hpp"
 
 namespace dosetrace::tests::of_fmcw {

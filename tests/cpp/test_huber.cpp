@@ -1,5 +1,5 @@
 #include "check.hpp"
-#include "huber/fits.hpp"
+#include "kernels/huber/fits.hpp"
 #include "signals.hpp"
 
 namespace dosetrace::tests::of_huber {

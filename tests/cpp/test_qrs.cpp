@@ -2,7 +2,7 @@
 #include <cmath>
 
 #include "check.hpp"
-#include "qrs/detector.hpp"
+#include "kernels/qrs/detector.hpp"
 #include "signals.hpp"
 
 namespace dosetrace::tests::of_qrs {

@@ -1,6 +1,6 @@
 #include "check.hpp"
+#include "kernels/trend/trend.hpp"
 #include "signals.hpp"
-#include "trend/trend.hpp"
 
 namespace dosetrace::tests::of_trend {
 namespace {

@@ -1,6 +1,6 @@
 #include "check.hpp"
+#include "kernels/stats/windows/windows.hpp"
 #include "signals.hpp"
-#include "windows/windows.hpp"
 
 namespace dosetrace::tests::of_windows {
 namespace {

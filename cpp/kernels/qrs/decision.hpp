@@ -1,0 +1,35 @@
+// The decision half of Pan & Tompkins (1985): is this peak a beat?
+//
+// The paper applies its rules to one peak at a time. Here each rule scores a sequence of beats
+// through the peaks ahead, and the oldest peak is a beat if the best sequence starts with it:
+//   threshold          a peak earns more the further it is above it, and costs below it
+//   search-back        a long interval costs, so a peak down to half the threshold may fill it
+//   refractory period  no sequence holds two beats closer than this
+//   T-wave test        a much gentler peak soon after a beat costs more than it can earn
+// A short interval costs too, and all the more in noise, where rhythm is the better witness.
+#pragma once
+
+#include "kernels/qrs/levels.hpp"
+#include "kernels/qrs/peaks.hpp"
+
+namespace dosetrace::qrs {
+
+// How far ahead a decision looks, which also bounds the search-back.
+constexpr double look_ahead_s = 1.4;
+
+constexpr double refractory_s = 0.2;
+constexpr double search_back_share = 0.5;
+
+enum class Call : std::uint8_t { beat, noise, refractory };
+
+// Judges ahead[0], which is over the search-back's share of the threshold.
+Call weigh(const Ahead& ahead, const Levels& levels, double threshold, double fs);
+
+inline Call judge(const Ahead& ahead, const Levels& levels, double fs) {
+    if (ahead[0].sample - levels.last_beat().sample < refractory_s * fs) return Call::refractory;
+    const double threshold = levels.threshold();
+    if (!(ahead[0].height > search_back_share * threshold)) return Call::noise;
+    return weigh(ahead, levels, threshold, fs);
+}
+
+}  // namespace dosetrace::qrs

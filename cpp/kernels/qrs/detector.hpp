@@ -1,0 +1,58 @@
+// Streaming QRS detection after Pan & Tompkins (1985), doi:10.1109/TBME.1985.325532.
+//
+// Samples are filtered in blocks that stay in the cache (peak_finder.hpp). All else runs at the
+// rate of the envelope's peaks, about five a second (levels.hpp, decision.hpp).
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "kernels/qrs/levels.hpp"
+#include "kernels/qrs/peak_finder.hpp"
+#include "kernels/qrs/trace.hpp"
+
+namespace dosetrace::qrs {
+
+struct Beats {
+    std::vector<std::int64_t> sample;
+    std::vector<double> clarity;  // height over that of the noise around it; NaN if a gap hides it
+};
+
+class Detector {
+  public:
+    // Throws std::invalid_argument outside 50-4000 Hz.
+    explicit Detector(double fs);
+
+    // Appends the beats that `samples` settle.
+    template <class Sample>
+    void push(std::span<const Sample> samples, Beats& beats) {
+        for (std::size_t start = 0; start < samples.size(); start += block_) {
+            trace_.append(samples.subspan(start, std::min(block_, samples.size() - start)));
+            const auto rest = samples.subspan(std::min(start + block_, samples.size()));
+            const auto* next = reinterpret_cast<const char*>(rest.data());
+            advance(beats,
+                    {.at = next, .end = next + (std::min(block_, rest.size()) * sizeof(Sample))});
+        }
+    }
+
+    // Settles what is left, as a gap would.
+    void flush(Beats& beats);
+
+  private:
+    Detector(double fs, std::int64_t block, const Loops& loops);
+    void advance(Beats& beats, Upcoming upcoming);
+    void decide(const Ahead& ahead, Beats& beats);
+    void move_to_r_peaks(Beats& beats, std::size_t first);
+
+    const Loops* loops_;
+    double fs_;
+    std::size_t block_;
+    Trace trace_;
+    PeakFinder finder_;
+    Levels levels_;
+    Peaks pending_;
+};
+
+}  // namespace dosetrace::qrs

@@ -1,0 +1,49 @@
+// The last seconds of unfiltered ECG, and what is read from it around a peak.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <span>
+
+#include "kernels/qrs/history.hpp"
+#include "kernels/qrs/loops.hpp"
+
+namespace dosetrace::qrs {
+
+// The longest that a beat waits to be reported.
+constexpr double latency_s = 2;
+
+struct RPeak {
+    std::int64_t sample;
+    bool hidden;  // small, and beside a gap that probably holds the real one
+};
+
+class Trace {
+  public:
+    Trace(double fs, std::int64_t block, const Loops& loops);
+
+    void append(std::span<const std::int16_t> samples);
+    void append(std::span<const float> samples);
+    void append(std::span<const double> samples);
+
+    const History& history() const { return history_; }
+
+    // The extreme of the QRS near `sample`, unless all of it is missing.
+    std::optional<RPeak> locate_r_peak(std::int64_t sample);
+
+    // Whether the ECG near `sample` holds three levels at most, as a flat line's last bit does.
+    bool only_flickers(std::int64_t sample) const;
+
+  private:
+    std::span<const double> around(std::int64_t sample) const;
+
+    const Loops* loops_;
+    std::int64_t radius_;
+    std::int64_t gap_radius_;
+    History history_;
+    double deflection_ = 0;  // the usual one, with its sign
+    double size_ = 0;        // and without
+    double polarity_ = 0;    // towards +1 while R waves point up, -1 while they point down
+};
+
+}  // namespace dosetrace::qrs

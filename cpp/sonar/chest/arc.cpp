@@ -1,0 +1,126 @@
+#include "sonar/chest/arc.hpp"
+
+#include <numeric>
+#include <vector>
+
+namespace dosetrace::chest {
+namespace {
+
+// A circle is certain if it fits this much better than a line, and to 30 % of its radius.
+constexpr double least_gain = 1.5;
+constexpr double most_residual = 0.09;
+
+// Points that only show a line are given a radius of so many times their deviation.
+constexpr double least_radius = 3;
+constexpr double most_radius = 8;
+constexpr double line_ratio = 3;
+
+constexpr double least_retrace = 0.15;
+
+std::vector<Point> smoothed(const Window& window, std::int64_t bin, std::int64_t reach) {
+    std::vector<Point> points;
+    points.reserve(window.size());
+    for (std::int64_t frame = window.first + reach; frame < window.last - reach; ++frame) {
+        Point sum;
+        for (std::int64_t by = -reach; by <= reach; ++by) {
+            sum +=
+                static_cast<double>(reach + 1 - std::abs(by)) * window.history->at(frame + by, bin);
+        }
+        points.push_back(sum / static_cast<double>((reach + 1) * (reach + 1)));
+    }
+    return points;
+}
+
+// Of centred points along their principal axes x and y, with w = x^2 + y^2 centred and scaled.
+struct Moments {
+    double xx = 0;
+    double yy = 0;
+    double ww = 0;
+    double wx = 0;
+    double wy = 0;
+};
+
+Moments moments_of(const std::vector<Point>& points, Point axis, double spread) {
+    const double share = 1 / static_cast<double>(points.size());
+    const double scale = 0.5 / std::sqrt(spread);
+    Moments sums;
+    for (const Point point : points) {
+        const Point turned = point * std::conj(axis);
+        const double w = scale * (std::norm(point) - spread);
+        sums.xx += share * turned.real() * turned.real();
+        sums.yy += share * turned.imag() * turned.imag();
+        sums.ww += share * w * w;
+        sums.wx += share * w * turned.real();
+        sums.wy += share * w * turned.imag();
+    }
+    return sums;
+}
+
+// The fit of Taubin (1991), doi:10.1109/34.103273, is the least eigenvector of those moments, and
+// its eigenvalue is the mean squared distance from the circle.
+double least_eigenvalue(const Moments& m) {
+    double low = 0;
+    double high = std::min(m.yy, m.ww);
+    for (int halving = 0; halving < 32; ++halving) {
+        const double middle = (low + high) / 2;
+        const double rest = (m.wx * m.wx / (m.xx - middle)) + (m.wy * m.wy / (m.yy - middle));
+        (m.ww - middle > rest ? low : high) = middle;
+    }
+    return low;
+}
+
+bool reverses(const std::vector<Point>& points, Point centre) {
+    constexpr std::size_t stride = 2;
+    double phase = 0;
+    double low = 0;
+    double high = 0;
+    double rise = 0;
+    double fall = 0;
+    for (std::size_t i = stride; i < points.size(); i += stride) {
+        phase += std::arg((points[i] - centre) * std::conj(points[i - stride] - centre));
+        low = std::min(low, phase);
+        high = std::max(high, phase);
+        rise = std::max(rise, phase - low);
+        fall = std::max(fall, high - phase);
+    }
+    return std::min(rise, fall) > least_retrace * (high - low);
+}
+
+}  // namespace
+
+std::int64_t smoothing_for(double power, double noise) {
+    if (power > 30 * noise) return 0;
+    return power > 8 * noise ? 1 : 2;
+}
+
+Arc fit_arc(const Window& window, std::int64_t bin, double variance) {
+    std::vector<Point> points = smoothed(window, bin, smoothing_for(variance, window.noise()));
+    const auto count = static_cast<double>(points.size());
+    const Point mean = std::accumulate(points.begin(), points.end(), Point{}) / count;
+    double spread = 0;
+    Point squares;
+    for (Point& point : points) {
+        point -= mean;
+        spread += std::norm(point) / count;
+        squares += point * point;
+    }
+    if (!(spread > 0)) return {.circle = {}, .spread = 0, .certain = false, .reverses = false};
+
+    const Point axis = std::polar(1.0, std::arg(squares) / 2);
+    const Moments m = moments_of(points, axis, spread);
+    const double residual = least_eigenvalue(m);
+    Point centre(m.wx / (m.xx - residual), m.wy / (m.yy - residual));  // in deviations
+    const bool certain =
+        m.yy > least_gain * residual && residual < most_residual * spread * (std::norm(centre) + 1);
+    if (!certain && m.xx > line_ratio * m.yy) {
+        const double away = std::fmin(std::fmax(std::abs(centre), least_radius), most_radius);
+        centre = {0, std::copysign(away, m.wy)};
+    }
+    centre *= std::sqrt(spread) * axis;
+    return {.circle = {.centre = mean + centre, .radius = std::sqrt(std::norm(centre) + spread)},
+            .spread = spread,
+            .certain = certain,
+            .reverses = reverses(points, centre)};
+}
+
+}  // namespace dosetrace::chest

@@ -1,0 +1,50 @@
+// A chest's displacement, from the angle of its echo about the static one.
+#pragma once
+
+#include <cstdint>
+#include <deque>
+
+#include "sonar/breath/sample.hpp"
+#include "sonar/chest/arc.hpp"
+
+namespace dosetrace::chest {
+
+// A bin, and what its echo circles about.
+struct Lock {
+    std::int64_t bin;
+    Circle circle;
+    double range_m;
+    bool guessed;  // whether the circle is
+};
+
+class Follower {
+  public:
+    Follower(const Geometry& geometry, const Lock& lock) : geometry_(geometry), lock_(lock) {}
+
+    const Lock& lock() const { return lock_; }
+    double displacement_mm() const { return displacement_mm_; }
+
+    // The displacement goes on from where it is.
+    void relock(const Lock& lock, const History& history);
+
+    // Seen, noisy, or motion: the chest has gone farther than a breath, or its echo is lost.
+    breath::View follow(const History& history, std::int64_t frame);
+
+  private:
+    bool clear(const Frame& frame) const;
+    Point raw_at(const History& history, std::int64_t frame) const;
+    Point echo_at(const History& history, std::int64_t frame) const;
+    bool travelled(std::int64_t frame);
+
+    Geometry geometry_;
+    Lock lock_;
+    std::int64_t last_frame_ = -1;
+    Point last_echo_;
+    double phase_ = 0;
+    double speed_ = 0;  // radians a frame
+    double displacement_mm_ = 0;
+    std::int64_t lost_frames_ = 0;
+    std::deque<double> waypoints_mm_;
+};
+
+}  // namespace dosetrace::chest

@@ -1,0 +1,114 @@
+// The latest range profiles, by frame.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <complex>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "kernels/fmcw/buffer.hpp"
+#include "sonar/chest/loops.hpp"
+
+namespace dosetrace::chest {
+
+using fmcw::Echo;
+using Point = std::complex<double>;
+
+inline const Loops& active_loops() {
+    return simd::dispatch([](auto tag) -> auto& { return loops_for(tag); });
+}
+
+inline const float* parts(const Echo* echoes) { return reinterpret_cast<const float*>(echoes); }
+inline float* parts(std::vector<Echo>& echoes) { return reinterpret_cast<float*>(echoes.data()); }
+
+struct Geometry {
+    std::int64_t ranges;
+    double step_m;  // half of what is resolved
+    double rate_hz;
+    double wavelength_m;
+    double max_range_m;
+
+    std::int64_t frames(double seconds) const {
+        return std::max(std::llround(seconds * rate_hz), 1LL);
+    }
+    float share_for(double time_constant_s) const {
+        return static_cast<float>(1 - std::exp(-1 / (time_constant_s * rate_hz)));
+    }
+    std::int64_t bins(double metres) const { return std::llround(metres / step_m); }
+
+    // The bin nearest to a range, among those that have a neighbour on each side.
+    std::int64_t bin_at(double metres) const {
+        return std::clamp<std::int64_t>(bins(metres), 1, ranges - 2);
+    }
+};
+
+// The direct path and the phone's case fill the ranges nearer than this.
+constexpr double nearest_m = 0.12;
+
+// A person who was within range may move this much beyond it, and a body reaches this far.
+constexpr double leeway_m = 0.15;
+constexpr double body_m = 0.3;
+
+struct Frame {
+    bool locked = false;
+    bool clear = false;     // locked, and free of a burst of noise
+    bool restless = false;  // whether something near the person moves faster than a chest
+    float noise = 0;        // the power of a bin's noise, in this frame alone
+    float quick_noise = 0;  // over the last few frames
+    float usual_noise = 0;  // and over the last second
+};
+
+class History {
+  public:
+    History(std::int64_t ranges, std::int64_t depth) : ranges_(ranges), depth_(depth) {}
+
+    std::int64_t end() const { return first_ + std::ssize(frames_); }
+    bool holds(std::int64_t frame) const { return frame >= first_ && frame < end(); }
+
+    // Rows follow one another in memory, back to `depth` before the end.
+    const Echo* row(std::int64_t frame) const { return &echoes_[(frame - first_) * ranges_]; }
+    Point at(std::int64_t frame, std::int64_t bin) const { return row(frame)[bin]; }
+    const Frame& operator[](std::int64_t frame) const { return frames_[frame - first_]; }
+    Frame& last() { return frames_.back(); }
+
+    void append(std::span<const Echo> profile) {
+        if (std::ssize(frames_) == 2 * depth_) {
+            frames_.erase(frames_.begin(), frames_.begin() + depth_);
+            echoes_.erase(echoes_.begin(), echoes_.begin() + (depth_ * ranges_));
+            first_ += depth_;
+        }
+        const bool locked = std::isfinite(profile[0].real());
+        echoes_.resize(echoes_.size() + ranges_);
+        frames_.push_back({.locked = locked, .clear = locked});
+        if (locked) std::ranges::copy(profile, echoes_.end() - ranges_);
+        if (!locked) blank_last();
+    }
+
+    // A frame that is not clear repeats the one before it.
+    void blank_last() {
+        frames_.back().clear = false;
+        const auto to = echoes_.end() - ranges_;
+        if (frames_.size() > 1) std::copy(to - ranges_, to, to);
+    }
+
+  private:
+    std::int64_t ranges_;
+    std::int64_t depth_;
+    std::int64_t first_ = 0;
+    std::vector<Echo> echoes_;
+    std::vector<Frame> frames_;
+};
+
+// The frames from `first` up to `last`.
+struct Window {
+    const History* history;
+    std::int64_t first;
+    std::int64_t last;
+
+    std::int64_t size() const { return last - first; }
+    double noise() const { return (*history)[last - 1].usual_noise; }
+};
+
+}  // namespace dosetrace::chest

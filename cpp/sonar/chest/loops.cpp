@@ -1,0 +1,118 @@
+// Some 70 bins a frame, all in cache. The loops have no branches, and the compiler vectorises them.
+#include "sonar/chest/loops.hpp"
+
+#include "simd/vector.hpp"
+
+namespace dosetrace::chest {
+namespace {
+
+using simd::Floats;
+
+float larger(float a, float b) { return a > b ? a : b; }
+
+// Neighbouring bins share their noise, so a few dozen of them do. Among so few, counting the
+// smaller ones for each is quicker than selection.
+Spread spread_of(float* values, std::int64_t count) {
+    constexpr std::int64_t lanes = simd::float_lanes;
+    const std::int64_t stride = 1 + (count / 48);
+    const std::int64_t taken = count / stride;
+    for (std::int64_t i = 0; i < taken; ++i) values[i] = values[i * stride];
+    for (std::int64_t i = 0; i < lanes; ++i) values[taken + i] = values[0];
+    Floats quartiles{};
+    Floats mosts{};
+    for (std::int64_t first = 0; first < taken; first += lanes) {
+        const Floats some = simd::load(values + first);
+        decltype(some < some) smaller{};
+        for (std::int64_t i = 0; i < taken; ++i) smaller -= values[i] < some;
+        const Floats low = smaller <= static_cast<int>(taken / 4) ? some : Floats{};
+        quartiles = low > quartiles ? low : quartiles;
+        mosts = some > mosts ? some : mosts;
+    }
+    Spread spread{.lower_quartile = 0, .most = 0};
+    for (std::int64_t i = 0; i < lanes; ++i) {
+        spread.lower_quartile = larger(spread.lower_quartile, quartiles[i]);
+        spread.most = larger(spread.most, mosts[i]);
+    }
+    return spread;
+}
+
+Spread roughness(const float* __restrict profile, std::int64_t bins, float* __restrict last,
+                 float* __restrict last_change, float* __restrict scratch) {
+    for (std::int64_t i = 0; i < 2 * bins; ++i) {
+        const float change = profile[i] - last[i];
+        scratch[i] = (change - last_change[i]) * (change - last_change[i]);
+        last_change[i] = change;
+        last[i] = profile[i];
+    }
+    float* __restrict powers = scratch + (2 * bins);
+    for (std::int64_t bin = 0; bin < bins; ++bin)
+        powers[bin] = scratch[2 * bin] + scratch[(2 * bin) + 1];
+    return spread_of(powers, bins);
+}
+
+int count_sudden(const float* __restrict rows, std::int64_t bins, ChangeRules rules,
+                 const float* __restrict gates, const float* __restrict most_cosines,
+                 float* __restrict steps, float* __restrict agreements, float* __restrict means,
+                 float* __restrict variances) {
+    const std::int64_t stride = 2 * bins;
+    int sudden = 0;
+    for (std::int64_t bin = 0; bin < bins; ++bin) {
+        float echo = 0;
+        float power = 0;
+        float agreement = 0;
+        float deviation = 0;
+#pragma GCC unroll 2
+        for (std::int64_t part = 0; part < 2; ++part) {
+            const std::int64_t i = (2 * bin) + part;
+            const float now = rows[(2 * stride) + i];
+            const float step = now - rows[stride + i];
+            echo += now * now;
+            power += step * step;
+            agreement += step * (rows[stride + i] - rows[i]);
+            means[i] += rules.slow_share * (now - means[i]);
+            deviation += (now - means[i]) * (now - means[i]);
+        }
+        steps[bin] += rules.quick_share * (power - steps[bin]);
+        agreements[bin] += rules.quick_share * (agreement - agreements[bin]);
+        const float gate = larger(larger(gates[bin], rules.least_power),
+                                  larger(rules.echo_gate * echo, rules.own_gate * variances[bin]));
+        sudden += static_cast<int>(power > gate) &
+                  static_cast<int>(agreements[bin] < most_cosines[bin] * steps[bin]);
+        variances[bin] += rules.slow_share * (deviation - variances[bin]);
+    }
+    return sudden;
+}
+
+int sudden_changes(const float* rows, std::int64_t bins, ChangeRules rules, Changes changes) {
+    return count_sudden(rows, bins, rules, changes.gates, changes.most_cosines, changes.steps,
+                        changes.agreement, changes.means, changes.variances);
+}
+
+void sum_products(const float* __restrict rows, std::int64_t count, std::int64_t bins,
+                  std::int64_t bin, float* __restrict sums, float* __restrict products,
+                  float* __restrict squares) {
+    for (const float* row = rows; row < rows + (2 * bins * count); row += 2 * bins) {
+        const float real = row[2 * bin] - rows[2 * bin];
+        const float imag = row[(2 * bin) + 1] - rows[(2 * bin) + 1];
+        for (std::int64_t i = 0; i < 2 * bins; i += 2) {
+            const float x = row[i] - rows[i];
+            const float y = row[i + 1] - rows[i + 1];
+            sums[i] += x;
+            sums[i + 1] += y;
+            squares[i] += x * x;
+            squares[i + 1] += y * y;
+            products[i] += (x * real) + (y * imag);
+            products[i + 1] += (y * real) - (x * imag);
+        }
+    }
+}
+
+}  // namespace
+
+const Loops& loops_for(simd::Compiled) {
+    static constexpr Loops loops{
+        .roughness = roughness, .sudden_changes = sudden_changes, .sum_products = sum_products};
+    return loops;
+}
+
+}  // namespace dosetrace::chest

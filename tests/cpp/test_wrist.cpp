@@ -1,0 +1,37 @@
+#include "check.hpp"
+#include "signals.hpp"
+#include "wrist/gesture_finder.hpp"
+
+namespace dosetrace::tests::of_visits {
+namespace {
+
+// The forearm is raised from 15 to 18 s, and at rest otherwise.
+Values wrist(double fs, std::size_t columns) {
+    Values rows = noise(static_cast<std::size_t>(80 * fs) * columns);
+    for (double& value : rows) value *= 0.01;
+    for (std::size_t row = 0; row * columns < rows.size(); ++row) {
+        const double time_s = static_cast<double>(row) / fs;
+        const double angle = 1.1 * std::clamp(2.5 - std::abs(time_s - 16.5), 0.0, 1.0);
+        rows[row * columns] += std::sin(angle);
+        rows[(row * columns) + 2] += std::cos(angle);
+    }
+    return spoiled(rows);
+}
+
+TEST(a_raised_hand_is_a_visit) {
+    for (const std::int64_t columns : {3, 6}) {
+        const double fs = columns == 3 ? 25 : 102.4;
+        visits::Finder finder(fs, columns);
+        std::vector<visits::Visit> found;
+        in_chunks(wrist(fs, columns), columns,
+                  [&](std::span<const double> chunk) { append(found, finder.push(chunk)); });
+        append(found, finder.flush());
+        check(!found.empty());
+        check_near(found[0].arrival_s, 15, 0.6);
+        check_near(found[0].departure_s, 18, 0.6);
+        check_near(found[0].x_g, std::sin(1.1), 0.05);
+    }
+}
+
+}  // namespace
+}  // namespace dosetrace::tests::of_visits
