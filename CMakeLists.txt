@@ -44,7 +44,7 @@ endif()
 set_target_properties(${product} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
 target_link_libraries(${product} PRIVATE Threads::Threads)
 
-# A kernel's loops.cpp is compiled once per instruction set; everything else once, for the baseline.
+# Every loops.cpp is compiled once per instruction set; everything else once, for the baseline.
 set(loops ${sources})
 list(FILTER loops INCLUDE REGEX "/loops\\.cpp$")
 

@@ -1,4 +1,4 @@
-// What this core can do at most. limits.py compiles it for each SIMD target.
+// Measures this core's peak bandwidth and arithmetic. limits.py compiles it for each SIMD target.
 #include <cstdint>
 
 #include "simd/vector.hpp"
@@ -19,13 +19,13 @@ extern "C" double read_all(const double* values, std::int64_t count) {
     return dosetrace::simd::sum(sums[0]);
 }
 
-// Works in enough chains that none waits, and returns about how many lanes it has worked on. Every
-// other chain multiplies if `mixed`, since some processors have separate units for that.
+// Runs enough independent chains to hide latency, and returns about how many lanes it processed.
+// Every other chain multiplies if `mixed`, since some processors have separate units for that.
 template <bool mixed>
 double work(std::int64_t rounds, double one) {
     constexpr std::int64_t chains = 14;
     Doubles values[chains];
-    // Unlike one another, so that the compiler cannot merge them.
+    // The chains start at different values, so that the compiler cannot merge them.
 #pragma GCC unroll 14
     for (std::int64_t k = 0; k < chains; ++k)
         values[k] = dosetrace::simd::broadcast(one * static_cast<double>(k));

@@ -1,4 +1,4 @@
-"""The least time in which one core can read an entry's data, or do its arithmetic."""
+"""The minimum time in which one core can read an entry's data, or do its arithmetic."""
 
 import ctypes
 import os
@@ -36,7 +36,7 @@ def _probe(target):
 
 
 def bytes_per_s(target, size):
-    """Read a buffer of this size, so that it lies in whichever cache the entry's data would."""
+    """Measure the read bandwidth on a buffer of `size` bytes, so in the cache that it would fit."""
     count = int(min(max(size, 1 << 14), MAX_READ_BYTES)) // 8
     values, calls = np.ones(count + 8), max(1, (1 << 20) // count)
     start = values.ctypes.data + -values.ctypes.data % 64
@@ -45,12 +45,12 @@ def bytes_per_s(target, size):
 
 
 def lanes_per_s(target, rounds=200_000):
-    """Count lanes of float64."""
+    """Measure how many float64 lanes a second the vector units can process."""
     works = [partial(_probe(target).work_lanes, rounds, 1, mixed) for mixed in (False, True)]
     return max(work() / min(timeit.repeat(work, number=1, repeat=40)) for work in works)
 
 
 def least_time(target, size, operations):
-    """Give it in seconds, and which of the two limits sets it."""
+    """Give the minimum time in seconds, and whether memory or arithmetic sets it."""
     memory_s, vector_s = size / bytes_per_s(target, size), operations / lanes_per_s(target)
     return max((memory_s, "memory"), (vector_s, "vector"))

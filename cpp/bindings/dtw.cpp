@@ -11,18 +11,9 @@ namespace {
 
 using Radius = std::optional<std::int64_t>;
 
-// The samples of all series, and where each starts and the last ends.
+// The samples of all series, then the offset at which each starts and the last one ends.
 template <class T>
 using Packed = std::pair<Array<T>, Array<std::int64_t>>;
-
-void answer_signals() {
-    const py::gil_scoped_acquire acquire;
-    if (PyErr_CheckSignals() != 0) throw py::error_already_set();
-}
-
-void require(bool condition) {
-    if (!condition) throw py::value_error("the arrays do not fit together");
-}
 
 std::int64_t radius_of(Radius band) {
     require(band.value_or(0) >= 0);
@@ -51,7 +42,7 @@ dtw::Comparison<T> comparison(const Packed<T>& queries, const Packed<T>& referen
             .references = collection(references),
             .radius = radius_of(band),
             .threads = threads,
-            .poll = answer_signals};
+            .poll = check_signals};
 }
 
 template <class T>
@@ -59,20 +50,20 @@ double distance(const Array<T>& a, const Array<T>& b, Radius band) {
     const dtw::Series<T> first = series(a, a.shape(1));
     const dtw::Series<T> second = series(b, a.shape(1));
     const py::gil_scoped_release release;
-    dtw::WaveStore<T> store;
-    dtw::Meter meter(answer_signals);
-    return std::sqrt(static_cast<double>(dtw::cost(first, second, radius_of(band), store, meter)));
+    dtw::WavefrontStore<T> store;
+    dtw::Progress progress(check_signals);
+    return std::sqrt(
+        static_cast<double>(dtw::cost(first, second, radius_of(band), store, progress)));
 }
 
 template <class T>
 py::tuple path(const Array<T>& a, const Array<T>& b, Radius band) {
     const dtw::Series<T> first = series(a, a.shape(1));
     const dtw::Series<T> second = series(b, a.shape(1));
-    const dtw::Path<T> found = [&] {
-        const py::gil_scoped_release release;
-        dtw::Meter meter(answer_signals);
-        return dtw::path(first, second, radius_of(band), meter);
-    }();
+    const dtw::Path<T> found = without_gil([&] {
+        dtw::Progress progress(check_signals);
+        return dtw::path(first, second, radius_of(band), progress);
+    });
     return py::make_tuple(std::sqrt(static_cast<double>(found.cost)), to_array(found.pairs));
 }
 
@@ -101,7 +92,6 @@ void nearest(const Packed<T>& queries, const Packed<T>& references, Radius band,
 
 template <class T>
 void bind_precision(py::module_& core) {
-    const auto exact = [](const char* name) { return py::arg(name).noconvert(); };
     core.def("dtw", &distance<T>, exact("a"), exact("b"), py::arg("band"));
     core.def("dtw_path", &path<T>, exact("a"), exact("b"), py::arg("band"));
     core.def("dtw_matrix", &matrix<T>, exact("queries"), exact("references"), py::arg("band"),
@@ -123,13 +113,9 @@ py::tuple columns(const std::vector<dtw::Match>& matches) {
 }
 
 py::tuple push(dtw::Search& search, const Array<double>& samples) {
-    std::vector<dtw::Match> matches;
     series(samples, search.channels());
-    {
-        const py::gil_scoped_release release;
-        search.push(view(samples), matches);
-    }
-    return columns(matches);
+    return columns(
+        collect<std::vector<dtw::Match>>([&](auto& out) { search.push(view(samples), out); }));
 }
 
 py::tuple flush(dtw::Search& search) {
@@ -148,7 +134,7 @@ void bind(py::module_& core) {
                  return dtw::Search(series(pattern, pattern.shape(1)), max_distance);
              }),
              py::arg("template"), py::arg("max_distance"))
-        .def("push", &push, py::arg("samples").noconvert())
+        .def("push", &push, exact("samples"))
         .def("flush", &flush);
 }
 

@@ -11,37 +11,32 @@ using fmcw::Echo;
 
 fmcw::ProfileStream new_stream(double period, std::int64_t chirps, std::int64_t first_bin,
                                const Array<std::complex<double>>& filter, bool high_pass,
-                               double least_contrast, std::int64_t ranges) {
-    if (!(period >= 32 && chirps > 0 && period * static_cast<double>(chirps) < 1e8 && ranges > 0 &&
-          filter.size() > 1 && filter.size() % 2 == 1)) {
-        throw py::value_error("no such transform");
-    }
+                               double min_contrast, std::int64_t ranges) {
+    require(period >= 32 && chirps > 0 && period * static_cast<double>(chirps) < 1e8 &&
+                ranges > 0 && filter.size() > 1 && filter.size() % 2 == 1,
+            "the transform's sizes are out of bounds");
     return fmcw::ProfileStream({.period = period,
                                 .chirps = chirps,
                                 .first_bin = first_bin,
                                 .filter = view(filter),
                                 .high_pass = high_pass,
-                                .least_contrast = least_contrast,
+                                .min_contrast = min_contrast,
                                 .ranges = ranges});
 }
 
 template <class Work>
-py::array collect(const fmcw::ProfileStream& stream, Work work) {
-    std::vector<Echo> profiles;
-    {
-        const py::gil_scoped_release release;
-        work(profiles);
-    }
+py::array profiles_of(const fmcw::ProfileStream& stream, Work work) {
+    const auto profiles = collect<std::vector<Echo>>(work);
     return to_array(profiles).reshape({std::ssize(profiles) / stream.ranges(), stream.ranges()});
 }
 
 template <class Sample>
 py::array push(fmcw::ProfileStream& stream, const Array<Sample>& samples) {
-    return collect(stream, [&](std::vector<Echo>& out) { stream.push(view(samples), out); });
+    return profiles_of(stream, [&](std::vector<Echo>& out) { stream.push(view(samples), out); });
 }
 
 py::array flush(fmcw::ProfileStream& stream) {
-    return collect(stream, [&](std::vector<Echo>& out) { stream.flush(out); });
+    return profiles_of(stream, [&](std::vector<Echo>& out) { stream.flush(out); });
 }
 
 void spectra(const Array<Echo>& epochs, Array<float> power) {
@@ -62,14 +57,15 @@ void spectra(const Array<Echo>& epochs, Array<float> power) {
 }  // namespace
 
 void bind(py::module_& core) {
+    core.attr("MAX_FRAME_OFFSET_PERIODS") = fmcw::max_frame_offset_periods;
     py::class_<fmcw::ProfileStream>(core, "ProfileStream")
         .def(py::init(&new_stream), py::arg("period"), py::arg("chirps"), py::arg("first_bin"),
-             py::arg("filter"), py::arg("high_pass"), py::arg("least_contrast"), py::arg("ranges"))
-        .def("push", &push<float>, py::arg("samples").noconvert())
-        .def("push", &push<std::int16_t>, py::arg("samples").noconvert())
-        .def("push", &push<double>, py::arg("samples").noconvert())
+             py::arg("filter"), py::arg("high_pass"), py::arg("min_contrast"), py::arg("ranges"))
+        .def("push", &push<float>, exact("samples"))
+        .def("push", &push<std::int16_t>, exact("samples"))
+        .def("push", &push<double>, exact("samples"))
         .def("flush", &flush);
-    core.def("spectra", &spectra, py::arg("epochs").noconvert(), py::arg("power").noconvert());
+    core.def("spectra", &spectra, exact("epochs"), exact("power"));
 }
 
 }  // namespace dosetrace::bindings::of_fmcw

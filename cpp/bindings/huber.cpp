@@ -17,8 +17,7 @@ huber::Options interruptible(std::optional<double> scale) {
                 done += work;
                 if (done < 50'000'000) return;
                 done = 0;
-                const py::gil_scoped_acquire acquire;
-                if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+                check_signals();
             }};
 }
 
@@ -29,7 +28,7 @@ std::vector<Result> fit_each(const Arrays& xs, const Arrays& ys, py::ssize_t ndi
     const auto matches = [=](const Array<double>& x, const Array<double>& y) {
         return x.ndim() == ndim && x.shape(0) == y.size();
     };
-    if (!std::ranges::equal(xs, ys, matches)) throw py::value_error("segments do not match");
+    require(std::ranges::equal(xs, ys, matches), "segments do not match");
     const huber::Options options = interruptible(scale);
     std::vector<Result> results;
     const py::gil_scoped_release release;
@@ -43,7 +42,7 @@ std::vector<Result> fit_each(const Arrays& xs, const Arrays& ys, py::ssize_t ndi
 std::vector<Result> fit_linear(const Arrays& designs, const Arrays& ys, std::optional<double> scale,
                                bool nonnegative) {
     return fit_each(designs, ys, 2, scale, [=](const auto& design, auto y, const auto& options) {
-        if (design.shape(1) == 0) throw py::value_error("a design needs a column");
+        require(design.shape(1) > 0, "a design needs a column");
         return huber::fit_linear(view(design), design.shape(1), y, nonnegative, options);
     });
 }
@@ -57,10 +56,9 @@ std::vector<Result> fit_decay(const Arrays& ts, const Arrays& ys, std::optional<
 }  // namespace
 
 void bind(py::module_& core) {
-    core.def("fit_linear", &fit_linear, py::arg("designs").noconvert(), py::arg("ys").noconvert(),
-             py::arg("scale"), py::arg("nonnegative"));
-    core.def("fit_decay", &fit_decay, py::arg("ts").noconvert(), py::arg("ys").noconvert(),
-             py::arg("scale"));
+    core.def("fit_linear", &fit_linear, exact("designs"), exact("ys"), py::arg("scale"),
+             py::arg("nonnegative"));
+    core.def("fit_decay", &fit_decay, exact("ts"), exact("ys"), py::arg("scale"));
 }
 
 }  // namespace dosetrace::bindings::of_huber

@@ -5,15 +5,12 @@ PYBIND11_MODULE(_core, core) {
     core.doc() = "Compiled kernels. Private: use dosetrace.kernels.";
     of_simd::bind(core);
     of_qrs::bind(core);
-    of_rr::bind(core);
     of_trend::bind(core);
     of_huber::bind(core);
     of_fmcw::bind(core);
-    of_chest::bind(core);
-    of_breath::bind(core);
+    of_sonar::bind(core);
     of_dtw::bind(core);
-    of_periods::bind(core);
-    of_windows::bind(core);
-    of_visits::bind(core);
-    of_series::bind(core);
+    of_ecg::bind(core);
+    of_wrist::bind(core);
+    of_stats::bind(core);
 }

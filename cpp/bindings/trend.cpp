@@ -7,7 +7,7 @@ namespace {
 
 template <class T>
 std::span<T> output_for(const Array<double>& x, Array<T>& out) {
-    if (out.size() < x.size()) throw py::value_error("an output is shorter than the input");
+    require(out.size() >= x.size(), "an output is shorter than the input");
     return mutable_view(out);
 }
 
@@ -40,17 +40,15 @@ std::size_t push_finder(trend::CrossingFinder& finder, const Array<double>& x,
 void bind(py::module_& core) {
     py::class_<trend::Ema>(core, "Ema")
         .def(py::init<double>(), py::arg("span"))
-        .def("push", &push_ema, py::arg("x").noconvert(), py::arg("out").noconvert());
+        .def("push", &push_ema, exact("x"), exact("out"));
     py::class_<trend::Macd>(core, "Macd")
         .def(py::init<double, double, double>(), py::arg("fast"), py::arg("slow"),
              py::arg("signal"))
-        .def("push", &push_macd, py::arg("x").noconvert(), py::arg("line").noconvert(),
-             py::arg("signal").noconvert());
+        .def("push", &push_macd, exact("x"), exact("line"), exact("signal"));
     py::class_<trend::CrossingFinder>(core, "CrossingFinder")
         .def(py::init<double, double, double>(), py::arg("fast"), py::arg("slow"),
              py::arg("signal"))
-        .def("push", &push_finder, py::arg("x").noconvert(), py::arg("index").noconvert(),
-             py::arg("direction").noconvert(), py::arg("level").noconvert());
+        .def("push", &push_finder, exact("x"), exact("index"), exact("direction"), exact("level"));
 }
 
 }  // namespace dosetrace::bindings::of_trend

@@ -1,5 +1,5 @@
-// The mean period of a sliding window. Each step of the window keeps its own running sums, so a
-// period is added once, and nothing that has left the window leaves a rounding error in it.
+// Beat averaging over a sliding window. Each step of the window keeps its own running sums, so a
+// beat is added once, and a beat that has left the window leaves no rounding error in it.
 #pragma once
 
 #include <cstdint>
@@ -9,7 +9,7 @@
 
 #include "ecg/beat_segmenter.hpp"
 
-namespace dosetrace::periods {
+namespace dosetrace::ecg {
 
 constexpr std::int64_t steps_per_window = 6;
 
@@ -17,25 +17,22 @@ struct Window {
     double start_s;
     double end_s;
     double rr_s;
-    std::int64_t periods;  // in the mean
-    // The periods that were left out, of those that no earlier window has had.
-    std::int64_t rate;
-    std::int64_t gap;
-    std::int64_t noise;
-    std::int64_t outlier;
+    std::int64_t beats;  // how many are in the mean
+    // The rejected beats by Fault. Each is counted only in the first window that holds it.
+    std::int64_t faults[fault_count];
 };
 
 struct Averages {
     std::vector<Window> windows;
-    // A row of points for each window, with NaN where under two periods have a value.
+    // A row of points for each window, with NaN where under two beats have a value.
     std::vector<double> means;
-    // Every other period is negated in these, which leaves noise as large as that of the mean.
-    std::vector<double> residues;
+    // The plus-minus average: every other beat is negated, which leaves only the mean's noise.
+    std::vector<double> noise;
 };
 
 struct Sums {
     explicit Sums(std::size_t points);
-    void add(const Period& period, double times, double sign);
+    void add(const Segment& segment, double weight, double sign);
     void add(const Sums& other);
 
     std::vector<double> weights;
@@ -45,9 +42,9 @@ struct Sums {
     std::vector<double> signed_values;
 };
 
-class Averager {
+class BeatAverager {
   public:
-    Averager(double fs, double window_s, bool paper);
+    BeatAverager(double fs, double window_s, bool paper);
 
     Averages push(std::span<const double> ecg);
     // A recording that is shorter than a window gives one.
@@ -55,21 +52,21 @@ class Averager {
 
   private:
     struct Member {
-        Period period;
+        Segment segment;
         double sign;
     };
     struct Step {
         Sums sums;
         std::vector<Member> members{};
-        std::int64_t faults[4]{};
+        std::int64_t faults[fault_count]{};
     };
 
-    void add(std::vector<Period>& periods, double settled_s, Averages& out);
+    void add(std::vector<Segment>& segments, double settled_s, Averages& out);
     void advance(double time_s, Averages& out);
-    void give(double end_s, Averages& out);
+    void emit(double end_s, Averages& out);
     std::vector<bool> outliers(const Sums& sums, std::span<const Member* const> members) const;
 
-    Cutter cutter_;
+    BeatSegmenter segmenter_;
     double step_s_;
     bool paper_;
     std::size_t points_;
@@ -78,4 +75,4 @@ class Averager {
     double sign_ = 1;
 };
 
-}  // namespace dosetrace::periods
+}  // namespace dosetrace::ecg

@@ -5,15 +5,14 @@
 #include <limits>
 #include <numeric>
 
-namespace dosetrace::periods {
+namespace dosetrace::ecg {
 namespace {
 
-constexpr double nothing = std::numeric_limits<double>::quiet_NaN();
-constexpr double never = std::numeric_limits<double>::infinity();
+constexpr double nan = std::numeric_limits<double>::quiet_NaN();
+constexpr double infinity = std::numeric_limits<double>::infinity();
 
-constexpr double detector_latency_s = 2;
-constexpr double longest_rr_s = 2;
-constexpr double least_clarity = 1.6;
+constexpr double max_rr_s = 2;
+constexpr double min_snr = 1.6;
 // A QRS complex lies within this of its beat.
 constexpr double qrs_reach_s = 0.1;
 constexpr double peak_reach_s = 0.06;
@@ -21,22 +20,22 @@ constexpr double peak_smoothing_s = 0.005;
 constexpr double polarity_memory = 0.8;
 // The other deflection takes over once it is a third larger.
 constexpr double polarity_margin = 0.15;
-// Squares of less cannot overflow.
+// The square of a smaller value cannot overflow.
 constexpr double largest = 1e100;
 
 std::int64_t taps_for(double step) { return std::max<std::int64_t>(std::llround(step), 1); }
 
-bool within(double rr_s, double least_bpm, double most_bpm) {
-    return rr_s * least_bpm <= 60 && rr_s * most_bpm >= 60;
+bool within(double rr_s, double min_bpm, double max_bpm) {
+    return rr_s * min_bpm <= 60 && rr_s * max_bpm >= 60;
 }
 
 }  // namespace
 
-Cutter::Cutter(double fs, bool by_phase)
-    : fs_(fs), by_phase_(by_phase), detector_(fs), previous_(-never) {}
+BeatSegmenter::BeatSegmenter(double fs, bool by_phase)
+    : fs_(fs), by_phase_(by_phase), detector_(fs), previous_(-infinity) {}
 
-void Cutter::push(std::span<const double> ecg, std::vector<Period>& out) {
-    const auto kept_from = static_cast<std::int64_t>((settled_s() - longest_rr_s) * fs_);
+void BeatSegmenter::push(std::span<const double> ecg, std::vector<Segment>& out) {
+    const auto kept_from = static_cast<std::int64_t>((settled_s() - max_rr_s) * fs_);
     if (kept_from - first_ > std::ssize(samples_) / 2) {
         samples_.erase(samples_.begin(), samples_.begin() + (kept_from - first_));
         first_ = kept_from;
@@ -47,39 +46,42 @@ void Cutter::push(std::span<const double> ecg, std::vector<Period>& out) {
     take(beats, false, out);
 }
 
-void Cutter::flush(std::vector<Period>& out) {
+void BeatSegmenter::flush(std::vector<Segment>& out) {
     qrs::Beats beats;
     detector_.flush(beats);
     take(beats, true, out);
 }
 
-double Cutter::settled_s() const {
-    const double detected_s = duration_s() - detector_latency_s;
+double BeatSegmenter::settled_s() const {
+    const double detected_s = duration_s() - qrs::latency_s;
     return waiting_.empty() ? detected_s
                             : std::min(static_cast<double>(waiting_[0].sample) / fs_, detected_s);
 }
 
-void Cutter::take(const qrs::Beats& beats, bool last, std::vector<Period>& out) {
+void BeatSegmenter::take(const qrs::Beats& beats, bool last, std::vector<Segment>& out) {
     for (std::size_t i = 0; i < beats.sample.size(); ++i) {
-        waiting_.push_back({.sample = beats.sample[i], .clarity = beats.clarity[i]});
+        waiting_.push_back({.sample = beats.sample[i], .snr = beats.snr[i]});
     }
     for (; !waiting_.empty(); waiting_.pop_front()) {
         const double time_s = static_cast<double>(waiting_[0].sample) / fs_;
-        if (!last && duration_s() <= time_s + longest_rr_s + detector_latency_s) break;
+        if (!last && duration_s() <= time_s + max_rr_s + qrs::latency_s) break;
         const auto sample = static_cast<double>(waiting_[0].sample);
-        const double next = waiting_.size() > 1 ? static_cast<double>(waiting_[1].sample) : never;
-        const auto known = [&](double rr) { return rr <= longest_rr_s * fs_ ? rr : never; };
+        const double next =
+            waiting_.size() > 1 ? static_cast<double>(waiting_[1].sample) : infinity;
+        const auto known = [&](double rr) { return rr <= max_rr_s * fs_ ? rr : infinity; };
         out.push_back(cut(waiting_[0], known(sample - previous_), known(next - sample)));
         previous_ = sample;
     }
 }
 
-Period Cutter::cut(Beat beat, double before, double after) {
+Segment BeatSegmenter::cut(Beat beat, double before, double after) {
     const double before_s = before / fs_;
     const double after_s = after / fs_;
-    Period period{.time_s = static_cast<double>(beat.sample) / fs_};
-    const auto fail = [&](Fault fault) { return Period{.time_s = period.time_s, .fault = fault}; };
-    std::vector<double>& values = period.values;
+    Segment segment{.time_s = static_cast<double>(beat.sample) / fs_};
+    const auto fail = [&](Fault fault) {
+        return Segment{.time_s = segment.time_s, .fault = fault};
+    };
+    std::vector<double>& values = segment.values;
     std::span<double> needed;
     if (by_phase_) {
         if (!within(before_s, 50, 150) || !within(after_s, 50, 150)) return fail(Fault::rate);
@@ -90,12 +92,12 @@ Period Cutter::cut(Beat beat, double before, double after) {
         resample(peak - (phase_r_point * step), step, taps_for(step), needed.first(phase_r_point));
         const double later_step = after / phase_points;
         resample(peak, later_step, taps_for(later_step), needed.subspan(phase_r_point));
-        period.rr_s = (before_s + after_s) / 2;
+        segment.rr_s = (before_s + after_s) / 2;
     } else {
-        period.rr_s = before_s < never ? before_s : after_s;
-        if (!within(period.rr_s, 30, 220)) return fail(Fault::rate);
-        if (beat.clarity < least_clarity) return fail(Fault::noise);
-        values.assign(time_points, nothing);
+        segment.rr_s = before_s < infinity ? before_s : after_s;
+        if (!within(segment.rr_s, 30, 220)) return fail(Fault::rate);
+        if (beat.snr < min_snr) return fail(Fault::noise);
+        values.assign(time_points, nan);
         const auto points = [](double duration_s) { return std::llround(duration_s * time_hz); };
         const auto own = [&](double rr_s) {
             return points(std::clamp(rr_s - qrs_reach_s, .1, 1.));
@@ -111,18 +113,18 @@ Period Cutter::cut(Beat beat, double before, double after) {
     const double level =
         std::accumulate(needed.begin(), needed.end(), 0.0) / static_cast<double>(needed.size());
     if (!(std::abs(level) < largest)) return fail(Fault::gap);
-    period.weights.resize(values.size());
+    segment.weights.resize(values.size());
     for (std::size_t i = 0; i < values.size(); ++i) {
         const bool present = std::abs(values[i]) < largest;
-        period.weights[i] = present ? 1 : 0;
+        segment.weights[i] = present ? 1 : 0;
         values[i] = present ? values[i] - level : 0;
     }
-    return period;
+    return segment;
 }
 
-// Where R and S are about as large, the detector takes now one and now the other. This keeps to
-// one of them, and places it between the samples.
-double Cutter::peak_of(std::int64_t sample) {
+// Where R and S are about equally large, the detector alternates between them. This keeps to one of
+// them, and locates it to a fraction of a sample.
+double BeatSegmenter::peak_of(std::int64_t sample) {
     const std::int64_t reach = std::llround(peak_reach_s * fs_);
     const std::int64_t radius = std::llround(peak_smoothing_s * fs_);
     around_.resize((2 * reach) + 3);
@@ -145,7 +147,8 @@ double Cutter::peak_of(std::int64_t sample) {
 }
 
 // Each point is the mean of `taps` samples, interpolated linearly.
-void Cutter::resample(double start, double step, std::int64_t taps, std::span<double> out) const {
+void BeatSegmenter::resample(double start, double step, std::int64_t taps,
+                             std::span<double> out) const {
     const double share = 1 / static_cast<double>(taps);
     // Positions are counted from a whole sample, so that they stay exact in a long stream.
     const double origin = std::floor(start) - static_cast<double>(taps);
@@ -156,7 +159,7 @@ void Cutter::resample(double start, double step, std::int64_t taps, std::span<do
         const auto whole = static_cast<std::int64_t>(position);
         const std::int64_t index = base + whole;
         if (index < 0 || index + taps >= std::ssize(samples_)) {
-            out[point] = nothing;
+            out[point] = nan;
             continue;
         }
         const double* from = &samples_[index];
@@ -166,4 +169,4 @@ void Cutter::resample(double start, double step, std::int64_t taps, std::span<do
     }
 }
 
-}  // namespace dosetrace::periods
+}  // namespace dosetrace::ecg

@@ -14,25 +14,24 @@
 
 namespace dosetrace::ecg {
 
-// They follow those of series::Status.
-constexpr std::uint8_t no_beats = 4;
-constexpr std::uint8_t noisy = 5;
+// The signal quality of a window. The Python class Quality describes each value.
+enum class Status : std::uint8_t { good, missing, flat, clipped, no_beats, noisy };
 
-struct Settled {
+struct Intervals {
     std::vector<double> times_s;
     std::vector<double> rr_s;
     std::vector<std::uint8_t> kept;
-    std::vector<std::uint8_t> statuses;  // of the windows
+    std::vector<Status> statuses;  // one for each window
 };
 
-class Stream {
+class IntervalFinder {
   public:
-    // A window is `width` samples. Its beats need `least_clarity`, as a harmonic mean.
-    Stream(double fs, std::int64_t width, series::Limits limits, double least_clarity);
+    // Signal quality is classified in windows of `width` samples.
+    IntervalFinder(double fs, std::int64_t width);
 
     // `value` turns a sample into a double.
     template <class Sample, class Value>
-    void push(std::span<const Sample> samples, Value value, Settled& out) {
+    void push(std::span<const Sample> samples, Value value, Intervals& out) {
         while (!samples.empty()) {
             const std::size_t count = std::min(samples.size(), buffer_.size() - filled_);
             double* to = &buffer_[filled_];
@@ -43,25 +42,23 @@ class Stream {
         }
     }
 
-    void flush(Settled& out);
+    void flush(Intervals& out);
 
   private:
-    void take(std::size_t count, Settled& out);
-    void settle(std::int64_t windows, Settled& out);
-    void add_interval(std::int64_t beat, bool good, Settled& out);
+    void take(std::size_t count, Intervals& out);
+    void settle(std::int64_t windows, Intervals& out);
+    void add_interval(std::int64_t beat, bool good, Intervals& out);
 
     qrs::Detector detector_;
-    rr::Cleaner cleaner_;
-    const series::Loops* loops_;
+    ecg::RRCleaner cleaner_;
+    const stats::Loops* loops_;
     double fs_;
     std::int64_t width_;
-    series::Limits limits_;
-    double least_clarity_;
     std::vector<double> buffer_;  // whole windows
     std::size_t filled_ = 0;
     std::int64_t samples_ = 0;
-    std::int64_t windows_ = 0;           // those settled
-    std::deque<std::uint8_t> statuses_;  // of those after them, by their samples alone
+    std::int64_t windows_ = 0;     // how many windows have been reported
+    std::deque<Status> statuses_;  // of the unreported windows, from their samples alone
     qrs::Beats waiting_;
     std::int64_t last_beat_ = -1;
     bool last_good_ = false;

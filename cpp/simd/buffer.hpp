@@ -6,7 +6,7 @@
 
 namespace dosetrace::simd {
 
-// Values that start as zeros, on a cache line, and fill their last one.
+// A zero-initialised array that is aligned to a cache line and padded to a whole number of them.
 template <class T>
 class Buffer {
   public:

@@ -1,7 +1,8 @@
 // Which instruction set the hot loops run on.
 //
-// A kernel declares a table of function pointers and one `loops_for` overload per tag below. Its
-// loops.cpp, compiled once per tag, defines the overload for `simd::Compiled` (see vector.hpp).
+// A kernel declares a table of function pointers, with one static `for_target` overload per tag
+// below. Its loops.cpp, compiled once per tag, defines the overload for `simd::Compiled` (see
+// vector.hpp).
 #pragma once
 
 #include <cstdint>
@@ -22,15 +23,15 @@ Target active_target();
 // Throws std::invalid_argument for a target beyond widest_target().
 void select_target(Target target);
 
-// Calls `visit` with the active target's tag.
-template <class Visitor>
-decltype(auto) dispatch(Visitor visit) {
+// A kernel's table of loops for the active target.
+template <class Loops>
+const Loops& active() {
 #ifdef __x86_64__
     const Target target = active_target();
-    if (target == Target::avx512) return visit(Avx512{});
-    if (target == Target::avx2) return visit(Avx2{});
+    if (target == Target::avx512) return Loops::for_target(Avx512{});
+    if (target == Target::avx2) return Loops::for_target(Avx2{});
 #endif
-    return visit(Baseline{});
+    return Loops::for_target(Baseline{});
 }
 
 }  // namespace dosetrace::simd

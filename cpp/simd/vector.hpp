@@ -64,9 +64,16 @@ Doubles delayed(Doubles before, Doubles now) {
     return shifted<by>(before, now, std::make_index_sequence<lanes>{});
 }
 
-// Where either operand is NaN, both give `b`.
-inline Doubles min(Doubles a, Doubles b) { return a < b ? a : b; }
-inline Doubles max(Doubles a, Doubles b) { return a > b ? a : b; }
+// For scalars and vectors alike. Where either operand is NaN, both give `b`.
+template <class V>
+V min(V a, V b) {
+    return a < b ? a : b;
+}
+
+template <class V>
+V max(V a, V b) {
+    return a > b ? a : b;
+}
 
 inline Doubles abs(Doubles values) {
     return __builtin_bit_cast(Doubles, __builtin_bit_cast(Mask, values) & INT64_MAX);
@@ -84,31 +91,46 @@ inline void keep_in_register([[maybe_unused]] Doubles& values) {
 #endif
 }
 
-[[gnu::always_inline]] inline void fetch_some(Upcoming& upcoming) {
-    if (upcoming.end - upcoming.at < 2 * cache_line) return;
-    __builtin_prefetch(upcoming.at, 0, 2);
-    __builtin_prefetch(upcoming.at + (upcoming.step / 2), 0, 2);
-    upcoming.at += upcoming.step;
+[[gnu::always_inline]] inline void prefetch_some(Prefetch& prefetch) {
+    if (prefetch.end - prefetch.at < 2 * cache_line) return;
+    __builtin_prefetch(prefetch.at, 0, 2);
+    __builtin_prefetch(prefetch.at + (prefetch.step / 2), 0, 2);
+    prefetch.at += prefetch.step;
 }
 
 inline Mask is_finite(Doubles values) { return abs(values) < __builtin_inf(); }
 
 // 0, 1, 2, ...
-inline Doubles ordinals() {
+inline Doubles lane_indices() {
     Doubles values{};
     for (std::size_t lane = 0; lane < lanes; ++lane) values[lane] = static_cast<double>(lane);
     return values;
 }
 
 // Holds in the first `count` lanes.
-inline Mask first_lanes(std::int64_t count) { return ordinals() < static_cast<double>(count); }
+inline Mask first_lanes(std::int64_t count) { return lane_indices() < static_cast<double>(count); }
 
-inline double least(Doubles values) {
-    double result = values[0];
-    for (std::size_t lane = 1; lane < lanes; ++lane) {
-        result = values[lane] < result ? values[lane] : result;
-    }
-    return result;
+// Folds a vector's lanes as a tree, which is quicker than one after the other.
+template <class Join>
+double reduce_lanes(Doubles values, Join join) {
+#if defined(DOSETRACE_TARGET_AVX512)
+    values = join(values, __builtin_shufflevector(values, values, 4, 5, 6, 7, 0, 1, 2, 3));
+    values = join(values, __builtin_shufflevector(values, values, 2, 3, 0, 1, 6, 7, 4, 5));
+    return join(values, __builtin_shufflevector(values, values, 1, 0, 3, 2, 5, 4, 7, 6))[0];
+#elif defined(DOSETRACE_TARGET_AVX2)
+    values = join(values, __builtin_shufflevector(values, values, 2, 3, 0, 1));
+    return join(values, __builtin_shufflevector(values, values, 1, 0, 3, 2))[0];
+#else
+    return join(values, __builtin_shufflevector(values, values, 1, 0))[0];
+#endif
+}
+
+inline double min_lane(Doubles values) {
+    return reduce_lanes(values, [](Doubles a, Doubles b) { return min(a, b); });
+}
+
+inline double max_lane(Doubles values) {
+    return reduce_lanes(values, [](Doubles a, Doubles b) { return max(a, b); });
 }
 
 inline double sum(Doubles values) {

@@ -1,40 +1,43 @@
-// What is measured of one visit of the hand to the face.
+// The features of one hand-to-mouth gesture.
 #pragma once
 
 #include <cstdint>
 
 #include "wrist/history.hpp"
 
-namespace dosetrace::visits {
+namespace dosetrace::wrist {
 
-struct Visit {
-    double start_s;  // the hand leaves its rest
+struct Gesture {
+    double start_s;  // the hand leaves its resting posture
     double arrival_s;
     double departure_s;
-    double end_s;  // it is back
+    double end_s;  // the hand is at rest again
 
     double x_g;  // the posture between arrival and departure
     double y_g;
     double z_g;
     double drift_g_per_s;  // how fast that posture changes, as a median
-    double tremor_g;       // the median of what is too quick for that
+    double tremor_g;       // the median magnitude of the high-pass residual
 
-    double reach_g;        // from that posture to the nearer of the rests before and after
-    double apart;          // the two rests' distance, over the reach to the farther
-    double thumb_up_g;     // the lesser of the rests' sizes of y
-    double speed_g_per_s;  // the fastest change of posture on the way; the mean of both ways
-    double transit_s;      // each way's reach over its speed; likewise
-    double lift_m;         // how far the wrist rises on the way there and falls on the way back
+    double reach_g;        // from the held posture to the nearer resting one, before or after
+    double apart;          // the distance between the resting postures, over the longer reach
+    double thumb_up_g;     // the smaller |y| of the two resting postures
+    double speed_g_per_s;  // the peak rate of change of posture, averaged over both transits
+    double transit_s;      // reach over peak speed, averaged over both transits
+    double lift_m;         // the mean of the rise to the mouth and the fall from it
 
-    double unrest_g;   // the tremor of the time around the visit
-    double lingering;  // the share of that time in the visit's posture
+    double unrest_g;   // the tremor in the seconds before and after the hold
+    double lingering;  // the share of those seconds spent in the held posture
 };
+
+// An upper bound on the time from start to arrival, and from departure to end.
+constexpr double max_transit_s = 2;
 
 // Steps that `measure` looks at before the arrival and after the departure.
 constexpr std::int64_t steps_before = 105;
 constexpr std::int64_t steps_after = 55;
 
-// What depends on missing steps is NaN.
-Visit measure(const Trail& trail, std::int64_t arrival, std::int64_t departure);
+// A feature that depends on missing steps is NaN.
+Gesture measure(const History& history, std::int64_t arrival, std::int64_t departure);
 
-}  // namespace dosetrace::visits
+}  // namespace dosetrace::wrist

@@ -1,7 +1,8 @@
-// Finds where a wrist stays for a few seconds with the forearm far from level.
+// Finds hand-to-mouth gestures: the wrist holds still for seconds with the forearm far from level.
 //
-// The samples are averaged into steps, and the steps divided into holds of one posture. A visit is
-// one hold, or up to three in a row that differ little, so visits overlap and Python chooses.
+// The samples are averaged into steps of 0.1 s, and the steps are segmented into holds of one
+// posture. A gesture is one hold, or up to three similar ones in a row. Candidates therefore
+// overlap, and Python applies non-maximum suppression.
 #pragma once
 
 #include <cstdint>
@@ -12,22 +13,23 @@
 #include "wrist/gesture.hpp"
 #include "wrist/history.hpp"
 
-namespace dosetrace::visits {
+namespace dosetrace::wrist {
 
-constexpr std::int64_t longest_steps = 100;
-// A visit is given so many steps after its departure, in the order of those.
+constexpr std::int64_t max_gesture_steps = 100;
+// A gesture is returned this many steps after its departure, so in the order of departures.
 constexpr std::int64_t lag_steps = 80;
-static_assert(lag_steps >= steps_after && steps_before + longest_steps + lag_steps < Trail::length);
+static_assert(lag_steps >= steps_after &&
+              steps_before + max_gesture_steps + lag_steps < History::length);
 
-class Finder {
+class GestureFinder {
   public:
-    // Takes the first three of `columns`.
-    Finder(double fs, std::int64_t columns);
+    // Uses the first three of the `columns` in each row.
+    GestureFinder(double fs, std::int64_t columns);
 
-    std::vector<Visit> push(std::span<const double> values);
-    std::vector<Visit> flush();
+    std::vector<Gesture> push(std::span<const double> values);
+    std::vector<Gesture> flush();
 
-    // Every visit that arrives before this has been given.
+    // Every gesture that arrives before this time has been returned.
     double settled_s() const;
 
   private:
@@ -37,8 +39,8 @@ class Finder {
         Vector posture;
     };
 
-    void end_step(std::vector<Visit>& out);
-    void add(Vector step, std::vector<Visit>& out);
+    void end_step(std::vector<Gesture>& out);
+    void add(Vector step, std::vector<Gesture>& out);
     void end_hold(std::int64_t stop);
 
     double rows_per_step_;
@@ -49,11 +51,11 @@ class Finder {
     double step_count_ = 0;
     std::int64_t missed_steps_ = 0;
 
-    Trail trail_;
+    History history_;
     std::int64_t hold_start_ = 0;
     Vector hold_sum_ = absent;
     std::deque<Hold> holds_;
     std::deque<Hold> due_;
 };
 
-}  // namespace dosetrace::visits
+}  // namespace dosetrace::wrist

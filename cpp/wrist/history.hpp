@@ -6,12 +6,12 @@
 #include <cstdint>
 #include <limits>
 
-namespace dosetrace::visits {
+namespace dosetrace::wrist {
 
 constexpr double step_hz = 10;
-constexpr double nothing = std::numeric_limits<double>::quiet_NaN();
+constexpr double nan = std::numeric_limits<double>::quiet_NaN();
 
-// In g. While the wrist is still, this is gravity and so its posture.
+// Acceleration in g. While the wrist is still, this is gravity, which gives its posture.
 struct Vector {
     double x = 0;
     double y = 0;
@@ -32,14 +32,14 @@ struct Vector {
     bool present() const { return std::isfinite(x + y + z); }
 };
 
-constexpr Vector absent{.x = nothing, .y = nothing, .z = nothing};
+constexpr Vector absent{.x = nan, .y = nan, .z = nan};
 
 // Indexed by step from the stream's start. Steps before that are absent.
-class Trail {
+class History {
   public:
     static constexpr std::int64_t length = 512;
 
-    Trail() { steps_.fill(absent); }
+    History() { steps_.fill(absent); }
 
     void add(Vector step) { steps_[slot(end_++)] = step; }
     std::int64_t end() const { return end_; }
@@ -72,4 +72,4 @@ class Trail {
     std::int64_t end_ = 0;
 };
 
-}  // namespace dosetrace::visits
+}  // namespace dosetrace::wrist

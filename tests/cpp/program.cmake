@@ -1,4 +1,5 @@
-# The kernels' test program. `sources` holds the kernels, and each of their folders needs a test.
+# The kernels' test program. `sources` holds the kernels, and each folder NAME among them, at any
+# depth, needs a test_NAME.cpp.
 set(tests tests/cpp/main.cpp)
 foreach(source IN LISTS sources)
   cmake_path(GET source PARENT_PATH folder)

@@ -34,11 +34,11 @@ void check_pair(std::int64_t rows, std::int64_t columns, std::int64_t channels,
     const auto second = tabulate<T>(columns * channels, [](double i) { return std::cos(i); });
     const dtw::Series<T> a{.values = first.data(), .length = rows, .channels = channels};
     const dtw::Series<T> b{.values = second.data(), .length = columns, .channels = channels};
-    dtw::WaveStore<T> store;
-    dtw::Meter meter([] {});
+    dtw::WavefrontStore<T> store;
+    dtw::Progress progress([] {});
     const double expected = plain_cost(a, b, radius);
-    check_near(dtw::cost(a, b, radius, store, meter), expected, 1e-4 * expected);
-    const dtw::Path<T> path = dtw::path(a, b, radius, meter);
+    check_near(dtw::cost(a, b, radius, store, progress), expected, 1e-4 * expected);
+    const dtw::Path<T> path = dtw::path(a, b, radius, progress);
     check_near(path.cost, expected, 1e-4 * expected);
     check(path.pairs.front() == 0 && path.pairs.back() == columns - 1);
 }
@@ -89,19 +89,19 @@ void check_sets(const Set<T>& queries, const Set<T>& references, std::int64_t ra
     constexpr std::int64_t k = 3;
     const std::int64_t rows = job.queries.size();
     const std::int64_t columns = job.references.size();
-    Values matrix(rows * columns, missing), least(rows * k);
+    Values matrix(rows * columns, missing), nearest_distances(rows * k);
     std::vector<std::int64_t> indices(rows * k);
     dtw::distances(job, std::span(matrix));
-    dtw::nearest(job, k, std::span(indices), std::span(least));
+    dtw::nearest(job, k, std::span(indices), std::span(nearest_distances));
     for (std::int64_t i = 0; i < rows; ++i) {
         const std::span<double> row(&matrix[i * columns], columns);
         const std::int64_t j = i * 5 % columns;
         check_near(row[j], std::sqrt(plain_cost(job.queries[i], job.references[j], radius)), 1e-3);
-        check_near(row[indices[i * k]], least[i * k], 1e-3);
+        check_near(row[indices[i * k]], nearest_distances[i * k], 1e-3);
         check(std::ranges::none_of(row, [](double value) { return std::isnan(value); }));
         std::ranges::sort(row);
         for (std::int64_t rank = 0; rank < k; ++rank)
-            check_near(least[(i * k) + rank], row[rank], 1e-3);
+            check_near(nearest_distances[(i * k) + rank], row[rank], 1e-3);
     }
 }
 
@@ -121,10 +121,10 @@ TEST(an_exception_stops_all_threads) {
     struct Interrupt : std::exception {};
     bool caught = false;
     try {
-        dtw::share(
+        dtw::run_in_parallel(
             4, 1e9, [] { throw Interrupt(); },
-            [](dtw::Meter& meter) {
-                for (;;) meter.count(dtw::Meter::cells_per_poll);
+            [](dtw::Progress& progress) {
+                for (;;) progress.count(dtw::Progress::cells_per_poll);
             });
     } catch (const Interrupt&) {
         caught = true;

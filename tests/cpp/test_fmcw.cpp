@@ -60,7 +60,7 @@ std::vector<Echo> profiles(const Sweep& sweep, const std::vector<T>& audio, bool
                                 .first_bin = sweep.first_bin,
                                 .filter = filter,
                                 .high_pass = sweep.high_pass,
-                                .least_contrast = 7,
+                                .min_contrast = 7,
                                 .ranges = ranges});
     std::vector<Echo> out;
     const auto push = [&](std::span<const T> chunk) { stream.push(chunk, out); };

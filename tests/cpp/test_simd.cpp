@@ -4,12 +4,21 @@
 namespace dosetrace::tests::of_simd {
 namespace {
 
+struct Table {
+    simd::Target target;
+
+    template <class Tag>
+    static const Table& for_target(Tag) {
+        constexpr auto narrow =
+            std::is_same_v<Tag, simd::Avx2> ? simd::Target::avx2 : simd::Target::baseline;
+        static constexpr Table table{
+            .target = std::is_same_v<Tag, simd::Avx512> ? simd::Target::avx512 : narrow};
+        return table;
+    }
+};
+
 TEST(dispatch_follows_the_selected_target) {
-    const simd::Target visited = simd::dispatch([]<class Tag>(Tag) {
-        if (std::is_same_v<Tag, simd::Avx512>) return simd::Target::avx512;
-        return std::is_same_v<Tag, simd::Avx2> ? simd::Target::avx2 : simd::Target::baseline;
-    });
-    check(visited == simd::active_target());
+    check(simd::active<Table>().target == simd::active_target());
 }
 
 #if defined(__x86_64__) && defined(__linux__)

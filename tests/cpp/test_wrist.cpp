@@ -2,11 +2,11 @@
 #include "signals.hpp"
 #include "wrist/gesture_finder.hpp"
 
-namespace dosetrace::tests::of_visits {
+namespace dosetrace::tests::of_wrist {
 namespace {
 
 // The forearm is raised from 15 to 18 s, and at rest otherwise.
-Values wrist(double fs, std::size_t columns) {
+Values acceleration(double fs, std::size_t columns) {
     Values rows = noise(static_cast<std::size_t>(80 * fs) * columns);
     for (double& value : rows) value *= 0.01;
     for (std::size_t row = 0; row * columns < rows.size(); ++row) {
@@ -18,12 +18,12 @@ Values wrist(double fs, std::size_t columns) {
     return spoiled(rows);
 }
 
-TEST(a_raised_hand_is_a_visit) {
+TEST(a_raised_hand_is_a_gesture) {
     for (const std::int64_t columns : {3, 6}) {
         const double fs = columns == 3 ? 25 : 102.4;
-        visits::Finder finder(fs, columns);
-        std::vector<visits::Visit> found;
-        in_chunks(wrist(fs, columns), columns,
+        wrist::GestureFinder finder(fs, columns);
+        std::vector<wrist::Gesture> found;
+        in_chunks(acceleration(fs, columns), columns,
                   [&](std::span<const double> chunk) { append(found, finder.push(chunk)); });
         append(found, finder.flush());
         check(!found.empty());
@@ -34,4 +34,4 @@ TEST(a_raised_hand_is_a_visit) {
 }
 
 }  // namespace
-}  // namespace dosetrace::tests::of_visits
+}  // namespace dosetrace::tests::of_wrist

@@ -9,7 +9,7 @@ from dosetrace.ecg import MorphologyStream, morphology
 from dosetrace.ecg._morphology import _COLUMNS, join_morphologies
 from dosetrace.simulate import Heart
 from tests.cutting import cut
-from tests.reference import periods as twin
+from tests.reference import beat_averaging as twin
 
 SEEDS = st.integers(0, 2**32 - 1)
 METHODS = ["search", "paper"]
@@ -108,7 +108,7 @@ def test_default_takes_rates_that_the_paper_leaves_out(bpm):
 
 
 @pytest.mark.parametrize("method", METHODS)
-def test_distorted_period_is_counted_once_and_changes_little(method):
+def test_distorted_beat_is_counted_once_and_changes_little(method):
     ecg = steady(q_mv=-0.25)
     before = morphology(ecg, 250, method=method)
     ecg[round(20.65 * 250) :][:60] += 0.6 * np.hanning(60)

@@ -33,5 +33,5 @@ def fit_decay(t, y, scale, tau_range):
     log_tau = minimize_scalar(
         lambda each: given(each)[1], bounds=np.log(tau_range), options={"xatol": 1e-7}
     ).x
-    (baseline, amplitude), least = given(log_tau)
-    return baseline, amplitude, np.exp(log_tau), least
+    (baseline, amplitude), min_loss = given(log_tau)
+    return baseline, amplitude, np.exp(log_tau), min_loss

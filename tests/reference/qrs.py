@@ -5,7 +5,7 @@ from itertools import combinations, pairwise
 
 import numpy as np
 
-Peak = namedtuple("Peak", "sample height trough pitch one_way")
+Peak = namedtuple("Peak", "sample height trough frequency monotonicity")
 PAD_S = 3
 
 
@@ -34,22 +34,28 @@ def envelope_peaks(ecg, fs, width):
         if envelope[i - near : i].max() < envelope[i] >= envelope[i : i + near + 1].max():
             qrs = slice(i - near, i + near + 1)
             gain2 = np.sum(np.diff(band[i - near - 1 : qrs.stop]) ** 2) / np.sum(band[qrs] ** 2)
-            pitch = np.sqrt(gain2) * (1 + gain2 / 24 + 3 * gain2**2 / 640) * rate / (2 * np.pi)
+            frequency = np.sqrt(gain2) * (1 + gain2 / 24 + 3 * gain2**2 / 640) * rate / (2 * np.pi)
             total = np.abs(slope[qrs]).sum()
-            one_way = abs(slope[qrs].sum()) / total if total else 1
+            monotonicity = abs(slope[qrs].sum()) / total if total else 1
             yield Peak(
-                i * width, envelope[i], envelope[i - far : i + far + 1].min(), pitch, one_way
+                i * width,
+                envelope[i],
+                envelope[i - far : i + far + 1].min(),
+                frequency,
+                monotonicity,
             )
 
 
-def excess(a, b):
+def relative_difference(a, b):
     return 2 * (a - b) / (a + b)
 
 
 class Detector:
     def __init__(self, ecg, fs):
         self.ecg, self.fs = ecg, fs
-        self.signal = self.noise = self.background = self.pitch = self.doubt = self.polarity = 0
+        self.signal = self.noise = self.background = self.frequency = self.doubling_evidence = (
+            self.polarity
+        ) = 0
         self.interval, self.contrast = 0.8, 5
         self.learned = -(2**40)
         self.last = Peak(-(2**40), 0, 0, 0, 0)
@@ -58,11 +64,11 @@ class Detector:
         radius = int(0.085 * self.fs)
         return peak.sample - radius, self.ecg[peak.sample - radius : peak.sample + radius + 1]
 
-    def survey(self, ahead):
+    def update(self, ahead):
         top, now = max(ahead, key=lambda peak: peak.height), ahead[0].sample
         self.background = np.mean([peak.trough for peak in ahead])
         ratio = top.height / self.background if self.background else np.inf
-        contrast = min(ratio * (14 / np.clip(top.pitch, 5, 14)) ** 2, 12)
+        contrast = min(ratio * (14 / np.clip(top.frequency, 5, 14)) ** 2, 12)
         self.contrast += (contrast - self.contrast) / 16
         silent_s = (now - max(self.last.sample, self.learned)) / self.fs
         if self.contrast < 3.3 or silent_s > 5:
@@ -74,8 +80,8 @@ class Detector:
         correct = 0 < 2 * self.signal < top.height and (now - self.learned) / self.fs < 1.5
         window = self.around(top)[1]
         varied = len(np.unique(window[np.isfinite(window)])) > 3
-        if (learn or correct) and top.pitch > 5 and top.one_way < 0.8 and varied:
-            self.signal, self.pitch = top.height, top.pitch
+        if (learn or correct) and top.frequency > 5 and top.monotonicity < 0.8 and varied:
+            self.signal, self.frequency = top.height, top.frequency
             if learn:
                 self.noise, self.learned = 2 * self.background, now
                 self.contrast = max(self.contrast, 6.5)
@@ -87,13 +93,16 @@ class Detector:
             gap_s = (beat.sample - before.sample) / self.fs
             if beat.sample - before.sample < 0.2 * self.fs:
                 return -np.inf
-            gentle = beat.height * beat.pitch < 0.4 * before.height * before.pitch
+            gentle = beat.height * beat.frequency < 0.4 * before.height * before.frequency
             total -= 2 * (gentle and gap_s < 0.36 * np.sqrt(max(1, self.interval)))
-            total -= rhythm * abs(excess(gap_s, self.interval))
-            total -= 0.7 * abs(excess(beat.pitch, self.pitch)) + 0.3 * beat.one_way
-            total += excess(beat.height, threshold)
+            total -= rhythm * abs(relative_difference(gap_s, self.interval))
+            total -= (
+                0.7 * abs(relative_difference(beat.frequency, self.frequency))
+                + 0.3 * beat.monotonicity
+            )
+            total += relative_difference(beat.height, threshold)
         open_s = (horizon - [self.last, *beats][-1].sample) / self.fs
-        return total - rhythm * max(0, excess(open_s, self.interval))
+        return total - rhythm * max(0, relative_difference(open_s, self.interval))
 
     def is_beat(self, ahead):
         wanted = max(1.8 * self.noise, 2 * self.background)
@@ -102,7 +111,7 @@ class Detector:
             peak
             for peak in ahead
             if peak.height > threshold / 2
-            and not (peak.one_way > 0.8 and peak.trough < 0.01 * peak.height)
+            and not (peak.monotonicity > 0.8 and peak.trough < 0.01 * peak.height)
         ]
         if ahead[0] not in eligible:
             return False
@@ -110,24 +119,24 @@ class Detector:
         sequences = (s for n in range(len(eligible) + 1) for s in combinations(eligible, n))
         return ahead[0] in max(sequences, key=lambda beats: self.score(beats, threshold, horizon))
 
-    def note_beat(self, peak):
+    def add_beat(self, peak):
         if (gap_s := (peak.sample - self.last.sample) / self.fs) < 3:
             self.interval += (min(gap_s, 1.5 * self.interval) - self.interval) / 32
         self.signal += (
             3 / 16 * (min(peak.height, max(1.5 * self.signal, self.last.height)) - self.signal)
         )
-        self.pitch += 3 / 16 * (peak.pitch - self.pitch)
-        self.doubt *= 0.7
+        self.frequency += 3 / 16 * (peak.frequency - self.frequency)
+        self.doubling_evidence *= 0.7
         self.last = peak
 
-    def note_noise(self, peak):
+    def add_noise(self, peak):
         self.noise += 0.2 * (min(peak.height, self.signal) - self.noise)
-        self.doubt += bool(
+        self.doubling_evidence += bool(
             abs(peak.height - self.last.height) < 0.2 * self.last.height
-            and abs(peak.pitch - self.last.pitch) < 0.1 * self.last.pitch
+            and abs(peak.frequency - self.last.frequency) < 0.1 * self.last.frequency
         )
-        if self.doubt > 2.4:
-            self.interval, self.doubt = max(self.interval / 2, 0.25), 0
+        if self.doubling_evidence > 2.4:
+            self.interval, self.doubling_evidence = max(self.interval / 2, 0.25), 0
 
     def r_peak(self, peak):
         start, window = self.around(peak)
@@ -150,12 +159,12 @@ def detect_beats(ecg, fs):
         ahead = [
             other for other in peaks[i : i + 30] if other.sample <= peak.sample + int(1.4 * fs)
         ]
-        detector.survey(ahead)
+        detector.update(ahead)
         if not detector.signal or peak.sample - detector.last.sample < 0.2 * fs:
             continue
         if detector.is_beat(ahead):
             beats += detector.r_peak(peak)
-            detector.note_beat(peak)
+            detector.add_beat(peak)
         else:
-            detector.note_noise(peak)
+            detector.add_noise(peak)
     return np.array(beats, np.int64) - pad

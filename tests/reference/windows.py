@@ -9,9 +9,9 @@ def features(rows, half):
     return np.reshape(each, (-1, 7, rows.shape[1]))
 
 
-def _of_sensor(rows, least):
+def _of_sensor(rows, min_rows):
     x = rows[np.isfinite(rows).all(axis=1)].astype(float)
-    if len(x) < least:
+    if len(x) < min_rows:
         return np.full((7, 3), np.nan)
     centred, sd = x - x.mean(axis=0), x.std(axis=0)
     scale = np.where(np.ptp(x, axis=0) > 0, sd, np.inf)

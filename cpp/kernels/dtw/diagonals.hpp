@@ -17,12 +17,12 @@ struct Neighbours {
           up(load(diagonals[1] + i - 1)),
           left(load(diagonals[1] + i)) {}
 
-    Vector<T> best() const { return least(least(diagonal, up), left); }
+    Vector<T> best() const { return simd::min(simd::min(diagonal, up), left); }
 
-    // Takes whichever of three goes with the best. A tie goes to the earlier.
+    // Selects the argument that belongs to the cheapest neighbour. A tie goes to the earlier one.
     template <class V>
     V choose(V for_diagonal, V for_up, V for_left) const {
-        return left < least(diagonal, up) ? for_left : (up < diagonal ? for_up : for_diagonal);
+        return left < simd::min(diagonal, up) ? for_left : (up < diagonal ? for_up : for_diagonal);
     }
 
     Vector<T> diagonal;
@@ -31,7 +31,7 @@ struct Neighbours {
 };
 
 template <class T, std::int64_t fixed_channels>
-Neighbours<T> fill(const Wave<T>& wave, std::int64_t k, std::int64_t i) {
+Neighbours<T> fill(const Wavefront<T>& wave, std::int64_t k, std::int64_t i) {
     const Neighbours<T> near(wave.costs, i);
     Vector<T> cost = near.best();
     const T* a = wave.a + i;
@@ -64,8 +64,8 @@ void store_steps(Step* steps, const Neighbours<T>& near) {
 }
 
 template <class T, std::int64_t fixed_channels, bool traced>
-void diagonals(Wave<T>& state, std::int64_t first, std::int64_t last) {
-    Wave<T> wave = state;
+void diagonals(Wavefront<T>& state, std::int64_t first, std::int64_t last) {
+    Wavefront<T> wave = state;
     for (std::int64_t k = first; k < last; ++k) {
         const Rows rows = rows_of(wave, k);
         const std::int64_t start = traced ? rows.first : rows.first & -lanes<T>;  // aligned
@@ -87,7 +87,7 @@ void diagonals(Wave<T>& state, std::int64_t first, std::int64_t last) {
 }
 
 template <class T>
-void sweep_diagonals(Wave<T>& wave, std::int64_t first, std::int64_t last) {
+void sweep_diagonals(Wavefront<T>& wave, std::int64_t first, std::int64_t last) {
     if (wave.steps) {
         diagonals<T, 0, true>(wave, first, last);
     } else if (wave.channels == 1) {
@@ -98,9 +98,9 @@ void sweep_diagonals(Wave<T>& wave, std::int64_t first, std::int64_t last) {
 }
 
 // Row -1 costs nothing, and column -1 is the one from the chunk before.
-inline void search_diagonals(OpenWave& state) {
-    OpenWave open = state;
-    Wave<double>& wave = open.wave;
+inline void search_diagonals(OpenWavefront& state) {
+    OpenWavefront open = state;
+    Wavefront<double>& wave = open.wave;
     for (std::int64_t k = -2; k < wave.rows + wave.columns - 1; ++k) {
         const Rows rows = rows_of(wave, k);
         double* costs = wave.costs[2];

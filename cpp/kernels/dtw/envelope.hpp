@@ -1,4 +1,4 @@
-// The least and greatest values of a series within some samples of each.
+// The LB_Keogh envelope: a series' running minimum and maximum within a radius.
 #pragma once
 
 #include "kernels/dtw/series.hpp"
@@ -8,7 +8,7 @@ namespace dosetrace::dtw {
 template <class T>
 class Envelope {
   public:
-    void enclose(const Series<T>& series, std::int64_t radius) {
+    void compute(const Series<T>& series, std::int64_t radius) {
         values_ = series.values;
         run(series, radius, lower_, [](T a, T b) { return std::min(a, b); });
         run(series, radius, upper_, [](T a, T b) { return std::max(a, b); });
@@ -19,7 +19,7 @@ class Envelope {
     }
 
   private:
-    // Each pass doubles the window, which starts at its sample, over the series with its ends held.
+    // Pads the series with its end values. Each pass then doubles the window after each sample.
     template <class Pick>
     static void run(const Series<T>& series, std::int64_t radius, std::vector<T>& out, Pick pick) {
         radius = std::min(radius, series.length - 1);

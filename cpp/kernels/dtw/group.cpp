@@ -4,7 +4,7 @@ namespace dosetrace::dtw {
 namespace {
 
 // With under this share of the lanes' samples in use, the pairs are quicker one by one.
-constexpr double least_use = 0.3;
+constexpr double min_occupancy = 0.3;
 
 }  // namespace
 
@@ -23,13 +23,13 @@ void Group<T>::choose(std::span<const std::int64_t> members) {
     std::int64_t used = 0;
     for (std::int64_t lane = 0; lane < lanes; ++lane) {
         const std::int64_t length = in_lane(lane).length;
-        if (std::exchange(lengths_[lane], length) != length) fenced_rows_ = 0;
+        if (std::exchange(lengths_[lane], length) != length) masked_rows_ = 0;
         used += lane < std::ssize(members) ? length : 0;
     }
     shortest_ = std::ranges::min(lengths_);
     longest_ = std::ranges::max(lengths_);
-    lonely_ = static_cast<double>(used) < least_use * static_cast<double>(lanes * longest_);
-    if (lonely_) return;
+    pairwise_ = static_cast<double>(used) < min_occupancy * static_cast<double>(lanes * longest_);
+    if (pairwise_) return;
 
     const std::int64_t stride = all_.channels * lanes;
     b_.resize((longest_ + (2 * margin)) * stride);
@@ -41,21 +41,21 @@ void Group<T>::choose(std::span<const std::int64_t> members) {
 }
 
 template <class T>
-std::span<const T> Group<T>::costs(const Series<T>& a, Meter& meter) {
-    if (lonely_) return one_by_one(a, meter);
+std::span<const T> Group<T>::costs(const Series<T>& a, Progress& progress) {
+    if (pairwise_) return one_by_one(a, progress);
     Sweep<T> sweep = sweep_for(a);
-    return finish(sweep, a.length, meter);
+    return finish(sweep, a.length, progress);
 }
 
 template <class T>
 std::span<const T> Group<T>::costs(const Series<T>& a, const Bounded<T>& envelope, T limit,
-                                   Meter& meter) {
-    if (lonely_) return one_by_one(a, meter);
+                                   Progress& progress) {
+    if (pairwise_) return one_by_one(a, progress);
     Sweep<T> sweep = sweep_for(a);
     allowance_.resize(longest_ * loops_.lanes);
     loops_.allow(sweep, envelope, std::min(a.length, shortest_), limit, allowance_.data());
     sweep.allowance = allowance_.data();
-    return finish(sweep, a.length, meter);
+    return finish(sweep, a.length, progress);
 }
 
 template <class T>
@@ -65,50 +65,50 @@ Sweep<T> Group<T>::sweep_for(const Series<T>& a) {
     const Band short_band = band_for(a.length, shortest_, radius);
     const Band long_band = band_for(a.length, longest_, radius);
     const Band widest{.below = short_band.below, .above = long_band.above};
-    if (radius != no_band) raise_fence(a.length, widest);
+    if (radius != no_band) build_band_mask(a.length, widest);
 
     T* row = row_.data() + (margin * lanes);
     std::fill_n(row_.data(), (longest_ + (2 * margin)) * lanes, unreachable<T>);
     std::fill_n(row - lanes, lanes, 0);
-    return {
-        .channels = a.channels,
-        .columns = longest_,
-        .widest = widest,
-        .narrowest = {.below = long_band.below, .above = short_band.above},
-        .a = a.values,
-        .b = b_.data() + (margin * a.channels * lanes),
-        .fence = radius == no_band ? nullptr : fence_.data() + ((widest.below + margin) * lanes),
-        .row = row,
-        .allowance = nullptr,
-        .next_row = 0,
-        .first_column = 0};
+    return {.channels = a.channels,
+            .columns = longest_,
+            .widest = widest,
+            .narrowest = {.below = long_band.below, .above = short_band.above},
+            .a = a.values,
+            .b = b_.data() + (margin * a.channels * lanes),
+            .band_mask =
+                radius == no_band ? nullptr : band_mask_.data() + ((widest.below + margin) * lanes),
+            .row = row,
+            .allowance = nullptr,
+            .next_row = 0,
+            .first_column = 0};
 }
 
 template <class T>
-void Group<T>::raise_fence(std::int64_t rows, Band widest) {
-    if (std::exchange(fenced_rows_, rows) == rows) return;
+void Group<T>::build_band_mask(std::int64_t rows, Band widest) {
+    if (std::exchange(masked_rows_, rows) == rows) return;
     const std::int64_t lanes = loops_.lanes;
     const std::int64_t count = widest.below + widest.above + 1 + (2 * margin);
-    fence_.resize(count * lanes);
+    band_mask_.resize(count * lanes);
     for (std::int64_t lane = 0; lane < lanes; ++lane) {
         const Band band = band_for(rows, lengths_[lane], radius_);
         for (std::int64_t i = 0; i < count; ++i) {
             const std::int64_t offset = i - margin - widest.below;
-            fence_[(i * lanes) + lane] =
+            band_mask_[(i * lanes) + lane] =
                 offset < -band.below || offset > band.above ? unreachable<T> : 0;
         }
     }
 }
 
 template <class T>
-std::span<const T> Group<T>::finish(Sweep<T>& sweep, std::int64_t rows, Meter& meter) {
+std::span<const T> Group<T>::finish(Sweep<T>& sweep, std::int64_t rows, Progress& progress) {
     const std::int64_t width = std::min(longest_, sweep.widest.below + sweep.widest.above);
     const std::int64_t each = (width + margin) * sweep.channels * loops_.lanes;
-    const std::int64_t stride = margin + (Meter::cells_per_poll / each);
+    const std::int64_t stride = margin + (Progress::cells_per_poll / each);
     while (sweep.next_row < rows && sweep.first_column < longest_) {
         const std::int64_t before = sweep.next_row;
         loops_.sweep(sweep, std::min(before + stride, rows));
-        meter.count(each * (sweep.next_row - before));
+        progress.count(each * (sweep.next_row - before));
     }
     for (std::int64_t lane = 0; lane < std::ssize(costs_); ++lane) {
         const std::int64_t j = lengths_[lane] - 1;
@@ -119,9 +119,9 @@ std::span<const T> Group<T>::finish(Sweep<T>& sweep, std::int64_t rows, Meter& m
 }
 
 template <class T>
-std::span<const T> Group<T>::one_by_one(const Series<T>& a, Meter& meter) {
+std::span<const T> Group<T>::one_by_one(const Series<T>& a, Progress& progress) {
     for (std::size_t i = 0; i < members_.size(); ++i) {
-        costs_[i] = cost(a, all_[members_[i]], radius_, store_, meter);
+        costs_[i] = cost(a, all_[members_[i]], radius_, store_, progress);
     }
     return costs_;
 }

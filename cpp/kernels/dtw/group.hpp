@@ -17,20 +17,21 @@ class Group {
   public:
     Group(const Collection<T>& all, std::int64_t radius);
 
-    // At least one, and at most a vector's worth.
+    // Chooses the series in the lanes: at least one, and at most one for each lane.
     void choose(std::span<const std::int64_t> members);
 
-    // Each member's cost. They hold until the next call.
-    std::span<const T> costs(const Series<T>& a, Meter& meter);
+    // Each member's cost against `a`. The span is valid until the next call.
+    std::span<const T> costs(const Series<T>& a, Progress& progress);
 
-    // Likewise, but those over `limit` are only sure to be over it.
-    std::span<const T> costs(const Series<T>& a, const Bounded<T>& envelope, T limit, Meter& meter);
+    // Each member's cost with early abandoning: a cost over `limit` is only known to exceed it.
+    std::span<const T> costs(const Series<T>& a, const Bounded<T>& envelope, T limit,
+                             Progress& progress);
 
   private:
     Sweep<T> sweep_for(const Series<T>& a);
-    void raise_fence(std::int64_t rows, Band widest);
-    std::span<const T> finish(Sweep<T>& sweep, std::int64_t rows, Meter& meter);
-    std::span<const T> one_by_one(const Series<T>& a, Meter& meter);
+    void build_band_mask(std::int64_t rows, Band widest);
+    std::span<const T> finish(Sweep<T>& sweep, std::int64_t rows, Progress& progress);
+    std::span<const T> one_by_one(const Series<T>& a, Progress& progress);
 
     const Loops<T>& loops_;
     Collection<T> all_;
@@ -39,10 +40,10 @@ class Group {
     std::vector<std::int64_t> lengths_;  // by lane; spare lanes repeat the last member
     std::int64_t shortest_ = 0;
     std::int64_t longest_ = 0;
-    bool lonely_ = false;
-    std::int64_t fenced_rows_ = 0;
-    simd::Buffer<T> b_, fence_, row_, allowance_;
-    WaveStore<T> store_;
+    bool pairwise_ = false;
+    std::int64_t masked_rows_ = 0;
+    simd::Buffer<T> b_, band_mask_, row_, allowance_;
+    WavefrontStore<T> store_;
     std::vector<T> costs_;
 };
 

@@ -19,18 +19,8 @@ template <class T>
 constexpr T infinity = __builtin_inff();
 
 template <class T>
-Vector<T> spread(T value) {
+Vector<T> broadcast(T value) {
     return value - Vector<T>{};
-}
-
-template <class V>
-V least(V a, V b) {
-    return a < b ? a : b;
-}
-
-template <class V>
-V greatest(V a, V b) {
-    return a > b ? a : b;
 }
 
 template <class Mask>

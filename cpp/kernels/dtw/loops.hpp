@@ -25,10 +25,10 @@ struct Sweep {
     std::int64_t columns;  // the length of the longest b
     Band widest;
     Band narrowest;
-    const T* a;      // [i][channel]
-    const T* b;      // [j][channel][lane], with margins
-    const T* fence;  // [j - i][lane], with margins: infinite outside the lane's band, or else 0
-    T* row;          // [j][lane], with margins: the latest row of D
+    const T* a;          // [i][channel]
+    const T* b;          // [j][channel][lane], with margins
+    const T* band_mask;  // [j - i][lane], with margins: infinite outside the lane's band, or else 0
+    T* row;              // [j][lane], with margins: the latest row of D
 
     // Unless null, [j][lane]: a cell whose cost is over this cannot lie on a path that is wanted.
     const T* allowance;
@@ -37,22 +37,22 @@ struct Sweep {
     std::int64_t first_column;  // no wanted path is left of this; `columns` if there is none
 };
 
-// Where a cell's least neighbour is.
+// The direction of a cell's cheapest neighbour.
 enum class Step : std::uint8_t { diagonal, up, left };
 
 // One pair, by anti-diagonals: the kth holds the cells with i + j = k, indexed by i.
 template <class T>
-struct Wave {
+struct Wavefront {
     std::int64_t channels;
     std::int64_t rows;
     std::int64_t columns;
     Band band;
     const T* a;   // [channel][i], each with a margin after it
-    const T* b;   // [channel][columns - 1 - j], likewise, and with one before the first
+    const T* b;   // [channel][columns - 1 - j], each with a margin on both sides
     T* costs[3];  // with margins: the diagonal before the last, the last, and room for the next
 
-    // The rows in hand. Unless they are all, `edge` is the row above them, [j], and becomes their
-    // last.
+    // The rows of the current tile. If there are several tiles, `edge`[j] holds the row above this
+    // one, and is overwritten with this tile's last row.
     std::int64_t top;
     std::int64_t bottom;
     T* edge;
@@ -69,7 +69,7 @@ struct Rows {
 
 // Static, for the reason in simd/vector.hpp.
 template <class T>
-static Rows rows_of(const Wave<T>& wave, std::int64_t k) {
+static Rows rows_of(const Wavefront<T>& wave, std::int64_t k) {
     const auto larger = [](std::int64_t a, std::int64_t b) { return a > b ? a : b; };
     const auto smaller = [](std::int64_t a, std::int64_t b) { return a < b ? a : b; };
     return {.first = larger(larger(wave.top, k - wave.columns + 1), (k - wave.band.above + 1) >> 1),
@@ -77,8 +77,8 @@ static Rows rows_of(const Wave<T>& wave, std::int64_t k) {
 }
 
 // A wave over a chunk of a stream, `b`, in which a path may start anywhere in the first row.
-struct OpenWave {
-    Wave<double> wave;
+struct OpenWavefront {
+    Wavefront<double> wave;
     double* starts[3];  // of the path to each cell of wave.costs, counted from the stream's start
     double origin;      // the chunk's place in the stream
     double* column_costs;  // [i]: the column before the chunk, and afterwards its last
@@ -87,7 +87,7 @@ struct OpenWave {
     double* end_starts;
 };
 
-// A series, and the least and greatest of its values that each sample of another could meet.
+// A series and its envelope, which bounds the values that each sample of another can match.
 template <class T>
 struct Bounded {
     const T* values;
@@ -99,15 +99,16 @@ template <class T>
 struct Loops {
     std::int64_t lanes;
 
-    // Each goes on up to this row or diagonal.
+    // Both continue up to the given row or diagonal.
     void (*sweep)(Sweep<T>& sweep, std::int64_t rows);
-    void (*wave)(Wave<T>& wave, std::int64_t first, std::int64_t last);
+    void (*wave)(Wavefront<T>& wave, std::int64_t first, std::int64_t last);
 
     // The bound of Keogh & Ratanamahatana (2005), doi:10.1007/s10115-004-0154-9, taken both ways
     // over `count` values of one series and of each lane.
     void (*bound)(const Bounded<T>& one, const Bounded<T>& many, std::int64_t count, T* bounds);
 
-    // Gives each column `limit`, less the bound on the later ones of the first `bounded`.
+    // Sets each column's allowance to `limit` minus the lower bound on the later columns, counting
+    // only the first `bounded` columns.
     void (*allow)(const Sweep<T>& sweep, const Bounded<T>& a, std::int64_t bounded, T limit,
                   T* allowance);
 };
@@ -115,11 +116,11 @@ struct Loops {
 struct AllLoops {
     Loops<float> floats;
     Loops<double> doubles;
-    void (*search)(OpenWave& open);
-};
+    void (*search)(OpenWavefront& open);
 
-const AllLoops& loops_for(simd::Baseline);
-const AllLoops& loops_for(simd::Avx2);
-const AllLoops& loops_for(simd::Avx512);
+    static const AllLoops& for_target(simd::Baseline);
+    static const AllLoops& for_target(simd::Avx2);
+    static const AllLoops& for_target(simd::Avx512);
+};
 
 }  // namespace dosetrace::dtw

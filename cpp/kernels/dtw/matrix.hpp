@@ -14,7 +14,7 @@ struct Comparison {
     std::int64_t threads;
     Poll poll;
 
-    // Roughly, with nothing left out.
+    // An estimate of the number of cells, before any pruning.
     double cells() const {
         const auto width = std::min(
             static_cast<double>(references.samples()),

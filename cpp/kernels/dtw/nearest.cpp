@@ -9,8 +9,8 @@
 namespace dosetrace::dtw {
 namespace {
 
-// So many queries share each pass over the references' envelopes, which do not fit in cache.
-constexpr std::int64_t most_queries_at_once = 8;
+// This many queries share each pass over the references' envelopes, which do not fit in cache.
+constexpr std::int64_t max_queries_at_once = 8;
 
 // The references and their envelopes, a vector's worth to a block.
 template <class T>
@@ -25,7 +25,7 @@ class Index {
             Block& block = blocks_.emplace_back(
                 Block{.count = count, .data = simd::Buffer<T>(3 * count * lanes)});
             for (std::int64_t lane = 0; lane < std::min(lanes, references.size() - first); ++lane) {
-                envelope.enclose(references[order_[first + lane]], radius);
+                envelope.compute(references[order_[first + lane]], radius);
                 const Bounded<T> own = envelope.bounded();
                 T* to = block.data.data() + lane;
                 for (const T* from : {own.values, own.lower, own.upper}) {
@@ -41,7 +41,7 @@ class Index {
         std::vector<std::pair<T, std::int64_t>> bounds;  // each with its reference
     };
 
-    void bound(std::span<Query> queries, Meter& meter) const {
+    void bound(std::span<Query> queries, Progress& progress) const {
         const std::int64_t lanes = loops_.lanes;
         T bounds[margin];
         for (Query& query : queries) query.bounds.clear();
@@ -59,7 +59,7 @@ class Index {
                      i < std::min<std::int64_t>(first + lanes, std::ssize(order_)); ++i) {
                     query.bounds.emplace_back(bounds[i - first], order_[i]);
                 }
-                meter.count(2 * (count + margin) * lanes);
+                progress.count(2 * (count + margin) * lanes);
             }
         }
     }
@@ -80,7 +80,7 @@ using Found = std::vector<std::pair<double, std::int64_t>>;
 // A bound is summed in another order than a cost, so it has to pass it by more than `rounding`.
 template <class T>
 Found search(typename Index<T>::Query& query, Group<T>& group, std::int64_t k, double rounding,
-             Meter& meter) {
+             Progress& progress) {
     std::ranges::sort(query.bounds, {}, [](const auto& each) { return each.first; });
     Found found;  // a heap, with the worst in front
     T limit = unreachable<T>;
@@ -92,7 +92,7 @@ Found search(typename Index<T>::Query& query, Group<T>& group, std::int64_t k, d
             members.push_back(next->second);
         }
         group.choose(members);
-        const auto costs = group.costs(query.series, query.envelope.bounded(), limit, meter);
+        const auto costs = group.costs(query.series, query.envelope.bounded(), limit, progress);
         for (std::size_t i = 0; i < members.size(); ++i) {
             found.emplace_back(std::sqrt(static_cast<double>(costs[i])), members[i]);
             std::ranges::push_heap(found);
@@ -122,16 +122,17 @@ void nearest(const Comparison<T>& comparison, std::int64_t k, std::span<std::int
     const Collection<T>& queries = comparison.queries;
     if (queries.size() == 0) return;
     const auto [shortest, longest] = length_range(queries);
-    const auto [least, most] = length_range(comparison.references);
-    const std::int64_t reach = comparison.radius + std::max(longest - least, most - shortest);
+    const auto [min_length, max_length] = length_range(comparison.references);
+    const std::int64_t reach =
+        comparison.radius + std::max(longest - min_length, max_length - shortest);
     const double rounding = 4 * std::numeric_limits<T>::epsilon() *
-                            static_cast<double>((longest + most) * queries.channels);
+                            static_cast<double>((longest + max_length) * queries.channels);
     const Index<T> index(comparison.references, reach);
 
     const std::int64_t threads = std::min(comparison.threads, queries.size());
-    const std::int64_t at_once = std::min(most_queries_at_once, queries.size() / threads);
+    const std::int64_t at_once = std::min(max_queries_at_once, queries.size() / threads);
     Tasks tasks((queries.size() + at_once - 1) / at_once);
-    share(threads, comparison.cells(), comparison.poll, [&](Meter& meter) {
+    run_in_parallel(threads, comparison.cells(), comparison.poll, [&](Progress& progress) {
         Group<T> group(comparison.references, comparison.radius);
         std::vector<typename Index<T>::Query> batch;
         while (const auto task = tasks.take()) {
@@ -139,12 +140,13 @@ void nearest(const Comparison<T>& comparison, std::int64_t k, std::span<std::int
             batch.resize(std::min(at_once, queries.size() - first));
             for (std::int64_t i = 0; i < std::ssize(batch); ++i) {
                 batch[i].series = queries[first + i];
-                batch[i].envelope.enclose(batch[i].series, reach);
+                batch[i].envelope.compute(batch[i].series, reach);
             }
-            index.bound(batch, meter);
+            index.bound(batch, progress);
             std::int64_t at = first * k;
             for (auto& query : batch) {
-                for (const auto& [distance, reference] : search(query, group, k, rounding, meter)) {
+                for (const auto& [distance, reference] :
+                     search(query, group, k, rounding, progress)) {
                     distances[at] = distance;
                     indices[at++] = reference;
                 }

@@ -12,19 +12,19 @@ constexpr std::int64_t diagonal_cells = 64;
 constexpr std::int64_t tile_bytes = 3072;
 
 template <class T>
-std::int64_t longest_diagonal(const Wave<T>& wave) {
+std::int64_t longest_diagonal(const Wavefront<T>& wave) {
     return std::min(
         {wave.bottom - wave.top, wave.columns, (wave.band.below + wave.band.above) / 2});
 }
 
-// Through the rows in hand, to the cost of their last cell.
+// Fills the current tile, and returns the cost of its last cell.
 template <class T>
-T run(Wave<T>& wave, Meter& meter) {
+T run(Wavefront<T>& wave, Progress& progress) {
     const std::int64_t left = std::max<std::int64_t>(wave.top - wave.band.below, 0);
     const std::int64_t last =
         wave.bottom - 1 + std::min(wave.bottom + wave.band.above, wave.columns);
     const std::int64_t each = (longest_diagonal(wave) + diagonal_cells) * wave.channels;
-    const std::int64_t stride = 1 + (Meter::cells_per_poll / each);
+    const std::int64_t stride = 1 + (Progress::cells_per_poll / each);
     for (T* costs : wave.costs)
         std::fill(costs + wave.top - 1, costs + wave.bottom, unreachable<T>);
     if (wave.top == 0) {
@@ -35,7 +35,7 @@ T run(Wave<T>& wave, Meter& meter) {
     }
     for (std::int64_t k = wave.top + left; k < last; k += stride) {
         active_loops<T>().wave(wave, k, std::min(k + stride, last));
-        meter.count(each * std::min(stride, last - k));
+        progress.count(each * std::min(stride, last - k));
     }
     return wave.costs[1][wave.bottom - 1];
 }
@@ -43,7 +43,7 @@ T run(Wave<T>& wave, Meter& meter) {
 }  // namespace
 
 template <class T>
-Wave<T> WaveStore<T>::wave(const Series<T>& a, const Series<T>& b, Band band) {
+Wavefront<T> WavefrontStore<T>::wave(const Series<T>& a, const Series<T>& b, Band band) {
     const std::int64_t rows = a.length + margin;
     const std::int64_t columns = b.length + margin;
     const std::int64_t diagonal = ((rows / margin) + 2) * margin;
@@ -74,25 +74,25 @@ Wave<T> WaveStore<T>::wave(const Series<T>& a, const Series<T>& b, Band band) {
 }
 
 template <class T>
-T cost(const Series<T>& a, const Series<T>& b, std::int64_t radius, WaveStore<T>& store,
-       Meter& meter) {
-    if (a.length > b.length) return cost(b, a, radius, store, meter);
-    Wave<T> wave = store.wave(a, b, band_for(a.length, b.length, radius));
+T cost(const Series<T>& a, const Series<T>& b, std::int64_t radius, WavefrontStore<T>& store,
+       Progress& progress) {
+    if (a.length > b.length) return cost(b, a, radius, store, progress);
+    Wavefront<T> wave = store.wave(a, b, band_for(a.length, b.length, radius));
     constexpr std::int64_t tile = tile_bytes / sizeof(T);
-    if (2 * longest_diagonal(wave) < 3 * tile) return run(wave, meter);
+    if (2 * longest_diagonal(wave) < 3 * tile) return run(wave, progress);
     std::vector<T> edge(b.length, unreachable<T>);
     wave.edge = edge.data();
     for (; wave.top < wave.rows; wave.top += tile) {
         wave.bottom = std::min(wave.top + tile, wave.rows);
-        run(wave, meter);
+        run(wave, progress);
     }
     return edge.back();
 }
 
 template <class T>
-Path<T> path(const Series<T>& a, const Series<T>& b, std::int64_t radius, Meter& meter) {
-    WaveStore<T> store;
-    Wave<T> wave = store.wave(a, b, band_for(a.length, b.length, radius));
+Path<T> path(const Series<T>& a, const Series<T>& b, std::int64_t radius, Progress& progress) {
+    WavefrontStore<T> store;
+    Wavefront<T> wave = store.wave(a, b, band_for(a.length, b.length, radius));
     std::vector<std::int64_t> row_zero(a.length + b.length - 1);  // where it would be in `steps`
     std::int64_t cells = 0;
     for (std::int64_t k = 0; k < std::ssize(row_zero); ++k) {
@@ -103,7 +103,7 @@ Path<T> path(const Series<T>& a, const Series<T>& b, std::int64_t radius, Meter&
     const std::unique_ptr<Step[]> steps(new Step[cells + margin]);
     wave.steps = steps.get();
 
-    Path<T> result{.cost = run(wave, meter), .pairs = {}};
+    Path<T> result{.cost = run(wave, progress), .pairs = {}};
     for (std::int64_t i = a.length - 1, j = b.length - 1; i >= 0 && j >= 0;) {
         result.pairs.insert(result.pairs.end(), {j, i});
         const Step step = steps[row_zero[i + j] + i];
@@ -114,13 +114,13 @@ Path<T> path(const Series<T>& a, const Series<T>& b, std::int64_t radius, Meter&
     return result;
 }
 
-template class WaveStore<float>;
-template class WaveStore<double>;
-template float cost(const Series<float>&, const Series<float>&, std::int64_t, WaveStore<float>&,
-                    Meter&);
-template double cost(const Series<double>&, const Series<double>&, std::int64_t, WaveStore<double>&,
-                     Meter&);
-template Path<float> path(const Series<float>&, const Series<float>&, std::int64_t, Meter&);
-template Path<double> path(const Series<double>&, const Series<double>&, std::int64_t, Meter&);
+template class WavefrontStore<float>;
+template class WavefrontStore<double>;
+template float cost(const Series<float>&, const Series<float>&, std::int64_t,
+                    WavefrontStore<float>&, Progress&);
+template double cost(const Series<double>&, const Series<double>&, std::int64_t,
+                     WavefrontStore<double>&, Progress&);
+template Path<float> path(const Series<float>&, const Series<float>&, std::int64_t, Progress&);
+template Path<double> path(const Series<double>&, const Series<double>&, std::int64_t, Progress&);
 
 }  // namespace dosetrace::dtw

@@ -9,18 +9,18 @@ namespace dosetrace::dtw {
 
 // The memory of a wave, which may be used for one pair after another.
 template <class T>
-class WaveStore {
+class WavefrontStore {
   public:
-    Wave<T> wave(const Series<T>& a, const Series<T>& b, Band band);
+    Wavefront<T> wave(const Series<T>& a, const Series<T>& b, Band band);
 
   private:
     simd::Buffer<T> values_;
 };
 
-// The least sum of squared differences along a path.
+// The minimum sum of squared differences along a path.
 template <class T>
-T cost(const Series<T>& a, const Series<T>& b, std::int64_t radius, WaveStore<T>& store,
-       Meter& meter);
+T cost(const Series<T>& a, const Series<T>& b, std::int64_t radius, WavefrontStore<T>& store,
+       Progress& progress);
 
 template <class T>
 struct Path {
@@ -30,6 +30,6 @@ struct Path {
 
 // Takes a byte for each cell in the band.
 template <class T>
-Path<T> path(const Series<T>& a, const Series<T>& b, std::int64_t radius, Meter& meter);
+Path<T> path(const Series<T>& a, const Series<T>& b, std::int64_t radius, Progress& progress);
 
 }  // namespace dosetrace::dtw

@@ -7,9 +7,9 @@ namespace {
 
 constexpr std::int64_t chunk_samples = 8192;
 
-// Two matches are one occurrence if they share over half of the shorter. Asking for no overlap at
-// all would lose every second one of those that follow each other at once.
-bool rivals(const Match& earlier, const Match& later) {
+// Non-maximum suppression: two matches are one occurrence if they share over half of the shorter.
+// Forbidding all overlap would lose every second one of back-to-back occurrences.
+bool same_occurrence(const Match& earlier, const Match& later) {
     const std::int64_t shorter = std::min(earlier.stop - earlier.start, later.stop - later.start);
     return 2 * (earlier.stop - later.start) > shorter;
 }
@@ -54,14 +54,14 @@ void Search::extend(const Series<double>& chunk, std::vector<Match>& out) {
     const std::int64_t diagonal = rows_ + (2 * margin);
     double* starts = starts_.data() + margin;
     const Series<double> pattern{.values = pattern_.data(), .length = rows_, .channels = channels_};
-    OpenWave open{.wave = store_.wave(pattern, chunk, {.below = no_band, .above = no_band}),
-                  .starts = {starts, starts + diagonal, starts + (2 * diagonal)},
-                  .origin = static_cast<double>(seen_),
-                  .column_costs = column_costs_.data(),
-                  .column_starts = column_starts_.data(),
-                  .end_costs = end_costs_.data(),
-                  .end_starts = end_starts_.data()};
-    all_loops().search(open);
+    OpenWavefront open{.wave = store_.wave(pattern, chunk, {.below = no_band, .above = no_band}),
+                       .starts = {starts, starts + diagonal, starts + (2 * diagonal)},
+                       .origin = static_cast<double>(seen_),
+                       .column_costs = column_costs_.data(),
+                       .column_starts = column_starts_.data(),
+                       .end_costs = end_costs_.data(),
+                       .end_starts = end_starts_.data()};
+    simd::active<AllLoops>().search(open);
     for (std::int64_t j = 0; j < chunk.length; ++j) {
         const double distance = std::sqrt(end_costs_[j]);
         if (distance > max_distance_) continue;
@@ -73,8 +73,8 @@ void Search::extend(const Series<double>& chunk, std::vector<Match>& out) {
 }
 
 void Search::consider(const Match& match, std::vector<Match>& out) {
-    if (rivals(before_, match)) return;
-    if (!rivals(held_, match)) {
+    if (same_occurrence(before_, match)) return;
+    if (!same_occurrence(held_, match)) {
         report(out);
         before_ = std::exchange(held_, match);
         reported_ = false;

@@ -37,7 +37,7 @@ class Search {
 
     std::int64_t seen_ = 0;
     std::vector<double> column_costs_, column_starts_, starts_, end_costs_, end_starts_;
-    WaveStore<double> store_;
+    WavefrontStore<double> store_;
 
     Match held_{};  // the best so far of the latest occurrence
     Match before_{};

@@ -1,4 +1,4 @@
-// What is compared, and within which band.
+// Series, collections of series, and the band within which they are compared.
 #pragma once
 
 #include <algorithm>
@@ -58,16 +58,12 @@ inline Band band_for(std::int64_t rows, std::int64_t columns, std::int64_t radiu
             .above = radius + std::max<std::int64_t>(columns - rows, 0)};
 }
 
-inline const AllLoops& all_loops() {
-    return simd::dispatch([](auto tag) -> auto& { return loops_for(tag); });
-}
-
 template <class T>
 const Loops<T>& active_loops() {
     if constexpr (std::is_same_v<T, float>) {
-        return all_loops().floats;
+        return simd::active<AllLoops>().floats;
     } else {
-        return all_loops().doubles;
+        return simd::active<AllLoops>().doubles;
     }
 }
 

@@ -22,18 +22,18 @@ class Strip {
 
     [[gnu::always_inline]] void run() {
         const std::int64_t top = sweep_.next_row;
-        const std::int64_t first = greatest(top - sweep_.widest.below, sweep_.first_column);
+        const std::int64_t first = simd::max(top - sweep_.widest.below, sweep_.first_column);
         const std::int64_t last =
-            least(top + rows + sweep_.widest.above, sweep_.columns) + rows - 1;
+            simd::min(top + rows + sweep_.widest.above, sweep_.columns) + rows - 1;
         for (std::int64_t r = 0; r < rows; ++r) {
-            left_[r] = diagonal_[r] = spread(infinity<T>);
-            first_values_[r] = spread(a_[r * channels()]);
+            left_[r] = diagonal_[r] = broadcast(infinity<T>);
+            first_values_[r] = broadcast(a_[r * channels()]);
         }
         diagonal_[0] = load(sweep_.row + ((first - 1) * lanes<T>));
-        store(sweep_.row + ((first - rows) * lanes<T>), spread(infinity<T>));
+        store(sweep_.row + ((first - rows) * lanes<T>), broadcast(infinity<T>));
 
-        const std::int64_t inside = least(top - sweep_.narrowest.below + (2 * rows) - 2, last);
-        const std::int64_t outside = least(top + sweep_.narrowest.above + 1, last);
+        const std::int64_t inside = simd::min(top - sweep_.narrowest.below + (2 * rows) - 2, last);
+        const std::int64_t outside = simd::min(top + sweep_.narrowest.above + 1, last);
         std::int64_t j = first;
         for (; j < inside; ++j) step<true>(j);
 #pragma GCC unroll 2
@@ -45,7 +45,7 @@ class Strip {
     std::int64_t channels() const { return fixed_channels ? fixed_channels : sweep_.channels; }
 
     // Row r is at column j - r.
-    template <bool fenced>
+    template <bool masked>
     [[gnu::always_inline]] void step(std::int64_t j) {
         const std::int64_t stride = channels() * lanes<T>;
         const T* b = sweep_.b + (j * stride);
@@ -53,7 +53,7 @@ class Strip {
         for (std::int64_t r = rows - 1; r >= 0; --r) {
             const Vector<T> up = r > 0 ? left_[r - 1] : load(sweep_.row + (j * lanes<T>));
             const Vector<T> gap = first_values_[r] - load(b - (r * stride));
-            left_[r] = least(least(diagonal_[r], up), left_[r]) + (gap * gap);
+            left_[r] = simd::min(simd::min(diagonal_[r], up), left_[r]) + (gap * gap);
             diagonal_[r] = up;
         }
         for (std::int64_t channel = 1; channel < channels(); ++channel) {
@@ -64,10 +64,11 @@ class Strip {
                 left_[r] = left_[r] + (gap * gap);
             }
         }
-        if constexpr (fenced) {
-            const T* fence = sweep_.fence + ((j - sweep_.next_row) * lanes<T>);
+        if constexpr (masked) {
+            const T* band_mask = sweep_.band_mask + ((j - sweep_.next_row) * lanes<T>);
 #pragma GCC unroll 8
-            for (std::int64_t r = 0; r < rows; ++r) left_[r] += load(fence - (2 * r * lanes<T>));
+            for (std::int64_t r = 0; r < rows; ++r)
+                left_[r] += load(band_mask - (2 * r * lanes<T>));
         }
         store(sweep_.row + ((j - rows + 1) * lanes<T>), left_[rows - 1]);
     }
@@ -79,11 +80,11 @@ class Strip {
     Vector<T> diagonal_[rows];
 };
 
-// Leaves out the columns at the latest row's start that no lane wants.
+// Prunes the leading columns of the latest row in which every lane is over its allowance.
 template <class T>
 void prune(Sweep<T>& sweep) {
-    const std::int64_t last = least(sweep.next_row + sweep.widest.above, sweep.columns);
-    std::int64_t j = greatest(sweep.next_row - 1 - sweep.widest.below, sweep.first_column);
+    const std::int64_t last = simd::min(sweep.next_row + sweep.widest.above, sweep.columns);
+    std::int64_t j = simd::max(sweep.next_row - 1 - sweep.widest.below, sweep.first_column);
     while (j < last &&
            !any(load(sweep.row + (j * lanes<T>)) <= load(sweep.allowance + (j * lanes<T>)))) {
         ++j;

@@ -16,16 +16,16 @@ struct Stopped : std::exception {};
 
 }  // namespace
 
-void share(std::int64_t threads, double cells, const Poll& poll,
-           const std::function<void(Meter&)>& work) {
+void run_in_parallel(std::int64_t threads, double cells, const Poll& poll,
+                     const std::function<void(Progress&)>& work) {
     std::atomic<bool> stop = false;
     const auto run = [&](const Poll& own_poll) {
-        Meter meter([&] {
+        Progress progress([&] {
             if (stop) throw Stopped{};
             own_poll();
         });
         try {
-            work(meter);
+            work(progress);
         } catch (const Stopped&) {
             return;
         } catch (...) {

@@ -13,11 +13,11 @@ namespace dosetrace::dtw {
 using Poll = std::function<void()>;
 
 // Counts the cells that one thread has done, and polls now and then.
-class Meter {
+class Progress {
   public:
     static constexpr std::int64_t cells_per_poll = std::int64_t{1} << 27;
 
-    explicit Meter(Poll poll) : poll_(std::move(poll)) {}
+    explicit Progress(Poll poll) : poll_(std::move(poll)) {}
 
     void count(std::int64_t cells) {
         cells_ += cells;
@@ -46,9 +46,9 @@ class Tasks {
     std::atomic<std::int64_t> next_ = 0;
 };
 
-// Runs `work` on this thread, and on as many more as about `cells` of it are worth. The first
+// Runs `work` on this thread, and on as many more as a job of `cells` cells justifies. The first
 // exception stops them all.
-void share(std::int64_t threads, double cells, const Poll& poll,
-           const std::function<void(Meter&)>& work);
+void run_in_parallel(std::int64_t threads, double cells, const Poll& poll,
+                     const std::function<void(Progress&)>& work);
 
 }  // namespace dosetrace::dtw

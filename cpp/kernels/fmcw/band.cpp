@@ -26,9 +26,9 @@ BandTransform::BandTransform(double period, std::int64_t first_bin,
     }
 }
 
-void BandTransform::run(Planes out, Upcoming& upcoming) {
-    loops_->finish_bins(down_.run(input_.data(), upcoming), bins_.data(), std::ssize(bins_),
-                        twiddles_.data(), padded(down_.columns()), out, upcoming);
+void BandTransform::run(Planes out, Prefetch& prefetch) {
+    loops_->finish_bins(down_.run(input_.data(), prefetch), bins_.data(), std::ssize(bins_),
+                        twiddles_.data(), padded(down_.columns()), out, prefetch);
 }
 
 }  // namespace dosetrace::fmcw

@@ -16,16 +16,16 @@ class BandTransform {
     BandTransform(double period, std::int64_t first_bin,
                   std::span<const std::complex<double>> filter);
 
-    // The whole samples of a period.
+    // The period, rounded to whole samples.
     std::int64_t length() const { return length_; }
 
-    // Where the caller writes those.
+    // Where the caller writes one period.
     float* input() { return input_.data(); }
 
-    void run(Planes out, Upcoming& upcoming);
+    void run(Planes out, Prefetch& prefetch);
 
   private:
-    const Loops* loops_ = &active_loops();
+    const Loops* loops_ = &simd::active<Loops>();
     std::int64_t length_;
     ColumnTransform down_;
     std::vector<Bin> bins_;  // padded

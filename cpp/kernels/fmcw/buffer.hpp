@@ -1,4 +1,4 @@
-// What the transforms share: padded, aligned storage, and the loops to run on it.
+// What the transforms share: padded, aligned storage, and phasors.
 #pragma once
 
 #include <complex>
@@ -21,10 +21,6 @@ using Buffer = simd::Buffer<float>;
 
 inline std::complex<double> phasor(double turns) {
     return std::polar(1.0, 2 * std::numbers::pi * turns);
-}
-
-inline const Loops& active_loops() {
-    return simd::dispatch([](auto tag) -> auto& { return loops_for(tag); });
 }
 
 }  // namespace dosetrace::fmcw

@@ -65,17 +65,17 @@ template <int radix>
 // The first pass reads `in`, which is real. The others work in place.
 template <int radix, bool first>
 void run_pass(Matrix in, const Pass& pass, const float* __restrict waves, float* __restrict rows,
-              Upcoming& upcoming) {
+              Prefetch& prefetch) {
     constexpr std::int64_t row = 2 * padding;
     constexpr int kept = first ? (radix / 2) + 1 : radix;
     const std::int64_t stride = pass.stride;
-    Upcoming next = upcoming;
+    Prefetch next = prefetch;
     for (std::int64_t block = 0; block < pass.blocks; ++block, rows += radix * stride * row) {
         for (std::int64_t i = 0; i < stride; ++i) {
             const float* twiddles = waves + (2 * (radix + (i * (radix - 1)) - 1));
             for (std::size_t lane = 0; lane < padding; lane += simd::float_lanes) {
                 float* at = rows + (i * row) + lane;
-                for (int q = 0; q < (radix + 1) / 2; ++q) simd::fetch_some(next);
+                for (int q = 0; q < (radix + 1) / 2; ++q) simd::prefetch_some(next);
                 Complex x[radix] = {};
 #pragma GCC unroll 7
                 for (int q = 0; q < radix; ++q) {
@@ -97,16 +97,16 @@ void run_pass(Matrix in, const Pass& pass, const float* __restrict waves, float*
             }
         }
     }
-    upcoming = next;
+    prefetch = next;
 }
 
 template <bool first>
 void run_any_pass(Matrix in, const Pass& pass, const float* waves, float* rows,
-                  Upcoming& upcoming) {
+                  Prefetch& prefetch) {
     constexpr decltype(&run_pass<2, first>) by_radix[] = {
         run_pass<2, first>, run_pass<3, first>, run_pass<4, first>, run_pass<5, first>, nullptr,
         run_pass<7, first>};
-    by_radix[pass.radix - 2](in, pass, waves + pass.first_wave, rows, upcoming);
+    by_radix[pass.radix - 2](in, pass, waves + pass.first_wave, rows, prefetch);
 }
 
 }  // namespace

@@ -30,7 +30,7 @@ std::int64_t place_of(std::int64_t output, const std::vector<Pass>& passes) {
 std::int64_t cheapest_columns(double period, std::int64_t count) {
     const std::int64_t length = std::llround(period);
     std::int64_t best = 1;
-    std::int64_t least = std::numeric_limits<std::int64_t>::max();
+    std::int64_t min_cost = std::numeric_limits<std::int64_t>::max();
     for (std::int64_t columns = 1; columns <= length; ++columns) {
         // The angles repeat after `cycle` bins, and a real input shares each with its negative.
         const double cycle = 2 * period / static_cast<double>(columns);
@@ -41,8 +41,8 @@ std::int64_t cheapest_columns(double period, std::int64_t count) {
         const std::int64_t rows = (length + columns - 1) / columns;
         // A twiddle is loaded for one use, so those multiply-adds cost about double.
         const std::int64_t cost = padded(columns) * ((2 * angles * rows) + (8 * count));
-        if (cost < least) {
-            least = cost;
+        if (cost < min_cost) {
+            min_cost = cost;
             best = columns;
         }
     }
@@ -116,14 +116,14 @@ void ColumnTransform::plan_product(double period, std::int64_t first_bin, std::i
     }
 }
 
-const float* ColumnTransform::run(const float* in, Upcoming& upcoming) {
+const float* ColumnTransform::run(const float* in, Prefetch& prefetch) {
     const Matrix period{.values = in, .stride = columns_};
     if (passes_.empty()) {
         loops_->multiply({.values = waves_.data(), .stride = rows_}, period, sum_rows_, rows_,
-                         padded(columns_), sums_.data(), upcoming);
+                         padded(columns_), sums_.data(), prefetch);
     } else {
         loops_->fft(period, passes_.data(), std::ssize(passes_), waves_.data(), sums_.data(),
-                    upcoming);
+                    prefetch);
     }
     return sums_.data();
 }

@@ -21,13 +21,13 @@ class ColumnTransform {
     const std::vector<Bin>& bins() const { return bins_; }
 
     // `in` holds the period and then zeros, up to `padding` beyond a whole row.
-    const float* run(const float* in, Upcoming& upcoming);
+    const float* run(const float* in, Prefetch& prefetch);
 
   private:
     bool plan_fft(std::int64_t period, std::int64_t first_bin, std::int64_t count);
     void plan_product(double period, std::int64_t first_bin, std::int64_t count);
 
-    const Loops* loops_ = &active_loops();
+    const Loops* loops_ = &simd::active<Loops>();
     std::int64_t columns_ = 0;
     std::int64_t rows_ = 0;
     std::int64_t sum_rows_ = 0;

@@ -8,19 +8,19 @@ namespace {
 
 // A search of the whole period takes this many delays to each side at a time, or the profile's if
 // more.
-constexpr std::int64_t least_width = 32;
-constexpr int most_climbs = 6;
+constexpr std::int64_t min_width = 32;
+constexpr int max_iterations = 6;
 
-// A lone path under a Hann window bends by 0.033 bins^2, or a third of that if half of the band is
-// lost. A sweep of another slope smears into a blunter peak.
-constexpr double least_bend = 0.008;
+// Under a Hann window, a single path's peak has a curvature of 0.033 bins^2, or a third of that if
+// half of the band is lost. A sweep of another slope smears into a blunter peak.
+constexpr double min_curvature = 0.008;
 
 }  // namespace
 
 DelayTransform::DelayTransform(double period, std::int64_t bins, std::int64_t ranges)
     : period_(period),
       bins_(bins),
-      width_(padded(std::max((ranges / 2) + 1, least_width))),
+      width_(padded(std::max((ranges / 2) + 1, min_width))),
       index_(bins),
       input_(2 * padded(bins)),
       advanced_(2 * padded(bins)),
@@ -47,7 +47,7 @@ Moments DelayTransform::advance(double delay) {
                           {.real = advanced_.data(), .imag = advanced_.data() + padded(bins_)});
 }
 
-double DelayTransform::transform_about(double delay, Upcoming& upcoming) {
+double DelayTransform::transform_about(double delay, Prefetch& prefetch) {
     const double energy = advance(delay).energy;
     const std::int64_t half = bins_ / 2;
     const std::int64_t stride = padded(bins_);
@@ -58,7 +58,7 @@ double DelayTransform::transform_about(double delay, Upcoming& upcoming) {
     const auto multiply = [&](std::int64_t first, std::int64_t depth, float* out) {
         loops_->multiply({.values = paired_.data() + first, .stride = stride},
                          {.values = waves_.data() + (first * width_), .stride = width_}, 2, depth,
-                         width_, out, upcoming);
+                         width_, out, prefetch);
     };
     multiply(half, half + 1, sums_.data());
     multiply(0, half, sums_.data() + (2 * width_));
@@ -72,16 +72,16 @@ Echo DelayTransform::echo(std::int64_t steps) const {
 }
 
 Peak DelayTransform::strongest() {
-    Upcoming nothing;
+    Prefetch no_prefetch;
     Peak best;
-    double most = 0;
+    double max_power = 0;
     for (std::int64_t middle = 0; middle < 2 * (bins_ - 1); middle += (2 * width_) - 1) {
-        const double energy = transform_about(static_cast<double>(middle) * step(), nothing);
+        const double energy = transform_about(static_cast<double>(middle) * step(), no_prefetch);
         if (!(energy > 0)) break;
         for (std::int64_t steps = 1 - width_; steps < width_; ++steps) {
             const double power = std::norm(std::complex<double>(echo(steps)));
-            if (!(power > most)) continue;
-            most = power;
+            if (!(power > max_power)) continue;
+            max_power = power;
             best = {.delay = std::remainder(static_cast<double>(middle + steps) * step(), period_),
                     .height = std::sqrt(power),
                     .contrast = power / energy};
@@ -90,31 +90,32 @@ Peak DelayTransform::strongest() {
     return best;
 }
 
-Peak DelayTransform::climb(double delay) {
+Peak DelayTransform::refine(double delay) {
     const double samples_per_radian = period_ / (2 * std::numbers::pi);
-    for (int climb = 0;; ++climb) {
+    for (int iteration = 0;; ++iteration) {
         const Moments sums = advance(delay);
-        climbed_ = delay;
+        refined_delay_ = delay;
         const auto moment = [&](int order) {
             return std::complex<double>(sums.real[order], sums.imag[order]);
         };
         // Newton's method on the logarithm of the power, which is nearly a parabola.
         const double power = std::norm(moment(0));
         const std::complex<double> mean = moment(1) * std::conj(moment(0)) / power;
-        const double bend = (moment(2) * std::conj(moment(0)) / power - mean * mean).real();
-        if (!(bend > 0)) return {.delay = delay};
-        const double move = -mean.imag() / bend * samples_per_radian;
-        if (std::abs(move) < 1e-4 * step() || climb == most_climbs) {
-            if (bend < least_bend * static_cast<double>(bins_ * bins_)) return {.delay = delay};
+        const double curvature = (moment(2) * std::conj(moment(0)) / power - mean * mean).real();
+        if (!(curvature > 0)) return {.delay = delay};
+        const double move = -mean.imag() / curvature * samples_per_radian;
+        if (std::abs(move) < 1e-4 * step() || iteration == max_iterations) {
+            if (curvature < min_curvature * static_cast<double>(bins_ * bins_))
+                return {.delay = delay};
             return {.delay = delay, .height = std::sqrt(power), .contrast = power / sums.energy};
         }
         delay += std::clamp(move, -step(), step());
     }
 }
 
-void DelayTransform::profile(std::span<Echo> out, Upcoming& upcoming) {
+void DelayTransform::profile(std::span<Echo> out, Prefetch& prefetch) {
     const std::int64_t middle = std::ssize(out) / 2;
-    transform_about(climbed_ + (static_cast<double>(middle) * step()), upcoming);
+    transform_about(refined_delay_ + (static_cast<double>(middle) * step()), prefetch);
     const std::complex<double> direct = echo(-middle);
     const Echo by(std::conj(direct) / std::norm(direct));
     const auto fill = [&](std::int64_t first, std::int64_t last) {

@@ -27,20 +27,20 @@ class DelayTransform {
     // The strongest of all delays, to the nearest step.
     Peak strongest();
 
-    // Climbs from `delay` to the top of the peak that it lies on.
-    Peak climb(double delay);
+    // Refines `delay` to the top of the peak that it lies on.
+    Peak refine(double delay);
 
-    // The echoes from the peak that was last climbed onwards, each divided by that peak.
-    void profile(std::span<Echo> out, Upcoming& upcoming);
+    // The echoes from the last refined peak onwards, each divided by that peak.
+    void profile(std::span<Echo> out, Prefetch& prefetch);
 
   private:
     Moments advance(double delay);
 
     // Gives the spectrum's energy. `echo` then has the delays up to `width_` steps to each side.
-    double transform_about(double delay, Upcoming& upcoming);
+    double transform_about(double delay, Prefetch& prefetch);
     Echo echo(std::int64_t steps) const;
 
-    const Loops* loops_ = &active_loops();
+    const Loops* loops_ = &simd::active<Loops>();
     double period_;
     std::int64_t bins_;
     std::int64_t width_;
@@ -50,7 +50,7 @@ class DelayTransform {
     Buffer paired_;
     Buffer waves_;
     Buffer sums_;
-    double climbed_ = 0;
+    double refined_delay_ = 0;
 };
 
 }  // namespace dosetrace::fmcw

@@ -64,34 +64,34 @@ void fold(const Sample* in, const std::int32_t* starts, std::int64_t chirps, std
 }
 
 void high_pass(const float* __restrict in, std::int64_t length, float* __restrict out,
-               Upcoming& upcoming) {
+               Prefetch& prefetch) {
     const auto difference = [](auto at) {
         return (at(0) + at(4)) - (4 * (at(1) + at(3))) + (6 * at(2));
     };
-    Upcoming next = upcoming;
+    Prefetch next = prefetch;
     std::int64_t i = 0;
     for (; i + lanes <= length; i += lanes) {
-        simd::fetch_some(next);
+        simd::prefetch_some(next);
         store(out + i, difference([&](int by) { return load(in + i + by); }));
     }
     for (; i < length; ++i) out[i] = difference([&](int by) { return in[i + by]; });
-    upcoming = next;
+    prefetch = next;
 }
 
 void fft(Matrix in, const Pass* passes, std::int64_t count, const float* waves, float* out,
-         Upcoming& upcoming) {
-    run_any_pass<true>(in, passes[0], waves, out, upcoming);
+         Prefetch& prefetch) {
+    run_any_pass<true>(in, passes[0], waves, out, prefetch);
     for (std::int64_t i = 1; i < count; ++i)
-        run_any_pass<false>(in, passes[i], waves, out, upcoming);
+        run_any_pass<false>(in, passes[i], waves, out, prefetch);
 }
 
 template <std::int64_t rows, std::int64_t vectors>
 void multiply_tile(Matrix a, Matrix b, std::int64_t depth, float* out, std::int64_t width,
-                   Upcoming& upcoming) {
+                   Prefetch& prefetch) {
     Floats sums[rows][vectors] = {};
-    Upcoming next = upcoming;
+    Prefetch next = prefetch;
     for (std::int64_t k = 0; k < depth; ++k) {
-        if (k % 2 == 0) simd::fetch_some(next);
+        if (k % 2 == 0) simd::prefetch_some(next);
 #pragma GCC unroll 4
         for (std::int64_t row = 0; row < rows; ++row) {
             const float factor = a.values[(row * a.stride) + k];
@@ -101,7 +101,7 @@ void multiply_tile(Matrix a, Matrix b, std::int64_t depth, float* out, std::int6
             }
         }
     }
-    upcoming = next;
+    prefetch = next;
 #pragma GCC unroll 4
     for (std::int64_t row = 0; row < rows; ++row) {
 #pragma GCC unroll 4
@@ -114,29 +114,29 @@ void multiply_tile(Matrix a, Matrix b, std::int64_t depth, float* out, std::int6
 // Eight sums in flight hide the latency of a multiply-add.
 template <std::int64_t rows>
 void multiply_rows(Matrix a, Matrix b, std::int64_t depth, std::int64_t width, float* out,
-                   Upcoming& upcoming) {
-    constexpr std::int64_t most = 8 / rows;
+                   Prefetch& prefetch) {
+    constexpr std::int64_t max_vectors = 8 / rows;
     std::int64_t column = 0;
     const auto from = [&] { return Matrix{.values = b.values + column, .stride = b.stride}; };
-    for (; column + (most * lanes) <= width; column += most * lanes) {
-        multiply_tile<rows, most>(a, from(), depth, out + column, width, upcoming);
+    for (; column + (max_vectors * lanes) <= width; column += max_vectors * lanes) {
+        multiply_tile<rows, max_vectors>(a, from(), depth, out + column, width, prefetch);
     }
     if (rows == 2 && column + (3 * lanes) == width) {
-        multiply_tile<2, 3>(a, from(), depth, out + column, width, upcoming);
+        multiply_tile<2, 3>(a, from(), depth, out + column, width, prefetch);
         return;
     }
     for (; column + (2 * lanes) <= width; column += 2 * lanes) {
-        multiply_tile<rows, 2>(a, from(), depth, out + column, width, upcoming);
+        multiply_tile<rows, 2>(a, from(), depth, out + column, width, prefetch);
     }
-    if (column < width) multiply_tile<rows, 1>(a, from(), depth, out + column, width, upcoming);
+    if (column < width) multiply_tile<rows, 1>(a, from(), depth, out + column, width, prefetch);
 }
 
 void multiply(Matrix a, Matrix b, std::int64_t rows, std::int64_t depth, std::int64_t width,
-              float* out, Upcoming& upcoming) {
+              float* out, Prefetch& prefetch) {
     for (std::int64_t row = 0; row < rows; row += 4) {
         const Matrix part{.values = a.values + (row * a.stride), .stride = a.stride};
         const auto run = row + 4 <= rows ? multiply_rows<4> : multiply_rows<2>;
-        run(part, b, depth, width, out + (row * width), upcoming);
+        run(part, b, depth, width, out + (row * width), prefetch);
     }
 }
 
@@ -155,11 +155,11 @@ template <std::int64_t count, class Term>
 
 template <bool narrow>
 void finish_rows(const float* sums, const Bin* bins, std::int64_t count, const float* twiddles,
-                 std::int64_t any_width, Planes out, Upcoming& upcoming) {
+                 std::int64_t any_width, Planes out, Prefetch& prefetch) {
     const std::int64_t width = narrow ? padding : any_width;
-    Upcoming next = upcoming;
+    Prefetch next = prefetch;
     const auto term = [&](std::int64_t k) __attribute__((always_inline)) {
-        simd::fetch_some(next);
+        simd::prefetch_some(next);
         const float* row = sums + (bins[k].row * width);
         const float* twiddle = twiddles + (2 * k * width);
         Complex total{};
@@ -179,13 +179,13 @@ void finish_rows(const float* sums, const Bin* bins, std::int64_t count, const f
         store(out.real + k, values.real);
         store(out.imag + k, values.imag);
     }
-    upcoming = next;
+    prefetch = next;
 }
 
 void finish_bins(const float* sums, const Bin* bins, std::int64_t count, const float* twiddles,
-                 std::int64_t width, Planes out, Upcoming& upcoming) {
+                 std::int64_t width, Planes out, Prefetch& prefetch) {
     (width == padding ? finish_rows<true> : finish_rows<false>)(sums, bins, count, twiddles, width,
-                                                                out, upcoming);
+                                                                out, prefetch);
 }
 
 // exp(2 pi j turns), to 4e-7: Taylor's series for half of the angle, then the doubling formulae.
@@ -257,20 +257,19 @@ void split_even_odd(const float* x, std::int64_t frames, std::int64_t columns, s
     }
 }
 
+constexpr Loops loops{.fold_int16 = fold<std::int16_t>,
+                      .fold_float = fold<float>,
+                      .fold_double = fold<double>,
+                      .high_pass = high_pass,
+                      .multiply = multiply,
+                      .fft = fft,
+                      .finish_bins = finish_bins,
+                      .rotate = rotate,
+                      .pair = pair,
+                      .split_even_odd = split_even_odd};
+
 }  // namespace
 
-const Loops& loops_for(simd::Compiled) {
-    static constexpr Loops loops{.fold_int16 = fold<std::int16_t>,
-                                 .fold_float = fold<float>,
-                                 .fold_double = fold<double>,
-                                 .high_pass = high_pass,
-                                 .multiply = multiply,
-                                 .fft = fft,
-                                 .finish_bins = finish_bins,
-                                 .rotate = rotate,
-                                 .pair = pair,
-                                 .split_even_odd = split_even_odd};
-    return loops;
-}
+const Loops& Loops::for_target(simd::Compiled) { return loops; }
 
 }  // namespace dosetrace::fmcw

@@ -8,7 +8,7 @@
 
 namespace dosetrace::fmcw {
 
-using simd::Upcoming;
+using simd::Prefetch;
 
 // Every `width` and count of `bins` below is a multiple of this, so that it holds whole vectors.
 constexpr std::int64_t padding = 16;
@@ -19,13 +19,13 @@ struct Matrix {
     std::int64_t stride;
 };
 
-// Complex values, with their parts apart.
+// Complex values in split format.
 struct Planes {
     float* real;
     float* imag;
 };
 
-// Of a spectrum Y[m], with m counted from its middle.
+// Moments of a spectrum Y[m], with m counted from its middle.
 struct Moments {
     float real[3];  // the sums of Y, m Y and m^2 Y
     float imag[3];
@@ -57,20 +57,20 @@ struct Loops {
     Fold<double> fold_double;
 
     // The fourth difference; reads `length` + 4 values.
-    void (*high_pass)(const float* in, std::int64_t length, float* out, Upcoming& upcoming);
+    void (*high_pass)(const float* in, std::int64_t length, float* out, Prefetch& prefetch);
 
     // out = a b, where a is `rows` by `depth` and b is `depth` by `width`. `rows` is even.
     void (*multiply)(Matrix a, Matrix b, std::int64_t rows, std::int64_t depth, std::int64_t width,
-                     float* out, Upcoming& upcoming);
+                     float* out, Prefetch& prefetch);
 
     // Transforms `padding` columns of `in`. A row of `out` is that many cosine sums, then sine
     // sums.
     void (*fft)(Matrix in, const Pass* passes, std::int64_t count, const float* waves, float* out,
-                Upcoming& upcoming);
+                Prefetch& prefetch);
 
     // Sums each bin's row against its own twiddles: `width` real parts, then the imaginary ones.
     void (*finish_bins)(const float* sums, const Bin* bins, std::int64_t count,
-                        const float* twiddles, std::int64_t width, Planes out, Upcoming& upcoming);
+                        const float* twiddles, std::int64_t width, Planes out, Prefetch& prefetch);
 
     // out[i] = in[i] exp(2 pi j turns m[i]), and the moments of that.
     Moments (*rotate)(Planes in, const float* m, std::int64_t bins, float turns, Planes out);
@@ -82,10 +82,10 @@ struct Loops {
     // to frames / 2. Exactly `columns` values of each row of x are read.
     void (*split_even_odd)(const float* x, std::int64_t frames, std::int64_t columns,
                            std::int64_t width, float* even, float* odd);
-};
 
-const Loops& loops_for(simd::Baseline);
-const Loops& loops_for(simd::Avx2);
-const Loops& loops_for(simd::Avx512);
+    static const Loops& for_target(simd::Baseline);
+    static const Loops& for_target(simd::Avx2);
+    static const Loops& for_target(simd::Avx512);
+};
 
 }  // namespace dosetrace::fmcw

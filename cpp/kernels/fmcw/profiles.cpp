@@ -8,17 +8,13 @@
 namespace dosetrace::fmcw {
 namespace {
 
-// A frame starts within this many periods of its nominal start. Being over a half, it keeps a chirp
-// that starts halfway between two from hopping to and fro.
-constexpr double slack = 0.625;
-
 // The fourth difference reads this far to each side.
 constexpr std::int64_t margin = 2;
 
-// From one frame to the next, the direct path keeps its height and its course within these.
-constexpr double most_height_ratio = 1.25;
-constexpr double most_slip_steps = 1.0 / 3;
-constexpr double most_drift = 6e-4;
+// From one frame to the next, the direct path's height and delay stay within these limits.
+constexpr double max_height_ratio = 1.25;
+constexpr double max_slip_steps = 1.0 / 3;
+constexpr double max_drift = 6e-4;
 
 // The whole period is searched this often, in case the lock is on an echo of the direct path.
 constexpr std::int64_t frames_per_search = 64;
@@ -30,7 +26,7 @@ Fold<double> fold_for(const Loops& loops, double) { return loops.fold_double; }
 
 // The loops make about one round of fetching for every three samples of a period.
 template <class Sample>
-Upcoming next_frame(std::span<const Sample> samples, std::int64_t frame, std::int64_t period) {
+Prefetch next_frame(std::span<const Sample> samples, std::int64_t frame, std::int64_t period) {
     const std::int64_t count = std::min<std::int64_t>(frame, std::ssize(samples) - frame);
     const auto* first = reinterpret_cast<const char*>(samples.data() + frame);
     const std::int64_t bytes = count * static_cast<std::int64_t>(sizeof(Sample));
@@ -44,7 +40,7 @@ Upcoming next_frame(std::span<const Sample> samples, std::int64_t frame, std::in
 ProfileStream::ProfileStream(const Design& design)
     : period_(design.period),
       high_pass_(design.high_pass),
-      least_contrast_(design.least_contrast),
+      min_contrast_(design.min_contrast),
       band_(design.period, design.first_bin, design.filter),
       delays_(design.period, std::ssize(design.filter), design.ranges),
       folded_(band_.length() + (2 * margin)),
@@ -60,11 +56,13 @@ double ProfileStream::frame_start() const {
 }
 
 std::int64_t ProfileStream::first_needed() const {
-    return std::max(std::llround(frame_start() - (slack * period_)) - margin, 0LL);
+    return std::max(std::llround(frame_start() - (max_frame_offset_periods * period_)) - margin,
+                    0LL);
 }
 
 std::int64_t ProfileStream::last_needed() const {
-    const double latest = std::max(frame_start() + (slack * period_), period_ + (2 * margin));
+    const double latest =
+        std::max(frame_start() + (max_frame_offset_periods * period_), period_ + (2 * margin));
     return std::llround(latest) + chirp_starts_.back() + band_.length() + margin;
 }
 
@@ -113,7 +111,7 @@ void ProfileStream::read_frames(Audio<Sample> audio, std::vector<Echo>& out) {
 template <class Sample>
 void ProfileStream::read_frame(Audio<Sample> audio, std::vector<Echo>& out) {
     Peak peak;
-    if (direct_.contrast >= least_contrast_) peak = peak_near(audio, direct_.delay + drift_);
+    if (direct_.contrast >= min_contrast_) peak = peak_near(audio, direct_.delay + drift_);
     bool unbroken = continues(peak);
     if (unbroken && unbroken_ % frames_per_search == frames_per_search - 1) {
         unbroken = delays_.strongest().height < better_height_ratio * peak.height;
@@ -123,7 +121,7 @@ void ProfileStream::read_frame(Audio<Sample> audio, std::vector<Echo>& out) {
     if (unbroken) {
         const double slip = std::remainder(peak.delay - direct_.delay - drift_, period_);
         drift_ += slip / static_cast<double>(std::min<std::int64_t>(++unbroken_, 8));
-        delays_.profile(held_, upcoming_);
+        delays_.profile(held_, prefetch_);
     } else {
         peak = strongest_peak(audio);
         drift_ = 0;
@@ -138,7 +136,7 @@ Peak ProfileStream::strongest_peak(Audio<Sample> audio) {
     const std::int64_t start = std::max<std::int64_t>(std::llround(frame_start()), margin);
     if (!transform(audio, start)) return {};
     const Peak rough = delays_.strongest();
-    if (!(rough.contrast >= least_contrast_ / 2)) return {};
+    if (!(rough.contrast >= min_contrast_ / 2)) return {};
     return peak_near(audio, static_cast<double>(start) - frame_start() + rough.delay);
 }
 
@@ -146,12 +144,13 @@ Peak ProfileStream::strongest_peak(Audio<Sample> audio) {
 // there does the filter give that step no weight.
 template <class Sample>
 Peak ProfileStream::peak_near(Audio<Sample> audio, double offset) {
-    if (std::abs(offset) > slack * period_) offset = std::remainder(offset, period_);
+    if (std::abs(offset) > max_frame_offset_periods * period_)
+        offset = std::remainder(offset, period_);
     if (frame_start() + offset < margin) offset += period_;
     const std::int64_t start = std::llround(frame_start() + offset);
     if (!transform(audio, start)) return {};
     const double start_offset = static_cast<double>(start) - frame_start();
-    Peak peak = delays_.climb(offset - start_offset);
+    Peak peak = delays_.refine(offset - start_offset);
     peak.delay += start_offset;
     return peak;
 }
@@ -165,7 +164,7 @@ bool ProfileStream::transform(Audio<Sample> audio, std::int64_t start) {
     }
     const Fold<Sample> fold = fold_for(*loops_, Sample{});
     const Sample* from = audio.samples.data() + at;
-    upcoming_ = next_frame(audio.samples.subspan(at), chirp_starts_.back() + length, length);
+    prefetch_ = next_frame(audio.samples.subspan(at), chirp_starts_.back() + length, length);
     if (high_pass_) {
         const float* sum = nullptr;
         if constexpr (std::is_same_v<Sample, float>)
@@ -175,20 +174,19 @@ bool ProfileStream::transform(Audio<Sample> audio, std::int64_t start) {
                  length + (2 * margin), folded_.data());
             sum = folded_.data();
         }
-        loops_->high_pass(sum, length, band_.input(), upcoming_);
+        loops_->high_pass(sum, length, band_.input(), prefetch_);
     } else {
         fold(from, chirp_starts_.data(), std::ssize(chirp_starts_), length, band_.input());
     }
-    band_.run(delays_.input(), upcoming_);
+    band_.run(delays_.input(), prefetch_);
     return true;
 }
 
 bool ProfileStream::continues(const Peak& peak) const {
     const double frame = static_cast<double>(chirp_starts_.size()) * period_;
-    const double allowed =
-        (most_slip_steps * delays_.step()) + (unbroken_ ? 0 : most_drift * frame);
-    return peak.contrast >= least_contrast_ && peak.height < most_height_ratio * direct_.height &&
-           direct_.height < most_height_ratio * peak.height &&
+    const double allowed = (max_slip_steps * delays_.step()) + (unbroken_ ? 0 : max_drift * frame);
+    return peak.contrast >= min_contrast_ && peak.height < max_height_ratio * direct_.height &&
+           direct_.height < max_height_ratio * peak.height &&
            std::abs(std::remainder(peak.delay - direct_.delay - drift_, period_)) <= allowed;
 }
 

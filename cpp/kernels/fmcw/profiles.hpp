@@ -1,4 +1,4 @@
-// The first transform: a stream of audio in, a range profile for each frame of chirps out.
+// The range transform: a stream of audio in, a range profile for each frame of chirps out.
 #pragma once
 
 #include <complex>
@@ -11,13 +11,17 @@
 
 namespace dosetrace::fmcw {
 
+// A frame starts within this many periods of its nominal start. The excess over one half is
+// hysteresis, for a chirp that starts halfway between two nominal starts.
+constexpr double max_frame_offset_periods = 0.625;
+
 struct Design {
     double period;  // in samples; need not be whole
     std::int64_t chirps;
     std::int64_t first_bin;
     std::span<const std::complex<double>> filter;  // an odd number of bins
     bool high_pass;                                // whether the filter undoes a fourth difference
-    double least_contrast;
+    double min_contrast;
     std::int64_t ranges;
 };
 
@@ -60,15 +64,15 @@ class ProfileStream {
     bool continues(const Peak& peak) const;
     void release(bool locked, std::vector<Echo>& out) const;
 
-    const Loops* loops_ = &active_loops();
+    const Loops* loops_ = &simd::active<Loops>();
     double period_;
     bool high_pass_;
-    double least_contrast_;
+    double min_contrast_;
     std::vector<std::int32_t> chirp_starts_;
     BandTransform band_;
     DelayTransform delays_;
     Buffer folded_;
-    Upcoming upcoming_;
+    Prefetch prefetch_;
 
     std::vector<float> carried_;
     std::int64_t samples_ = 0;

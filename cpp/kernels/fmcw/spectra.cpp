@@ -37,13 +37,13 @@ void RateTransform::run(const Echo* epoch, std::span<const Echo> next) {
     loops_->split_even_odd(reinterpret_cast<const float*>(epoch), frames_, 2 * ranges_, width_,
                            even_.data(), odd_.data());
     const auto* first = reinterpret_cast<const char*>(next.data());
-    Upcoming upcoming{.at = first, .end = first + next.size_bytes(), .step = simd::cache_line / 2};
+    Prefetch prefetch{.at = first, .end = first + next.size_bytes(), .step = simd::cache_line / 2};
     loops_->multiply({.values = cosines_.data(), .stride = half},
                      {.values = even_.data(), .stride = width_}, rows_, half, width_,
-                     cosine_sums_.data(), upcoming);
+                     cosine_sums_.data(), prefetch);
     loops_->multiply({.values = sines_.data(), .stride = half},
                      {.values = odd_.data(), .stride = width_}, rows_, half, width_,
-                     sine_sums_.data(), upcoming);
+                     sine_sums_.data(), prefetch);
 }
 
 void RateTransform::spectra(const Echo* epoch, float* power, std::span<const Echo> next) {

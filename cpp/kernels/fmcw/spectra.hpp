@@ -1,4 +1,4 @@
-// The second transform: each range's course over an epoch, at the lowest rates but zero.
+// The slow-time transform: each range's spectrum over an epoch, at the lowest rates above zero.
 #pragma once
 
 #include <cstdint>
@@ -16,13 +16,13 @@ class RateTransform {
     // `next` is fetched into the cache meanwhile.
     void spectra(const Echo* epoch, float* power, std::span<const Echo> next = {});
 
-    // The part of each range's variance that lies at those rates, turning either way.
+    // The part of each range's variance that lies at those rates, positive or negative.
     void variances(const Echo* epoch, std::span<double> out);
 
   private:
     void run(const Echo* epoch, std::span<const Echo> next);
 
-    const Loops* loops_ = &active_loops();
+    const Loops* loops_ = &simd::active<Loops>();
     std::int64_t frames_;
     std::int64_t ranges_;
     std::int64_t rates_;

@@ -17,7 +17,7 @@ constexpr double nan = std::numeric_limits<double>::quiet_NaN();
 
 // A fit that ends on either limit is a straight line or a step, and has no time constant.
 constexpr double slowest_rate = 1e-3;
-constexpr double most_decay_per_sample = 12;
+constexpr double max_decay_per_sample = 12;
 
 enum Column : std::uint8_t { time, value, decay, residual, column_count };
 
@@ -26,7 +26,7 @@ double median_of_3(double a, double b, double c) {
 }
 
 // Up to 32 points along the curve, each the median of medians of nine rows.
-Table outline(const Table& table) {
+Table decimated(const Table& table) {
     const std::int64_t points = std::min<std::int64_t>(32, table.rows());
     Table result(points, column_count);
     for (std::int64_t point = 0; point < points; ++point) {
@@ -51,12 +51,12 @@ DecayRows rows_of(const Table& table) {
             .rows = table.rows()};
 }
 
-// The best least-squares curve through the outline, over rates a factor of two apart.
+// The best least-squares curve through the decimated points, over rates a factor of two apart.
 std::vector<double> first_guess(const Table& table, double fastest_rate, const Loops& loops) {
-    const Table points = outline(table);
+    const Table points = decimated(table);
     const double level = points.column(value)[points.rows() / 2];
     std::vector best{level, 0.0, std::log1p(1.0)};
-    double most_explained = 0;
+    double max_explained = 0;
     for (const double rate : {0.25, 0.5, 1., 2., 4., 8., 16., 32., 64.}) {
         if (rate > fastest_rate / 4) break;
         const DecayCurve flat{.start = level, .rise = 0, .rate = rate};
@@ -70,18 +70,18 @@ std::vector<double> first_guess(const Table& table, double fastest_rate, const L
         const double covariance = sums[1] - (mean_shape * sums[0]);
         const double variance = products[4] - (mean_shape * products[3]);
         const double rise = covariance / variance;
-        if (!(variance > 1e-6 && rise * covariance > most_explained)) continue;
-        most_explained = rise * covariance;
+        if (!(variance > 1e-6 && rise * covariance > max_explained)) continue;
+        max_explained = rise * covariance;
         best = {level + (sums[0] / products[0]) - (rise * mean_shape), rise, std::log1p(rate)};
     }
     return best;
 }
 
-// Gives nothing if t decreases or anything is not finite.
-std::optional<Fit> fit_if_tidy(std::span<const double> t, std::span<const double> y,
-                               const Options& options) {
+// Returns nullopt if t decreases or anything is not finite.
+std::optional<Fit> fit_if_sorted(std::span<const double> t, std::span<const double> y,
+                                 const Options& options) {
     if (t.size() < 3) return Fit{.parameters = {nan, nan, nan}};
-    const Loops& loops = active_loops();
+    const auto& loops = simd::active<Loops>();
     const Table table(std::ssize(t), column_count);
     const Spacing spacing = loops.load_series(t.data(), y.data(), rows_of(table));
     if (spacing == Spacing::unusable) return std::nullopt;
@@ -90,7 +90,7 @@ std::optional<Fit> fit_if_tidy(std::span<const double> t, std::span<const double
     const auto second = std::ranges::upper_bound(u, 0.0);
     if (second == u.end() || !(*second < u.back())) return Fit{.parameters = {nan, nan, nan}};
 
-    const double fastest_rate = std::min(most_decay_per_sample / *second, 1e12);
+    const double fastest_rate = std::min(max_decay_per_sample / *second, 1e12);
     const auto curve_at = [](std::span<const double> p) {
         return DecayCurve{.start = p[0], .rise = p[1], .rate = std::expm1(p[2])};
     };
@@ -123,7 +123,7 @@ std::optional<Fit> fit_if_tidy(std::span<const double> t, std::span<const double
 }  // namespace
 
 Fit fit_decay(std::span<const double> t, std::span<const double> y, const Options& options) {
-    if (std::optional<Fit> fit = fit_if_tidy(t, y, options)) return std::move(*fit);
+    if (std::optional<Fit> fit = fit_if_sorted(t, y, options)) return std::move(*fit);
     std::vector<std::size_t> order;
     for (std::size_t i = 0; i < t.size(); ++i) {
         if (std::isfinite(t[i]) && std::isfinite(y[i])) order.push_back(i);
@@ -132,11 +132,11 @@ Fit fit_decay(std::span<const double> t, std::span<const double> y, const Option
     if (!std::ranges::is_sorted(order, {}, time_of)) {
         std::ranges::sort(order, {}, [&](std::size_t i) { return std::pair{t[i], i}; });
     }
-    std::vector<double> tidy_t(order.size());
-    std::vector<double> tidy_y(order.size());
-    std::ranges::transform(order, tidy_t.begin(), time_of);
-    std::ranges::transform(order, tidy_y.begin(), [&](std::size_t i) { return y[i]; });
-    return fit_if_tidy(tidy_t, tidy_y, options).value_or(Fit{.parameters = {nan, nan, nan}});
+    std::vector<double> sorted_t(order.size());
+    std::vector<double> sorted_y(order.size());
+    std::ranges::transform(order, sorted_t.begin(), time_of);
+    std::ranges::transform(order, sorted_y.begin(), [&](std::size_t i) { return y[i]; });
+    return fit_if_sorted(sorted_t, sorted_y, options).value_or(Fit{.parameters = {nan, nan, nan}});
 }
 
 }  // namespace dosetrace::huber

@@ -14,7 +14,7 @@ namespace dosetrace::huber {
 namespace {
 
 constexpr double knee_sigmas = 1.345;
-constexpr int most_iterations = 500;
+constexpr int max_iterations = 500;
 constexpr double loss_tolerance = 1e-11;
 
 // The scale is final once it changes this little after a step that gained this little. What is then
@@ -24,7 +24,7 @@ constexpr double small_gain = 3e-5;
 constexpr double rounding = 1e-15;
 
 constexpr double first_tail = 0.03;
-constexpr double least_tail = 1e-4;
+constexpr double min_tail = 1e-4;
 
 // On a few rows the MAD can hop between values. Its updates are damped, and at last stopped.
 constexpr int damp_scale_after = 20;
@@ -49,7 +49,7 @@ class Solver {
 
     // Under a huge outlier the loss is too coarse to show a gain. Only plain IRLS steps, which
     // cannot overshoot, are then planned, and they are trusted.
-    bool drowned(double loss, double knee) const {
+    bool dominated_by_outlier(double loss, double knee) const {
         return loss > 1e8 * static_cast<double>(problem_->residuals.size()) * knee * knee;
     }
 
@@ -64,7 +64,7 @@ class Solver {
 
     // Takes the planned step, or a part of it, if that lowers `current`. Returns the part, or 0.
     double descend(double knee, double& current, int attempts) {
-        const double slack = drowned(current, knee) ? 1e-14 * current : 0;
+        const double slack = dominated_by_outlier(current, knee) ? 1e-14 * current : 0;
         double share = 1;
         for (int attempt = 0; attempt < attempts; ++attempt, share /= 4) {
             for (std::size_t a = 0; a < point_.size(); ++a) {
@@ -103,18 +103,18 @@ Fit minimise(const Problem& problem, const Options& options, const Loops& loops)
 
     const auto rows = static_cast<double>(problem.residuals.size());
     const double resolution = std::max(rounding * problem.magnitude, 1e-150);
-    Spread spread(loops);
+    Mad mad(loops);
     Fit fit;
     fit.scale = options.scale.value_or(0);
     bool steady = options.scale.has_value();
     double moved = 0;
     double tail = first_tail;
-    for (int iteration = 0; iteration < most_iterations && !fit.converged; ++iteration) {
+    for (int iteration = 0; iteration < max_iterations && !fit.converged; ++iteration) {
         options.progress(std::ssize(problem.residuals) * std::ssize(problem.start) *
                          std::ssize(problem.start));
         const double scale_before = fit.scale;
         if (!steady) {
-            const double measured = std::max(spread.measure(problem.residuals), resolution);
+            const double measured = std::max(mad.measure(problem.residuals), resolution);
             fit.scale = iteration < damp_scale_after ? measured : (fit.scale + measured) / 2;
             steady =
                 iteration >= freeze_scale_after ||
@@ -126,32 +126,28 @@ Fit minimise(const Problem& problem, const Options& options, const Loops& loops)
         if (iteration == 0 || fit.scale != scale_before) fit.loss = solver.loss(knee);
         if (!std::isfinite(fit.loss)) break;
 
-        if (solver.drowned(fit.loss, knee)) tail = 1;
+        if (solver.dominated_by_outlier(fit.loss, knee)) tail = 1;
         const double gain = solver.plan(knee, tail);
         // Rounding moves each residual by `resolution`, and the loss by that times its slope.
         const double slope = std::min(knee, std::sqrt(2 * fit.loss / rows) + resolution);
         // Far outliers add to the loss, but say nothing of how near the minimum is.
-        const double telling_loss = std::min(fit.loss, rows * knee * knee);
-        const double blur =
-            (loss_tolerance * telling_loss) + (resolution * slope * std::sqrt(rows));
-        moved = gain <= blur ? 0 : gain;
-        if (gain <= blur) {
+        const double capped_loss = std::min(fit.loss, rows * knee * knee);
+        const double tolerance =
+            (loss_tolerance * capped_loss) + (resolution * slope * std::sqrt(rows));
+        moved = gain <= tolerance ? 0 : gain;
+        if (gain <= tolerance) {
             fit.converged = steady;
             continue;
         }
         const double share = solver.descend(knee, fit.loss, tail < 1 ? 3 : 16);
         if (share == 0 && tail == 1) {
-            fit.converged = steady && gain <= 1e4 * blur;
+            fit.converged = steady && gain <= 1e4 * tolerance;
             if (steady) break;
         }
-        tail = std::clamp(share == 1 ? tail / 30 : tail * 10, least_tail, 1.0);
+        tail = std::clamp(share == 1 ? tail / 30 : tail * 10, min_tail, 1.0);
     }
     fit.parameters = solver.point();
     return fit;
-}
-
-const Loops& active_loops() {
-    return simd::dispatch([](auto tag) -> auto& { return loops_for(tag); });
 }
 
 double magnitude_of(std::span<const double> values) {

@@ -14,7 +14,7 @@ namespace dosetrace::huber {
 
 struct Options {
     std::optional<double> scale;  // sigma; without it, the residuals' normalised MAD
-    // Told how much work an iteration takes. It may throw to stop the fit.
+    // Is called with the work that each iteration takes. It may throw to stop the fit.
     std::function<void(std::int64_t)> progress;
 };
 
@@ -29,7 +29,7 @@ struct Problem {
     // Fills `residuals` for the given parameters.
     std::function<void(std::span<const double>)> evaluate;
     std::span<const double> residuals;
-    // At the parameters that were evaluated last.
+    // Fills the normal equations at the parameters that were evaluated last.
     std::function<void(Equations)> equations;
     std::vector<double> start;
     std::vector<double> lower;
@@ -39,8 +39,6 @@ struct Problem {
 };
 
 Fit minimise(const Problem& problem, const Options& options, const Loops& loops);
-
-const Loops& active_loops();
 
 // A typical size of the values, which a few outliers do not change.
 double magnitude_of(std::span<const double> values);

@@ -33,11 +33,11 @@ double dot(std::span<const double> a, std::span<const double> b) {
     return std::transform_reduce(a.begin(), a.end(), b.begin(), 0.0);
 }
 
-// Takes from each column its share of those before it (modified Gram-Schmidt), so that the normal
-// equations stay well conditioned for a design such as [1, Unix time]. A column that they span
-// becomes zero. Returns the shares, row by row.
+// Subtracts from each column its projections on those before it (modified Gram-Schmidt), so that
+// the normal equations stay well conditioned for a design such as [1, Unix time]. A column that
+// they span becomes zero. Returns the projections' coefficients, row by row.
 std::vector<double> orthogonalise(const Table& table, std::int64_t width, const Options& options) {
-    std::vector<double> shares(width * width);
+    std::vector<double> projections(width * width);
     std::vector<double> energy(width);
     for (std::int64_t a = 0; a < width; ++a) {
         options.progress(table.rows() * a);
@@ -45,7 +45,8 @@ std::vector<double> orthogonalise(const Table& table, std::int64_t width, const 
         const double energy_before = dot(column, column);
         for (std::int64_t b = 0; b < a; ++b) {
             if (energy[b] == 0) continue;
-            const double share = shares[(a * width) + b] = dot(column, table.span(b)) / energy[b];
+            const double share = projections[(a * width) + b] =
+                dot(column, table.span(b)) / energy[b];
             std::ranges::transform(column, table.span(b), column.begin(),
                                    [=](double own, double other) { return own - (share * other); });
         }
@@ -55,7 +56,7 @@ std::vector<double> orthogonalise(const Table& table, std::int64_t width, const 
             energy[a] = 0;
         }
     }
-    return shares;
+    return projections;
 }
 
 }  // namespace
@@ -67,15 +68,15 @@ Fit fit_linear(std::span<const double> design, std::size_t width, std::span<cons
     if (table.rows() < columns)
         return {.parameters = std::vector(width, std::numeric_limits<double>::quiet_NaN())};
     // Mixing the columns would also mix the bounds.
-    const std::vector shares =
+    const std::vector projections =
         nonnegative ? std::vector<double>(width * width) : orthogonalise(table, columns, options);
 
     // One wild value, such as a fill value, would throw an unweighted start further off than zero.
     const double magnitude = magnitude_of(table.span(columns));
-    const bool wild = std::ranges::any_of(table.span(columns),
-                                          [=](double y) { return std::abs(y) > 1e6 * magnitude; });
+    const bool has_huge_value = std::ranges::any_of(
+        table.span(columns), [=](double y) { return std::abs(y) > 1e6 * magnitude; });
 
-    const Loops& loops = active_loops();
+    const auto& loops = simd::active<Loops>();
     const auto evaluate = [&](std::span<const double> coef) {
         loops.linear_residuals(table.columns(0, columns), coef.data(), table.column(columns),
                                table.column(columns + 1));
@@ -91,11 +92,11 @@ Fit fit_linear(std::span<const double> design, std::size_t width, std::span<cons
                         .lower = std::vector(width, nonnegative ? 0.0 : -infinity),
                         .upper = std::vector(width, infinity),
                         .magnitude = magnitude,
-                        .start_is_good = wild && magnitude > 0},
+                        .start_is_good = has_huge_value && magnitude > 0},
                        options, loops);
     for (std::size_t a = width; a-- > 0;) {
         for (std::size_t b = 0; b < a; ++b)
-            fit.parameters[b] -= shares[(a * width) + b] * fit.parameters[a];
+            fit.parameters[b] -= projections[(a * width) + b] * fit.parameters[a];
     }
     return fit;
 }

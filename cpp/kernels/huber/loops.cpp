@@ -45,14 +45,14 @@ Spacing load_series(const double* t, const double* y, DecayRows out) {
     const double per_row = 1 / static_cast<double>(rows - 1);
     // Zero times a number that is not finite is NaN.
     Doubles probe = 0 * broadcast(y[0] + per_time + (t[rows - 1] - origin));
-    Doubles least_step{};
+    Doubles min_step{};
     Doubles off_grid{};
     std::int64_t i = 1;
     for (; i + lanes <= rows; i += lanes) {
         const Doubles scaled = (load(t + i) - origin) * per_time;
-        const Doubles on_grid = (simd::ordinals() + static_cast<double>(i)) * per_row;
+        const Doubles on_grid = (simd::lane_indices() + static_cast<double>(i)) * per_row;
         off_grid = simd::max(off_grid, simd::abs(scaled - on_grid));
-        least_step = simd::min(load(t + i) - load(t + i - 1), least_step);
+        min_step = simd::min(load(t + i) - load(t + i - 1), min_step);
         probe += (0 * scaled) + (0 * load(y + i));
         store(u + i, scaled);
     }
@@ -60,12 +60,12 @@ Spacing load_series(const double* t, const double* y, DecayRows out) {
         u[i] = (t[i] - origin) * per_time;
         off_grid =
             simd::max(off_grid, simd::abs(broadcast(u[i] - (static_cast<double>(i) * per_row))));
-        least_step = simd::min(broadcast(t[i] - t[i - 1]), least_step);
+        min_step = simd::min(broadcast(t[i] - t[i - 1]), min_step);
         probe += (0 * u[i]) + (0 * y[i]);
     }
     u[0] = 0;
     std::memcpy(out.y, y, rows * sizeof(double));
-    if (!(simd::sum(probe + least_step) == 0)) return Spacing::unusable;
+    if (!(simd::sum(probe + min_step) == 0)) return Spacing::unusable;
     return simd::bits(off_grid > 1e-15) == 0 ? Spacing::even : Spacing::uneven;
 }
 
@@ -120,41 +120,41 @@ double loss(const double* residual, std::int64_t rows, double knee) {
     return simd::sum(sums[0]);
 }
 
-struct Weighing {
+struct Weights {
     Doubles weight;
-    Doubles pull;
+    Doubles influence;
 };
 
-// The weights only steer the steps, and do not decide where they end. So a reciprocal within 5 %,
-// from the bits of its exponent, will do; a division would take longer than all the rest.
-Weighing weigh(Doubles residual, double knee, double tail) {
+// The weights affect the steps but not the minimum. So a reciprocal within 5 %, from the bits of
+// its exponent, is enough; a division would take longer than all the rest.
+Weights weigh(Doubles residual, double knee, double tail) {
     constexpr std::int64_t bits_of_reciprocal = 0x7fde623822fc16e6;
     const Doubles size = simd::abs(residual);
     const auto over_size =
         __builtin_bit_cast(Doubles, bits_of_reciprocal - __builtin_bit_cast(simd::Mask, size));
     return {.weight = size <= knee ? broadcast(1) : tail * knee * simd::max(over_size, Doubles{}),
-            .pull = simd::min(simd::max(residual, broadcast(-knee)), broadcast(knee))};
+            .influence = simd::min(simd::max(residual, broadcast(-knee)), broadcast(knee))};
 }
 
 // A narrow problem's sums all fit in registers. `column(a, i)` gives the Jacobian's.
 template <std::int64_t width, class Column>
 void narrow_equations(const Column& column, const double* residual, std::int64_t rows,
                       Equations out) {
-    Doubles pulls[width] = {};
+    Doubles influences[width] = {};
     Doubles products[width][width] = {};
     for (std::int64_t i = 0; i < rows; i += lanes) {
-        const Weighing row = weigh(load(residual + i), out.knee, out.tail);
+        const Weights row = weigh(load(residual + i), out.knee, out.tail);
         Doubles x[width];
 #pragma GCC unroll 3
         for (std::int64_t a = 0; a < width; ++a) {
             x[a] = column(a, i);
-            pulls[a] += x[a] * row.pull;
+            influences[a] += x[a] * row.influence;
 #pragma GCC unroll 3
             for (std::int64_t b = 0; b <= a; ++b) products[a][b] += row.weight * x[a] * x[b];
         }
     }
     for (std::int64_t a = 0; a < width; ++a) {
-        out.gradient[a] = simd::sum(pulls[a]);
+        out.gradient[a] = simd::sum(influences[a]);
         for (std::int64_t b = 0; b <= a; ++b) {
             out.curvature[(a * width) + b] = simd::sum(products[a][b]);
         }
@@ -186,7 +186,7 @@ void decay_equations(DecayCurve curve, DecayRows rows, Equations out) {
     narrow_equations<3>(column, rows.residual, rows.rows, out);
 }
 
-// A wide one goes through its rows a strip at a time.
+// A wide problem is accumulated in strips of rows.
 void wide_design(Columns jacobian, const double* residual, Equations out) {
     const auto [knee, tail, gradient, curvature] = out;
     constexpr std::int64_t strip = 256;
@@ -199,14 +199,14 @@ void wide_design(Columns jacobian, const double* residual, Equations out) {
         const auto x = [=](std::int64_t column, std::int64_t v) {
             return load(jacobian.data + (column * jacobian.stride) + start + (v * lanes));
         };
-        Weighing rows[strip / lanes];
+        Weights rows[strip / lanes];
         for (std::int64_t v = 0; v < vectors; ++v) {
             rows[v] = weigh(load(residual + start + (v * lanes)), knee, tail);
         }
         for (std::int64_t a = 0; a < width; ++a) {
-            Doubles pull{};
-            for (std::int64_t v = 0; v < vectors; ++v) pull += x(a, v) * rows[v].pull;
-            gradient[a] += simd::sum(pull);
+            Doubles influence{};
+            for (std::int64_t v = 0; v < vectors; ++v) influence += x(a, v) * rows[v].influence;
+            gradient[a] += simd::sum(influence);
             for (std::int64_t b = 0; b <= a; ++b) {
                 Doubles sum{};
                 for (std::int64_t v = 0; v < vectors; ++v)
@@ -225,9 +225,9 @@ void linear_equations(Columns design, const double* residual, Equations out) {
 
 // Marks the hits 64 to a word, so that rows without one cost no branch.
 template <bool folded>
-Census bracket(const double* values, std::int64_t rows, double centre, double low, double high,
-               double* out) {
-    Census census{};
+BracketCounts bracket(const double* values, std::int64_t rows, double centre, double low,
+                      double high, double* out) {
+    BracketCounts counts{};
     for (std::int64_t start = 0; start < rows; start += 64) {
         const std::int64_t length = rows - start < 64 ? rows - start : 64;
         std::uint64_t under_low = 0;
@@ -245,32 +245,31 @@ Census bracket(const double* values, std::int64_t rows, double centre, double lo
             for (std::int64_t i = 0; i < length; i += lanes) mark(i);
         }
         const std::uint64_t real = ~0ULL >> (64 - length);
-        census.below += __builtin_popcountll(under_low & real);
+        counts.below += __builtin_popcountll(under_low & real);
         for (std::uint64_t hits = under_high & ~under_low & real; hits != 0; hits &= hits - 1) {
             const double value = values[start + __builtin_ctzll(hits)];
-            out[census.between++] = folded ? __builtin_fabs(value - centre) : value;
+            out[counts.between++] = folded ? __builtin_fabs(value - centre) : value;
         }
     }
-    return census;
+    return counts;
 }
 
-Census bracket(const double* values, std::int64_t rows, double centre, bool folded, double low,
-               double high, double* out) {
+BracketCounts bracket(const double* values, std::int64_t rows, double centre, bool folded,
+                      double low, double high, double* out) {
     return folded ? bracket<true>(values, rows, centre, low, high, out)
                   : bracket<false>(values, rows, centre, low, high, out);
 }
 
+constexpr Loops loops{.load_series = load_series,
+                      .linear_residuals = linear_residuals,
+                      .decay_residuals = decay_residuals,
+                      .loss = loss,
+                      .linear_equations = linear_equations,
+                      .decay_equations = decay_equations,
+                      .bracket = bracket};
+
 }  // namespace
 
-const Loops& loops_for(simd::Compiled) {
-    static constexpr Loops loops{.load_series = load_series,
-                                 .linear_residuals = linear_residuals,
-                                 .decay_residuals = decay_residuals,
-                                 .loss = loss,
-                                 .linear_equations = linear_equations,
-                                 .decay_equations = decay_equations,
-                                 .bracket = bracket};
-    return loops;
-}
+const Loops& Loops::for_target(simd::Compiled) { return loops; }
 
 }  // namespace dosetrace::huber

@@ -46,7 +46,7 @@ struct Equations {
 
 enum class Spacing : std::uint8_t { unusable, uneven, even };
 
-struct Census {
+struct BracketCounts {
     std::int64_t below;
     std::int64_t between;
 };
@@ -68,17 +68,17 @@ struct Loops {
 
     void (*linear_equations)(Columns design, const double* residual, Equations out);
 
-    // By the start, the rise and log(1 + rate).
+    // The normal equations for the start, the rise and log(1 + rate).
     void (*decay_equations)(DecayCurve curve, DecayRows rows, Equations out);
 
     // Sorts the values, or |value - centre| if `folded`, into those under `low`, which it counts,
     // and those from there up to but not including `high`, which it also copies out.
-    Census (*bracket)(const double* values, std::int64_t rows, double centre, bool folded,
-                      double low, double high, double* out);
-};
+    BracketCounts (*bracket)(const double* values, std::int64_t rows, double centre, bool folded,
+                             double low, double high, double* out);
 
-const Loops& loops_for(simd::Baseline);
-const Loops& loops_for(simd::Avx2);
-const Loops& loops_for(simd::Avx512);
+    static const Loops& for_target(simd::Baseline);
+    static const Loops& for_target(simd::Avx2);
+    static const Loops& for_target(simd::Avx512);
+};
 
 }  // namespace dosetrace::huber

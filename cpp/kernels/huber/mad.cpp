@@ -11,13 +11,13 @@ namespace {
 constexpr double normal_mad = 0.6744897501960817;
 
 // Counting is cheap and selecting is not, so a bracket of about twice this many values is moved
-// until it holds the middle.
-constexpr double few = 8;
-constexpr int most_moves = 8;
+// until it holds the median.
+constexpr double bracket_half_count = 8;
+constexpr int max_moves = 8;
 
 }  // namespace
 
-double Spread::measure(std::span<const double> residuals) {
+double Mad::measure(std::span<const double> residuals) {
     if (!middle_) middle_ = std::make_unique_for_overwrite<double[]>(residuals.size());
     if (deviation_ == 0) {
         // A rough size to start from: the median magnitude of a few residuals.
@@ -33,29 +33,29 @@ double Spread::measure(std::span<const double> residuals) {
     return deviation_ / normal_mad;
 }
 
-double Spread::median(std::span<const double> values, bool folded, double guess) {
+double Mad::median(std::span<const double> values, bool folded, double guess) {
     const std::int64_t rows = std::ssize(values);
     const std::int64_t lower_rank = (rows - 1) / 2;
     const std::int64_t upper_rank = rows / 2;
     // The distance from one value to the next near the middle of a normal sample.
     double spacing = (folded ? 2.3 : 3.7) * deviation_ / static_cast<double>(rows);
-    double reach = few * spacing;
-    Census census{};
-    for (int move = 0; !(census.below <= lower_rank && upper_rank < census.below + census.between);
+    double reach = bracket_half_count * spacing;
+    BracketCounts counts{};
+    for (int move = 0; !(counts.below <= lower_rank && upper_rank < counts.below + counts.between);
          ++move) {
-        if (move > most_moves) return std::numeric_limits<double>::quiet_NaN();
-        if (move == most_moves) reach = std::numeric_limits<double>::infinity();
-        census = loops_->bracket(values.data(), rows, centre_, folded, guess - reach, guess + reach,
+        if (move > max_moves) return std::numeric_limits<double>::quiet_NaN();
+        if (move == max_moves) reach = std::numeric_limits<double>::infinity();
+        counts = loops_->bracket(values.data(), rows, centre_, folded, guess - reach, guess + reach,
                                  middle_.get());
-        if (const auto held = static_cast<double>(census.between); held >= few) {
+        if (const auto held = static_cast<double>(counts.between); held >= bracket_half_count) {
             spacing = 2 * reach / held;
         }
-        const std::int64_t bracket_rank = census.below + (census.between / 2);
+        const std::int64_t bracket_rank = counts.below + (counts.between / 2);
         guess += spacing * static_cast<double>(upper_rank - bracket_rank);
         reach *= 1.5;
     }
-    const std::span<double> held(middle_.get(), static_cast<std::size_t>(census.between));
-    const auto upper = held.begin() + (upper_rank - census.below);
+    const std::span<double> held(middle_.get(), static_cast<std::size_t>(counts.between));
+    const auto upper = held.begin() + (upper_rank - counts.below);
     std::ranges::nth_element(held, upper);
     return lower_rank == upper_rank ? *upper
                                     : (*std::max_element(held.begin(), upper) + *upper) / 2;

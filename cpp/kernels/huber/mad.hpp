@@ -9,11 +9,11 @@
 
 namespace dosetrace::huber {
 
-class Spread {
+class Mad {
   public:
-    explicit Spread(const Loops& loops) : loops_(&loops) {}
+    explicit Mad(const Loops& loops) : loops_(&loops) {}
 
-    // Exact. `residuals` is padded as the loops need, and always equally long.
+    // The result is exact. `residuals` is padded as the loops need, and its length never changes.
     double measure(std::span<const double> residuals);
 
   private:

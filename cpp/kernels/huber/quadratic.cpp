@@ -25,7 +25,7 @@ double Quadratic::entry(std::size_t a, std::size_t b) const {
 }
 
 // The negative slope along parameter `a` at the current step.
-double Quadratic::downhill(std::size_t a) const {
+double Quadratic::negative_gradient(std::size_t a) const {
     double slope = gradient_[a];
     for (std::size_t b = 0; b < width_; ++b) slope -= entry(a, b) * step_[b];
     return slope;
@@ -39,7 +39,7 @@ void Quadratic::solve_free() {
     };
     for (std::size_t a = 0; a < width_; ++a) {
         double pivot = entry(a, a);
-        move_[a] = downhill(a);
+        move_[a] = negative_gradient(a);
         for (std::size_t b = 0; b < a; ++b) {
             double rest = entry(a, b);
             for (std::size_t k = 0; k < b; ++k) rest -= factor(a, k) * factor(b, k);
@@ -83,16 +83,17 @@ double Quadratic::solve(std::span<const double> point, std::span<const double> l
         }
         double strongest = 0;
         for (std::size_t a = 0; a < width_; ++a) {
-            const double pull =
-                held_[a] == 0 ? 0 : -held_[a] * downhill(a) / std::sqrt(entry(a, a));
-            if (pull > strongest) chosen = a;
-            strongest = std::max(strongest, pull);
+            const double influence =
+                held_[a] == 0 ? 0 : -held_[a] * negative_gradient(a) / std::sqrt(entry(a, a));
+            if (influence > strongest) chosen = a;
+            strongest = std::max(strongest, influence);
         }
         if (chosen == width_) break;
         held_[chosen] = 0;
     }
     double gain = 0;
-    for (std::size_t a = 0; a < width_; ++a) gain += step_[a] * (gradient_[a] + downhill(a)) / 2;
+    for (std::size_t a = 0; a < width_; ++a)
+        gain += step_[a] * (gradient_[a] + negative_gradient(a)) / 2;
     return gain;
 }
 

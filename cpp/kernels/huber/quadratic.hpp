@@ -14,8 +14,7 @@ class Quadratic {
     double* gradient() { return gradient_.data(); }
     double* curvature() { return curvature_.data(); }  // the lower triangle, row by row
 
-    // Finds the best step that keeps `point` from `lower` to `upper`, and returns how much it
-    // gains.
+    // Finds the best step that keeps `point` from `lower` to `upper`, and returns its gain.
     double solve(std::span<const double> point, std::span<const double> lower,
                  std::span<const double> upper);
 
@@ -23,7 +22,7 @@ class Quadratic {
 
   private:
     double entry(std::size_t a, std::size_t b) const;
-    double downhill(std::size_t a) const;
+    double negative_gradient(std::size_t a) const;
     void solve_free();
 
     std::size_t width_;

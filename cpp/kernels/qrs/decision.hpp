@@ -6,7 +6,7 @@
 //   search-back        a long interval costs, so a peak down to half the threshold may fill it
 //   refractory period  no sequence holds two beats closer than this
 //   T-wave test        a much gentler peak soon after a beat costs more than it can earn
-// A short interval costs too, and all the more in noise, where rhythm is the better witness.
+// A short interval costs too, and all the more in noise, where rhythm is more reliable than height.
 #pragma once
 
 #include "kernels/qrs/levels.hpp"
@@ -20,16 +20,18 @@ constexpr double look_ahead_s = 1.4;
 constexpr double refractory_s = 0.2;
 constexpr double search_back_share = 0.5;
 
-enum class Call : std::uint8_t { beat, noise, refractory };
+enum class Decision : std::uint8_t { beat, noise, refractory };
 
-// Judges ahead[0], which is over the search-back's share of the threshold.
-Call weigh(const Ahead& ahead, const Levels& levels, double threshold, double fs);
+// Classifies ahead[0], which is already known to exceed the search-back threshold.
+Decision classify_candidate(const LookAhead& ahead, const Levels& levels, double threshold,
+                            double fs);
 
-inline Call judge(const Ahead& ahead, const Levels& levels, double fs) {
-    if (ahead[0].sample - levels.last_beat().sample < refractory_s * fs) return Call::refractory;
+inline Decision classify(const LookAhead& ahead, const Levels& levels, double fs) {
+    if (ahead[0].sample - levels.last_beat().sample < refractory_s * fs)
+        return Decision::refractory;
     const double threshold = levels.threshold();
-    if (!(ahead[0].height > search_back_share * threshold)) return Call::noise;
-    return weigh(ahead, levels, threshold, fs);
+    if (!(ahead[0].height > search_back_share * threshold)) return Decision::noise;
+    return classify_candidate(ahead, levels, threshold, fs);
 }
 
 }  // namespace dosetrace::qrs

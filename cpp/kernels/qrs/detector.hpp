@@ -15,17 +15,20 @@
 
 namespace dosetrace::qrs {
 
+constexpr double min_fs = 50;
+constexpr double max_fs = 4000;
+
 struct Beats {
     std::vector<std::int64_t> sample;
-    std::vector<double> clarity;  // height over that of the noise around it; NaN if a gap hides it
+    std::vector<double> snr;  // height over that of the nearby noise; NaN if a gap hides the beat
 };
 
 class Detector {
   public:
-    // Throws std::invalid_argument outside 50-4000 Hz.
+    // Throws std::invalid_argument unless `fs` is from `min_fs` to `max_fs`.
     explicit Detector(double fs);
 
-    // Appends the beats that `samples` settle.
+    // Appends the beats that become final with `samples`.
     template <class Sample>
     void push(std::span<const Sample> samples, Beats& beats) {
         for (std::size_t start = 0; start < samples.size(); start += block_) {
@@ -37,13 +40,13 @@ class Detector {
         }
     }
 
-    // Settles what is left, as a gap would.
+    // Decides the remaining peaks, as if a gap followed.
     void flush(Beats& beats);
 
   private:
     Detector(double fs, std::int64_t block, const Loops& loops);
-    void advance(Beats& beats, Upcoming upcoming);
-    void decide(const Ahead& ahead, Beats& beats);
+    void advance(Beats& beats, Prefetch prefetch);
+    void decide(const LookAhead& ahead, Beats& beats);
     void move_to_r_peaks(Beats& beats, std::size_t first);
 
     const Loops* loops_;

@@ -98,7 +98,7 @@ template <std::int64_t count, class Input>
 // All of the input stays in registers, and moves on by one lane for each tap. The taps fill
 // `vectors` vectors, the last perhaps in part.
 template <std::int64_t vectors>
-[[gnu::always_inline]] inline void convolve(const double* in, Taps taps, Upcoming& upcoming,
+[[gnu::always_inline]] inline void convolve(const double* in, Taps taps, Prefetch& prefetch,
                                             Sums& sums) {
     Doubles held[vectors + in_flight];
 #pragma GCC unroll 16
@@ -109,7 +109,7 @@ template <std::int64_t vectors>
         for (std::int64_t v = vectors + in_flight - 1; v >= 0; --v) {
             held[v] = simd::delayed<1>(held[v > 0 ? v - 1 : 0], held[v]);
         }
-        simd::fetch_some(upcoming);
+        simd::prefetch_some(prefetch);
     };
     std::int64_t k = 0;
 #pragma GCC unroll 1
@@ -136,7 +136,7 @@ template <std::int64_t count>
 // The last group of taps fills `vectors` vectors, the last perhaps in part. A branch on their
 // number would have the compiler load for both sides first, and run out of registers.
 template <std::int64_t vectors>
-[[gnu::always_inline]] inline void convolve(const double* in, Taps taps, Upcoming& upcoming,
+[[gnu::always_inline]] inline void convolve(const double* in, Taps taps, Prefetch& prefetch,
                                             Sums& sums) {
     std::int64_t k = 0;
     for (; k + (held_taps * lanes) < taps.length; k += held_taps * lanes)
@@ -144,14 +144,14 @@ template <std::int64_t vectors>
     const std::int64_t shorter = taps.length - ((vectors - 1) * lanes);
     sweep<vectors>(in, taps.values, k, shorter, sums);
     if constexpr (vectors > 1) sweep<vectors - 1>(in, taps.values, shorter, k + lanes, sums);
-    for (std::int64_t line = 0; line < lanes; ++line) simd::fetch_some(upcoming);
+    for (std::int64_t line = 0; line < lanes; ++line) simd::prefetch_some(prefetch);
 }
 #endif
 
 template <std::int64_t vectors>
 void filter_by(const double* in, std::int64_t count, Taps taps, double* out, double* squares,
-               Upcoming& upcoming) {
-    Upcoming next = upcoming;
+               Prefetch& prefetch) {
+    Prefetch next = prefetch;
     for (std::int64_t i = 0; i < count; i += in_flight * lanes) {
         Sums sums = {};
         convolve<vectors>(in + i, taps, next, sums);
@@ -161,20 +161,20 @@ void filter_by(const double* in, std::int64_t count, Taps taps, double* out, dou
             if (squares) store(squares + i + (v * lanes), sums[v] * sums[v]);
         }
     }
-    upcoming = next;
+    prefetch = next;
 }
 
 inline void filter(const double* in, std::int64_t count, Taps taps, double* out, double* squares,
-                   Upcoming& upcoming) {
+                   Prefetch& prefetch) {
 #ifdef DOSETRACE_TARGET_AVX512
-    static_assert(most_taps == 5 * 8);
+    static_assert(max_taps == 5 * 8);
     constexpr decltype(&filter) by_length[] = {filter_by<1>, filter_by<2>, filter_by<3>,
                                                filter_by<4>, filter_by<5>};
-    by_length[(taps.length - 1) / lanes](in, count, taps, out, squares, upcoming);
+    by_length[(taps.length - 1) / lanes](in, count, taps, out, squares, prefetch);
 #else
     constexpr decltype(&filter) by_rest[held_taps] = {filter_by<1>, filter_by<2>, filter_by<3>,
                                                       filter_by<4>};
-    by_rest[(taps.length - 1) / lanes % held_taps](in, count, taps, out, squares, upcoming);
+    by_rest[(taps.length - 1) / lanes % held_taps](in, count, taps, out, squares, prefetch);
 #endif
 }
 

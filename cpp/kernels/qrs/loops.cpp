@@ -10,6 +10,9 @@
 namespace dosetrace::qrs {
 namespace {
 
+using simd::max_lane;
+using simd::min_lane;
+
 constexpr double infinity = __builtin_inf();
 
 // Folds `count` values into one vector. The last load overlaps the one before it.
@@ -29,47 +32,24 @@ Doubles highest(const double* in, std::int64_t count) {
     return fold(in, count, -infinity, [](Doubles a, Doubles b) { return simd::max(a, b); });
 }
 
-// Folds a vector's lanes as a tree, which is quicker than one after the other.
-template <class Join>
-double across(Doubles values, Join join) {
-#if defined(DOSETRACE_TARGET_AVX512)
-    values = join(values, __builtin_shufflevector(values, values, 4, 5, 6, 7, 0, 1, 2, 3));
-    values = join(values, __builtin_shufflevector(values, values, 2, 3, 0, 1, 6, 7, 4, 5));
-    return join(values, __builtin_shufflevector(values, values, 1, 0, 3, 2, 5, 4, 7, 6))[0];
-#elif defined(DOSETRACE_TARGET_AVX2)
-    values = join(values, __builtin_shufflevector(values, values, 2, 3, 0, 1));
-    return join(values, __builtin_shufflevector(values, values, 1, 0, 3, 2))[0];
-#else
-    return join(values, __builtin_shufflevector(values, values, 1, 0))[0];
-#endif
-}
-
-double least(Doubles values) {
-    return across(values, [](Doubles a, Doubles b) { return simd::min(a, b); });
-}
-
-double greatest(Doubles values) {
-    return across(values, [](Doubles a, Doubles b) { return simd::max(a, b); });
-}
-
 double sum(Doubles values) {
-    return across(values, [](Doubles a, Doubles b) { return a + b; });
+    return simd::reduce_lanes(values, [](Doubles a, Doubles b) { return a + b; });
 }
 
 Extremes extremes(const double* in, std::int64_t count) {
-    const double low = least(lowest(in, count));
-    const double high = greatest(highest(in, count));
+    const double low = min_lane(lowest(in, count));
+    const double high = max_lane(highest(in, count));
     Doubles at_low = broadcast(infinity);
     Doubles at_high = at_low;
     for (std::int64_t i = (count - 1) / lanes * lanes; i >= 0; i -= lanes) {
-        const Doubles places = simd::ordinals() + static_cast<double>(i);
+        const Doubles places = simd::lane_indices() + static_cast<double>(i);
         at_low = load(in + i) == low ? places : at_low;
         at_high = load(in + i) == high ? places : at_high;
     }
-    return {.low = low, .high = high, .at_low = least(at_low), .at_high = least(at_high)};
+    return {.low = low, .high = high, .at_low = min_lane(at_low), .at_high = min_lane(at_high)};
 }
 
-// Tests against the two neighbours first, 64 samples to a word, then looks closer at what is left.
+// Compares each sample with its two neighbours, 64 to a word, then tests the whole radius.
 std::int64_t find_maxima(const double* in, std::int64_t count, std::int64_t radius,
                          std::int32_t* found) {
     std::int64_t tops_in_all = 0;
@@ -104,7 +84,7 @@ std::int64_t find_maxima(const double* in, std::int64_t count, std::int64_t radi
     return total;
 }
 
-// Of the band-passed slope, its first difference, and the ECG's change with and without its sign.
+// The energy of the band-passed slope and of its difference, and the ECG's net and total change.
 struct ShapeSums {
     Doubles energy{};
     Doubles change_energy{};
@@ -140,7 +120,8 @@ void describe(const Envelope& in, const std::int32_t* found, std::int64_t count,
         const ShapeSums sums = shape_sums(in.band + i, in.slope + i, (2 * in.qrs_radius) + 1);
         out.sample[k] = in.first_sample + (static_cast<double>(i) * in.width);
         out.height[k] = in.energy[i];
-        out.trough[k] = least(lowest(in.energy + i - in.trough_radius, (2 * in.trough_radius) + 1));
+        out.trough[k] =
+            min_lane(lowest(in.energy + i - in.trough_radius, (2 * in.trough_radius) + 1));
         out.count[k] = sum(sums.energy);
         out.tallest[k] = sum(sums.change_energy);
         out.background[k] = sum(sums.net);
@@ -153,9 +134,9 @@ void describe(const Envelope& in, const std::int32_t* found, std::int64_t count,
         const Doubles gain2 = load(out.tallest + k) / load(out.count + k);
         const Doubles radians =
             simd::sqrt(gain2) * (1 + (gain2 * ((1. / 24) + (gain2 * (3. / 640)))));
-        store(out.pitch_hz + k, radians * in.hz_per_radian);
+        store(out.mean_frequency_hz + k, radians * in.hz_per_radian);
         const Doubles total = load(out.contrast + k);
-        store(out.one_way + k,
+        store(out.monotonicity + k,
               total > 0 ? simd::abs(load(out.background + k)) / total : broadcast(1));
     }
 }
@@ -167,21 +148,22 @@ void look_ahead(PeakColumns peaks, std::int64_t due, double reach) {
         Doubles count = broadcast(1);
         Doubles tallest{};
         Doubles height = load(peaks.height + i);
-        Doubles pitch_hz = load(peaks.pitch_hz + i);
+        Doubles mean_frequency_hz = load(peaks.mean_frequency_hz + i);
         Doubles troughs = load(peaks.trough + i);
         for (std::int64_t k = i + 1; simd::bits_below(load(peaks.sample + k), last + 1) != 0; ++k) {
             const Doubles sample = load(peaks.sample + k);
             const Doubles other = sample <= last ? load(peaks.height + k) : Doubles{};
             tallest = other > height ? count : tallest;
-            pitch_hz = other > height ? load(peaks.pitch_hz + k) : pitch_hz;
+            mean_frequency_hz =
+                other > height ? load(peaks.mean_frequency_hz + k) : mean_frequency_hz;
             height = simd::max(other, height);
             troughs = sample <= last ? troughs + load(peaks.trough + k) : troughs;
             count = sample <= last ? count + 1 : count;
         }
         const Doubles background = troughs / count;
-        pitch_hz =
-            simd::min(simd::max(pitch_hz, broadcast(broadest_qrs_hz)), broadcast(narrow_qrs_hz));
-        const Doubles breadth = narrow_qrs_hz / pitch_hz;
+        mean_frequency_hz = simd::min(simd::max(mean_frequency_hz, broadcast(broadest_qrs_hz)),
+                                      broadcast(narrow_qrs_hz));
+        const Doubles breadth = narrow_qrs_hz / mean_frequency_hz;
         store(peaks.count + i, count);
         store(peaks.tallest + i, tallest);
         store(peaks.background + i, background);
@@ -189,20 +171,19 @@ void look_ahead(PeakColumns peaks, std::int64_t due, double reach) {
     }
 }
 
+constexpr Loops loops{.widen_int16 = widen<std::int16_t>,
+                      .widen_float = widen<float>,
+                      .widen_double = widen<double>,
+                      .decimate = decimate,
+                      .differentiate = differentiate,
+                      .filter = filter,
+                      .find_maxima = find_maxima,
+                      .describe = describe,
+                      .look_ahead = look_ahead,
+                      .extremes = extremes};
+
 }  // namespace
 
-const Loops& loops_for(simd::Compiled) {
-    static constexpr Loops loops{.widen_int16 = widen<std::int16_t>,
-                                 .widen_float = widen<float>,
-                                 .widen_double = widen<double>,
-                                 .decimate = decimate,
-                                 .differentiate = differentiate,
-                                 .filter = filter,
-                                 .find_maxima = find_maxima,
-                                 .describe = describe,
-                                 .look_ahead = look_ahead,
-                                 .extremes = extremes};
-    return loops;
-}
+const Loops& Loops::for_target(simd::Compiled) { return loops; }
 
 }  // namespace dosetrace::qrs

@@ -8,21 +8,21 @@
 
 namespace dosetrace::qrs {
 
-using simd::Upcoming;
+using simd::Prefetch;
 
 // A loop may read or write this many values past the end of its range, and read `underrun` before.
 constexpr std::int64_t overrun = 72;
 constexpr std::int64_t underrun = 8;
 
 // Peaks are over 0.07 s apart, so no more than this many lie within the look-ahead.
-constexpr std::int64_t most_ahead = 24;
+constexpr std::int64_t max_ahead = 24;
 
-// Broad, fast complexes leave no trough between them, but noise is never so low in pitch.
+// Broad, fast complexes leave no trough between them, but noise never has so low a frequency.
 constexpr double narrow_qrs_hz = 14;
 constexpr double broadest_qrs_hz = 5;
 
-// The band-pass has 37 at the highest working rate.
-constexpr std::int64_t most_taps = 40;
+// The band-pass filter has 37 taps at the highest working rate.
+constexpr std::int64_t max_taps = 40;
 
 struct Taps {
     const double* values;
@@ -36,27 +36,27 @@ struct Envelope {
     const double* slope;
     std::int64_t qrs_radius;
     std::int64_t trough_radius;
-    double first_sample;  // of the input, which energy[0] stands for
+    double first_sample;  // the input sample that energy[0] corresponds to
     double width;         // input samples to a working sample
     double hz_per_radian;
 };
 
 struct PeakColumns {
-    // As in Peak, and the envelope's lowest value nearby.
+    // The fields of Peak, then the envelope's lowest value nearby.
     double* sample;
     double* height;
-    double* pitch_hz;
-    double* one_way;
+    double* mean_frequency_hz;
+    double* monotonicity;
     double* trough;
-    // Of the peak and those ahead of it: their number, the place of the tallest among them, their
-    // mean trough, and the tallest's height over that, with a bonus for a broad QRS.
+    // Statistics of the peak's look-ahead: the number of peaks, the index of the tallest, their
+    // mean trough, and the tallest's height over that mean, with a bonus for a broad QRS.
     double* count;
     double* tallest;
     double* background;
     double* contrast;
 };
 
-// The places are those of the first such values.
+// A tie gives the index of the first minimum or maximum.
 struct Extremes {
     double low;
     double high;
@@ -65,7 +65,7 @@ struct Extremes {
 };
 
 struct Loops {
-    // Exact in their range: no overrun.
+    // These convert to double, and do not overrun.
     void (*widen_int16)(const std::int16_t* in, std::int64_t count, double* out);
     void (*widen_float)(const float* in, std::int64_t count, double* out);
     void (*widen_double)(const double* in, std::int64_t count, double* out);
@@ -78,24 +78,25 @@ struct Loops {
 
     // The sum over k of taps[k] * in[i - k], and its square unless `squares` is null.
     void (*filter)(const double* in, std::int64_t count, Taps taps, double* out, double* squares,
-                   Upcoming& upcoming);
+                   Prefetch& prefetch);
 
-    // Lists each i that tops the `radius` values before it and is not topped by those after it.
+    // Lists each i that is the maximum within `radius` to each side. A tie goes to the earliest.
     std::int64_t (*find_maxima)(const double* in, std::int64_t count, std::int64_t radius,
                                 std::int32_t* found);
 
     void (*describe)(const Envelope& in, const std::int32_t* found, std::int64_t count,
                      PeakColumns out);
 
-    // For the first `due` peaks, over `reach` samples. The list ends in infinite samples.
+    // Fills in the look-ahead statistics of the first `due` peaks, over `reach` samples. The list
+    // must end in sentinels whose sample is infinite.
     void (*look_ahead)(PeakColumns peaks, std::int64_t due, double reach);
 
-    // Passes over NaN.
+    // Ignores NaN.
     Extremes (*extremes)(const double* in, std::int64_t count);
-};
 
-const Loops& loops_for(simd::Baseline);
-const Loops& loops_for(simd::Avx2);
-const Loops& loops_for(simd::Avx512);
+    static const Loops& for_target(simd::Baseline);
+    static const Loops& for_target(simd::Avx2);
+    static const Loops& for_target(simd::Avx512);
+};
 
 }  // namespace dosetrace::qrs

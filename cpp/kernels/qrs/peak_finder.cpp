@@ -75,7 +75,7 @@ PeakFinder::PeakFinder(double fs, std::int64_t block, const Loops& loops)
       energy_(2 * trough_radius_, (block / width_) + 1, 0),
       maxima_((block / width_) + 16) {}
 
-void PeakFinder::advance(const History& ecg, Peaks& peaks, Upcoming& upcoming) {
+void PeakFinder::advance(const History& ecg, Peaks& peaks, Prefetch& prefetch) {
     const std::int64_t start = slope_.end();
     const std::int64_t count = (ecg.end() / width_) - start;
     // Extending a history can move it, so each stage extends its output before the next reads it.
@@ -83,10 +83,10 @@ void PeakFinder::advance(const History& ecg, Peaks& peaks, Upcoming& upcoming) {
     loops_->differentiate((width_ > 1 ? level_ : ecg).at(start), count, slope_.extend(count));
     loops_->filter(slope_.at(start), count,
                    {.values = band_taps_.data(), .length = std::ssize(band_taps_)},
-                   band_.extend(count), power_.extend(count), upcoming);
+                   band_.extend(count), power_.extend(count), prefetch);
     loops_->filter(power_.at(start), count,
                    {.values = window_taps_.data(), .length = std::ssize(window_taps_)},
-                   energy_.extend(count), nullptr, upcoming);
+                   energy_.extend(count), nullptr, prefetch);
 
     const std::int64_t first = start - trough_radius_;
     const std::int64_t found =

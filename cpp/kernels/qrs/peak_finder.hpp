@@ -16,9 +16,9 @@ class PeakFinder {
     PeakFinder(double fs, std::int64_t block, const Loops& loops);
 
     // Reads up to `block` new samples from the end of `ecg` and appends the peaks they complete.
-    void advance(const History& ecg, Peaks& peaks, Upcoming& upcoming);
+    void advance(const History& ecg, Peaks& peaks, Prefetch& prefetch);
 
-    std::int64_t most_peaks_in_a_block() const { return (std::ssize(maxima_) / qrs_radius_) + 1; }
+    std::int64_t max_peaks_in_a_block() const { return (std::ssize(maxima_) / qrs_radius_) + 1; }
 
     // Every peak before this input sample has been reported.
     std::int64_t settled() const { return sample_of(energy_.end() - trough_radius_); }

@@ -11,22 +11,22 @@
 namespace dosetrace::qrs {
 
 struct Peak {
-    double sample;    // where it lies in the input, with the filters' delay removed; a whole number
-    double height;    // of the envelope, as an amplitude
-    double pitch_hz;  // RMS frequency: about 14 for a narrow QRS, under 9 for a T wave
-    double one_way;   // 0 for a wave that returns to where it began, 1 for a step
+    double sample;  // where it lies in the input, with the filters' delay removed; a whole number
+    double height;  // of the envelope, as an amplitude
+    double mean_frequency_hz;  // the RMS frequency: about 14 for a narrow QRS, under 9 for a T wave
+    double monotonicity;       // 0 for a wave that returns to where it began, 1 for a step
 };
 
 // A peak that is due, and those within the look-ahead after it.
-class Ahead {
+class LookAhead {
   public:
-    Ahead(const PeakColumns& columns, std::int64_t first) : columns_(&columns), first_(first) {}
+    LookAhead(const PeakColumns& columns, std::int64_t first) : columns_(&columns), first_(first) {}
 
     Peak operator[](std::int64_t i) const {
         return {.sample = columns_->sample[first_ + i],
                 .height = columns_->height[first_ + i],
-                .pitch_hz = columns_->pitch_hz[first_ + i],
-                .one_way = columns_->one_way[first_ + i]};
+                .mean_frequency_hz = columns_->mean_frequency_hz[first_ + i],
+                .monotonicity = columns_->monotonicity[first_ + i]};
     }
 
     double trough(std::int64_t i) const { return columns_->trough[first_ + i]; }
@@ -42,8 +42,8 @@ class Ahead {
 
 class Peaks {
   public:
-    explicit Peaks(std::int64_t most)
-        : stride_(((most + most_ahead + overrun) / 8 * 8) + 8), values_(column_count * stride_) {}
+    explicit Peaks(std::int64_t limit)
+        : stride_(((limit + max_ahead + overrun) / 8 * 8) + 8), values_(column_count * stride_) {}
 
     std::int64_t size() const { return size_; }
 
@@ -51,8 +51,8 @@ class Peaks {
         const auto at = [&](std::int64_t column) { return &values_[(column * stride_) + first]; };
         return {.sample = at(0),
                 .height = at(1),
-                .pitch_hz = at(2),
-                .one_way = at(3),
+                .mean_frequency_hz = at(2),
+                .monotonicity = at(3),
                 .trough = at(4),
                 .count = at(5),
                 .tallest = at(6),
@@ -60,7 +60,7 @@ class Peaks {
                 .contrast = at(8)};
     }
 
-    // Takes in the peaks that have been written after the last, and ends the list for the loops.
+    // Accepts the peaks that were written after the last one, and appends the loops' sentinels.
     void grow(std::int64_t count) {
         size_ += count;
         std::fill_n(&values_[size_], 16, std::numeric_limits<double>::infinity());

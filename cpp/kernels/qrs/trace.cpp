@@ -10,12 +10,12 @@ namespace {
 // Under half the refractory period, so that two beats cannot land on one sample.
 constexpr double search_radius_s = 0.085;
 
-// Where R and S are about as large, the side taken lately wins, and the intervals stay steady.
-constexpr double polarity_pull = 0.25;
+// Where R and S are about equally large, the recent polarity wins, so the intervals stay steady.
+constexpr double polarity_bias = 0.25;
 constexpr double adaptation = 0.125;
 
 constexpr double gap_radius_s = 0.12;
-constexpr double least_deflection_by_gap = 0.4;
+constexpr double min_deflection_by_gap = 0.4;
 
 Extremes finite_extremes(std::span<const double> window) {
     constexpr double infinity = std::numeric_limits<double>::infinity();
@@ -65,7 +65,7 @@ std::optional<RPeak> Trace::locate_r_peak(std::int64_t sample) {
     Extremes range = loops_->extremes(window.data(), std::ssize(window));
     if (!std::isfinite(range.high - range.low)) range = finite_extremes(window);
     const double lead = (range.high - baseline) - (baseline - range.low);
-    const double vote = lead + (polarity_pull * polarity_ * (range.high - range.low));
+    const double vote = lead + (polarity_bias * polarity_ * (range.high - range.low));
     polarity_ += adaptation * ((vote > 0) - (vote < 0) - polarity_);
 
     // A tie goes to whichever extreme comes first, which also holds for the inverted lead.
@@ -74,19 +74,19 @@ std::optional<RPeak> Trace::locate_r_peak(std::int64_t sample) {
 
     const double deflection = window[place] - baseline;
     const bool hidden =
-        deflection * deflection_ < least_deflection_by_gap * deflection_ * deflection_ &&
+        deflection * deflection_ < min_deflection_by_gap * deflection_ * deflection_ &&
         !std::all_of(history_.at(sample - gap_radius_), history_.at(sample + gap_radius_ + 1),
                      is_finite);
     // One spike counts for no more than twice the usual size.
-    const double most = size_ == 0 ? std::abs(deflection) : 2 * size_;
-    if (const double limited = std::clamp(deflection, -most, most); !hidden) {
+    const double limit = size_ == 0 ? std::abs(deflection) : 2 * size_;
+    if (const double limited = std::clamp(deflection, -limit, limit); !hidden) {
         deflection_ += adaptation * (limited - deflection_);
         size_ += adaptation * (std::abs(limited) - size_);
     }
     return RPeak{.sample = sample - radius_ + place, .hidden = hidden};
 }
 
-bool Trace::only_flickers(std::int64_t sample) const {
+bool Trace::is_quantisation_noise(std::int64_t sample) const {
     const std::span<const double> window = around(sample);
     const Extremes range = loops_->extremes(window.data(), std::ssize(window));
     const auto between = [=](double value) { return range.low < value && value < range.high; };

@@ -31,8 +31,8 @@ class Trace {
     // The extreme of the QRS near `sample`, unless all of it is missing.
     std::optional<RPeak> locate_r_peak(std::int64_t sample);
 
-    // Whether the ECG near `sample` holds three levels at most, as a flat line's last bit does.
-    bool only_flickers(std::int64_t sample) const;
+    // Whether the ECG near `sample` has at most three levels, like a quantised flat line.
+    bool is_quantisation_noise(std::int64_t sample) const;
 
   private:
     std::span<const double> around(std::int64_t sample) const;
@@ -41,8 +41,8 @@ class Trace {
     std::int64_t radius_;
     std::int64_t gap_radius_;
     History history_;
-    double deflection_ = 0;  // the usual one, with its sign
-    double size_ = 0;        // and without
+    double deflection_ = 0;  // the running mean of the R peak's deflection
+    double size_ = 0;        // the running mean of its magnitude
     double polarity_ = 0;    // towards +1 while R waves point up, -1 while they point down
 };
 

@@ -1,9 +1,11 @@
-// Layout: contiguous doubles, in runs short enough for the first-level cache.
+// Layout: contiguous doubles, in runs short enough for the first-level cache. A three-axis row is
+// four lanes, of which the last is never used. Its sums are taken about the block's first row, so
+// that an offset costs no precision. Reading the rows bounds the speed.
 #include "kernels/stats/loops.hpp"
 
 #include "simd/vector.hpp"
 
-namespace dosetrace::series {
+namespace dosetrace::stats {
 namespace {
 
 using simd::Doubles;
@@ -39,7 +41,7 @@ double count_of(Mask sums) {
     return static_cast<double>(total);
 }
 
-Status judge_window(const double* in, std::int64_t width, Limits limits) {
+ExtremeCounts count_extremes(const double* in, std::int64_t width) {
     Range even;
     Range odd;
     std::int64_t i = 0;
@@ -48,8 +50,8 @@ Status judge_window(const double* in, std::int64_t width, Limits limits) {
         odd.add(simd::load(in + i + lanes));
     }
     each_vector(in + i, width - i, [&](Doubles values) { even.add(values); });
-    const double low = simd::least(simd::min(even.lows, odd.lows));
-    const double high = -simd::least(-simd::max(even.highs, odd.highs));
+    const double low = simd::min_lane(simd::min(even.lows, odd.lows));
+    const double high = simd::max_lane(simd::max(even.highs, odd.highs));
 
     Mask finite{};
     Mask lowest{};
@@ -59,14 +61,10 @@ Status judge_window(const double* in, std::int64_t width, Limits limits) {
         lowest += values == low;
         highest += values == high;
     });
-    const double present = count_of(finite);
-    const double at_low = count_of(lowest);
-    const double at_high = count_of(highest);
-    if (present < (1 - limits.missing) * static_cast<double>(width)) return missing;
-    if (low == high) return flat;
-    const bool swings =
-        at_low > limits.on_each_rail * present && at_high > limits.on_each_rail * present;
-    return swings || at_low + at_high > limits.on_rails * present ? clipped : good;
+    return {.present = count_of(finite),
+            .at_min = count_of(lowest),
+            .at_max = count_of(highest),
+            .constant = low == high};
 }
 
 void moving_sums(const double* in, std::int64_t count, std::int64_t width, double* out) {
@@ -100,7 +98,7 @@ Moments moments(const double* in, std::int64_t count) {
         .count = simd::sum(counts), .sum = simd::sum(sums), .sum_of_squares = simd::sum(squares)};
 }
 
-// By selections alone, as a search would be mispredicted.
+// Branch-free, because the branches of a search would be mispredicted.
 void exchange(double* sorted, std::int64_t count, double leaving, double entering) {
     const Doubles infinity = simd::broadcast(__builtin_inf());
     Doubles before = -infinity;
@@ -114,14 +112,127 @@ void exchange(double* sorted, std::int64_t count, double leaving, double enterin
     }
 }
 
-}  // namespace
+// No wider than the target's vectors, or the compiler would compare lane by lane.
+constexpr int part_lanes = simd::lanes < 4 ? 2 : 4;
+constexpr int parts = 4 / part_lanes;
+using Part [[gnu::vector_size(part_lanes * sizeof(double))]] = double;
 
-const Loops& loops_for(simd::Compiled) {
-    static constexpr Loops loops{.judge_window = judge_window,
-                                 .moving_sums = moving_sums,
-                                 .moments = moments,
-                                 .exchange = exchange};
-    return loops;
+struct Row {
+    Part part[parts];
+
+    double operator[](int axis) const { return part[axis / part_lanes][axis % part_lanes]; }
+};
+
+// This reads one value past the row.
+Row load_overreading(const double* values) {
+    Row row;
+    for (std::int64_t i = 0; i < parts; ++i)
+        std::memcpy(&row.part[i], values + (i * part_lanes), sizeof(Part));
+    return row;
 }
 
-}  // namespace dosetrace::series
+Row load_row(const double* values) {
+    const double padded[4] = {values[0], values[1], values[2], 0};
+    return load_overreading(padded);
+}
+
+// Rotates the axes to y, z, x.
+Row rotated(const Row& row) {
+#if defined(DOSETRACE_TARGET_AVX2) || defined(DOSETRACE_TARGET_AVX512)
+    return {__builtin_shufflevector(row.part[0], row.part[0], 1, 2, 0, 3)};
+#else
+    return {__builtin_shufflevector(row.part[0], row.part[1], 1, 2), row.part[0]};
+#endif
+}
+
+struct Sums {
+    Row origin;
+    Row min = origin;
+    Row max = origin;
+    Row total{};
+    Row squares{};
+    Row products{};
+    std::int64_t count = 0;
+
+    void add(const Row& row) {
+        Row offset;
+        for (int i = 0; i < parts; ++i) offset.part[i] = row.part[i] - origin.part[i];
+        const Row next = rotated(offset);
+        for (int i = 0; i < parts; ++i) {
+            total.part[i] += offset.part[i];
+            squares.part[i] += offset.part[i] * offset.part[i];
+            products.part[i] += offset.part[i] * next.part[i];
+            min.part[i] = simd::min(min.part[i], row.part[i]);
+            max.part[i] = simd::max(max.part[i], row.part[i]);
+        }
+        ++count;
+    }
+
+    void join(const Sums& other) {
+        for (int i = 0; i < parts; ++i) {
+            total.part[i] += other.total.part[i];
+            squares.part[i] += other.squares.part[i];
+            products.part[i] += other.products.part[i];
+            min.part[i] = simd::min(min.part[i], other.min.part[i]);
+            max.part[i] = simd::max(max.part[i], other.max.part[i]);
+        }
+        count += other.count;
+    }
+
+    AxisMoments moments() const {
+        AxisMoments out{};
+        out.count = static_cast<double>(count);
+        Row mean;
+        for (int i = 0; i < parts; ++i) mean.part[i] = total.part[i] / out.count;
+        for (int axis = 0; axis < 3; ++axis) {
+            const double about_mean = squares[axis] - (total[axis] * mean[axis]);
+            out.mean[axis] = origin[axis] + mean[axis];
+            out.squares[axis] = about_mean < 0 ? 0 : about_mean;
+            out.products[axis] = products[axis] - (total[axis] * mean[(axis + 1) % 3]);
+            out.min[axis] = min[axis];
+            out.max[axis] = max[axis];
+        }
+        return out;
+    }
+};
+
+bool is_finite_row(const double* row) { return __builtin_isfinite(row[0] + row[1] + row[2]); }
+
+AxisMoments moments_with_gaps(const double* first, std::int64_t rows, std::int64_t stride) {
+    for (; rows > 0 && !is_finite_row(first); --rows) first += stride;
+    if (rows == 0) return {};
+    Sums sums{.origin = load_row(first)};
+    for (std::int64_t i = 0; i < rows; ++i) {
+        if (is_finite_row(first + (i * stride))) sums.add(load_row(first + (i * stride)));
+    }
+    return sums.moments();
+}
+
+AxisMoments axis_moments(const double* first, std::int64_t rows, std::int64_t stride) {
+    constexpr std::int64_t prefetch_values = 512;
+    Sums even{.origin = load_row(first)};
+    Sums odd = even;
+    std::int64_t i = 0;
+    for (; i + 2 < rows; i += 2) {
+        const double* row = first + (i * stride);
+        __builtin_prefetch(row + prefetch_values);
+        even.add(load_overreading(row));
+        odd.add(load_overreading(row + stride));
+    }
+    for (; i < rows; ++i) even.add(load_row(first + (i * stride)));
+    even.join(odd);
+    const AxisMoments out = even.moments();
+    return is_finite_row(out.mean) ? out : moments_with_gaps(first, rows, stride);
+}
+
+constexpr Loops loops{.count_extremes = count_extremes,
+                      .moving_sums = moving_sums,
+                      .moments = moments,
+                      .axis_moments = axis_moments,
+                      .exchange = exchange};
+
+}  // namespace
+
+const Loops& Loops::for_target(simd::Compiled) { return loops; }
+
+}  // namespace dosetrace::stats

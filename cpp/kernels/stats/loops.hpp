@@ -1,20 +1,19 @@
-// The loops of the small passes.
+// The vectorised loops of stats.hpp and windows.hpp.
 #pragma once
 
 #include <cstdint>
 
 #include "simd/target.hpp"
 
-namespace dosetrace::series {
+namespace dosetrace::stats {
 
-// The largest shares of a window's samples that pass.
-struct Limits {
-    double missing;
-    double on_rails;
-    double on_each_rail;
+// How many samples are finite, and how many equal the minimum and the maximum.
+struct ExtremeCounts {
+    double present;
+    double at_min;
+    double at_max;
+    bool constant;
 };
-
-enum Status : std::uint8_t { good, missing, flat, clipped };
 
 struct Moments {
     double count;
@@ -22,24 +21,36 @@ struct Moments {
     double sum_of_squares;
 };
 
+// The moments of the rows whose three axes are all finite. If `count` is 0, the rest is undefined.
+struct AxisMoments {
+    double count;
+    double mean[3];
+    double squares[3];   // the sums of squares about the mean
+    double products[3];  // the sums of xy, yz and zx about the means
+    double min[3];
+    double max[3];
+};
+
 // None reads or writes beyond its range.
 struct Loops {
-    // By how its samples lie between its extremes.
-    Status (*judge_window)(const double* in, std::int64_t width, Limits limits);
+    ExtremeCounts (*count_extremes)(const double* in, std::int64_t width);
 
     // out[i] is the sum of in[i] to in[i + width - 1], in that order.
     void (*moving_sums)(const double* in, std::int64_t count, std::int64_t width, double* out);
 
-    // Of the finite values.
+    // Counts and sums only the finite values.
     Moments (*moments)(const double* in, std::int64_t count);
+
+    // For one three-axis sensor. Rows are `stride` values apart, and there is at least one.
+    AxisMoments (*axis_moments)(const double* first, std::int64_t rows, std::int64_t stride);
 
     // Takes one value out of a sorted list and puts another in. The list is filled up with infinity
     // to a multiple of eight.
     void (*exchange)(double* sorted, std::int64_t count, double leaving, double entering);
+
+    static const Loops& for_target(simd::Baseline);
+    static const Loops& for_target(simd::Avx2);
+    static const Loops& for_target(simd::Avx512);
 };
 
-const Loops& loops_for(simd::Baseline);
-const Loops& loops_for(simd::Avx2);
-const Loops& loops_for(simd::Avx512);
-
-}  // namespace dosetrace::series
+}  // namespace dosetrace::stats

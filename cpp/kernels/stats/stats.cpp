@@ -5,18 +5,14 @@
 #include <limits>
 #include <vector>
 
-namespace dosetrace::series {
+namespace dosetrace::stats {
 namespace {
 
 constexpr double nan = std::numeric_limits<double>::quiet_NaN();
 
-const Loops& active_loops() {
-    return simd::dispatch([](auto tag) -> auto& { return loops_for(tag); });
-}
-
 }  // namespace
 
-void moving_means(std::span<const double> values, std::size_t width, double least,
+void moving_means(std::span<const double> values, std::size_t width, double min_count,
                   std::span<double> out) {
     std::vector<double> present(values.size());
     std::vector<double> counted(values.size() + 1);
@@ -24,17 +20,17 @@ void moving_means(std::span<const double> values, std::size_t width, double leas
         present[i] = std::isfinite(values[i]) ? values[i] : 0;
         counted[i + 1] = counted[i] + (std::isfinite(values[i]) ? 1 : 0);
     }
-    active_loops().moving_sums(present.data(), std::ssize(out), static_cast<std::int64_t>(width),
-                               out.data());
+    simd::active<Loops>().moving_sums(present.data(), std::ssize(out),
+                                      static_cast<std::int64_t>(width), out.data());
     for (std::size_t i = 0; i < out.size(); ++i) {
         const double count = counted[i + width] - counted[i];
-        out[i] = count >= least ? out[i] / count : nan;
+        out[i] = count >= min_count ? out[i] / count : nan;
     }
 }
 
-void moving_quantiles(std::span<const double> values, std::size_t width, double least, double share,
-                      std::span<double> out) {
-    const auto exchange = active_loops().exchange;
+void moving_quantiles(std::span<const double> values, std::size_t width, double min_count,
+                      double quantile, std::span<double> out) {
+    const auto exchange = simd::active<Loops>().exchange;
     constexpr double infinity = std::numeric_limits<double>::infinity();
     const auto padded = static_cast<std::int64_t>((width + 7) / 8 * 8);
     std::vector<double> sorted(padded, infinity);
@@ -46,7 +42,8 @@ void moving_quantiles(std::span<const double> values, std::size_t width, double 
         exchange(sorted.data(), padded, leaves ? values[i - width] : infinity,
                  enters ? values[i] : infinity);
         if (i + 1 >= width)
-            out[i + 1 - width] = count >= least ? sorted[std::lrint(share * (count - 1))] : nan;
+            out[i + 1 - width] =
+                count >= min_count ? sorted[std::lrint(quantile * (count - 1))] : nan;
     }
 }
 
@@ -58,7 +55,7 @@ void magnitudes(std::span<const double> rows, std::span<double> out) {
 }
 
 Moments moments(std::span<const double> values) {
-    return active_loops().moments(values.data(), std::ssize(values));
+    return simd::active<Loops>().moments(values.data(), std::ssize(values));
 }
 
 void decode(std::span<const Coded> columns, std::span<double> out) {
@@ -75,4 +72,4 @@ void decode(std::span<const Coded> columns, std::span<double> out) {
     }
 }
 
-}  // namespace dosetrace::series
+}  // namespace dosetrace::stats

@@ -1,4 +1,4 @@
-// Small passes over a series in which NaN marks what is missing. Each output depends on its own
+// Simple statistics of a series in which NaN marks what is missing. Each output depends on its own
 // inputs alone, so it is the same however a stream is cut.
 #pragma once
 
@@ -7,17 +7,17 @@
 
 #include "kernels/stats/loops.hpp"
 
-namespace dosetrace::series {
+namespace dosetrace::stats {
 
-// out[i] sums up values[i] to values[i + width - 1], and is NaN if under `least` are present.
-void moving_means(std::span<const double> values, std::size_t width, double least,
+// out[i] is the mean of the `width` values from i on, or NaN if under `min_count` are present.
+void moving_means(std::span<const double> values, std::size_t width, double min_count,
                   std::span<double> out);
 
-// Likewise, the value at rank `share` among those present.
-void moving_quantiles(std::span<const double> values, std::size_t width, double least, double share,
-                      std::span<double> out);
+// out[i] is a quantile of the `width` values from i on, or NaN if under `min_count` are present.
+void moving_quantiles(std::span<const double> values, std::size_t width, double min_count,
+                      double quantile, std::span<double> out);
 
-// The length of each row of three.
+// The Euclidean norm of each row of three.
 void magnitudes(std::span<const double> rows, std::span<double> out);
 
 Moments moments(std::span<const double> values);
@@ -30,4 +30,4 @@ struct Coded {
 // Writes the columns' values row by row.
 void decode(std::span<const Coded> columns, std::span<double> out);
 
-}  // namespace dosetrace::series
+}  // namespace dosetrace::stats

@@ -23,12 +23,12 @@ constexpr std::int64_t prefetch_distance = 512;
 // A histogram nearer to zero than this has no sign: it is what underflow leaves of a flat input.
 constexpr double dead_band = 1e-150;
 
-// y[n] = keep * y[n - 1] + input[n]
+// y[n] = decay * y[n - 1] + input[n]
 class Recursion {
   public:
-    Recursion(double keep, const Memory& memory) {
-        for (int stage = 0; stage <= stages; ++stage, keep *= keep) {
-            powers_[stage] = broadcast(keep);
+    Recursion(double decay, const Memory& memory) {
+        for (int stage = 0; stage <= stages; ++stage, decay *= decay) {
+            powers_[stage] = broadcast(decay);
             before_[stage] = load(memory[stage]);
         }
     }
@@ -73,10 +73,10 @@ Changes changes_at(const double* x) {
 }
 
 bool ema(const double* x, std::int64_t count, State& state, double* out, double* /*unused*/) {
-    const double keep = state.keep[0];
-    Recursion lag(keep, state.memory[0]);
+    const double decay = state.decay[0];
+    Recursion lag(decay, state.memory[0]);
     const auto average = [&](std::int64_t i, Changes changes) {
-        store(out + i, load(x + i) - (keep * lag.next(changes.now, changes.earlier)));
+        store(out + i, load(x + i) - (decay * lag.next(changes.now, changes.earlier)));
     };
     average(0, first_changes(x, state));
     for (std::int64_t i = lanes; i < count; i += lanes) average(i, changes_at(x + i));
@@ -88,15 +88,15 @@ bool ema(const double* x, std::int64_t count, State& state, double* out, double*
 
 template <bool histogram>
 bool macd(const double* x, std::int64_t count, State& state, double* line, double* second) {
-    const double fast_keep = state.keep[0];
-    const double slow_keep = state.keep[1];
-    const double alpha = 1 - state.keep[2];
-    Recursion fast(fast_keep, state.memory[0]);
-    Recursion slow(slow_keep, state.memory[1]);
-    Recursion signal(state.keep[2], state.memory[2]);
+    const double fast_decay = state.decay[0];
+    const double slow_decay = state.decay[1];
+    const double alpha = 1 - state.decay[2];
+    Recursion fast(fast_decay, state.memory[0]);
+    Recursion slow(slow_decay, state.memory[1]);
+    Recursion signal(state.decay[2], state.memory[2]);
     const auto lead = [&](std::int64_t i, Changes changes) {
-        const Doubles fast_lag = fast_keep * fast.next(changes.now, changes.earlier);
-        store(line + i, (slow_keep * slow.next(changes.now, changes.earlier)) - fast_lag);
+        const Doubles fast_lag = fast_decay * fast.next(changes.now, changes.earlier);
+        store(line + i, (slow_decay * slow.next(changes.now, changes.earlier)) - fast_lag);
     };
     const auto follow = [&](std::int64_t i, Doubles earlier) {
         const Doubles now = load(line + i);
@@ -179,14 +179,13 @@ std::int64_t sign_changes(const double* values, std::int64_t count, int& sign,
     return total;
 }
 
+constexpr Loops loops{.ema = ema,
+                      .line_and_signal = macd<false>,
+                      .line_and_histogram = macd<true>,
+                      .sign_changes = sign_changes};
+
 }  // namespace
 
-const Loops& loops_for(simd::Compiled) {
-    static constexpr Loops loops{.ema = ema,
-                                 .line_and_signal = macd<false>,
-                                 .line_and_histogram = macd<true>,
-                                 .sign_changes = sign_changes};
-    return loops;
-}
+const Loops& Loops::for_target(simd::Compiled) { return loops; }
 
 }  // namespace dosetrace::trend

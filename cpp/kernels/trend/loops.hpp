@@ -1,7 +1,7 @@
 // The exponential moving average's loops over samples.
 //
-// They track the lag, x - ema(x), instead of the average. With keep = 1 - alpha,
-//     lag[n] = keep * (lag[n - 1] + x[n] - x[n - 1]),
+// They track the lag, x - ema(x), instead of the average. With decay = 1 - alpha,
+//     lag[n] = decay * (lag[n - 1] + x[n] - x[n - 1]),
 // so an offset costs no precision and a constant input gives exactly zero.
 #pragma once
 
@@ -14,12 +14,12 @@ namespace dosetrace::trend {
 // The loops take a multiple of this many samples.
 constexpr std::int64_t step = 8;
 
-// The last vector that went through each stage of one recursion.
+// The filter state: the last vector that went through each stage of one recursion.
 using Memory = double[4][step];
 
 struct State {
-    double keep[3];  // of the fast average (the only one of an EMA), the slow one and the signal
-    double input[step];  // the last vector of each
+    double decay[3];  // of the fast average (the only one of an EMA), the slow one and the signal
+    double input[step];  // the last vector of the input, and below of the line
     double line[step];
     Memory memory[3];
 };
@@ -38,10 +38,10 @@ struct Loops {
     // May read, and write to `found`, up to 64 values too many.
     std::int64_t (*sign_changes)(const double* values, std::int64_t count, int& sign,
                                  std::int32_t* found);
-};
 
-const Loops& loops_for(simd::Baseline);
-const Loops& loops_for(simd::Avx2);
-const Loops& loops_for(simd::Avx512);
+    static const Loops& for_target(simd::Baseline);
+    static const Loops& for_target(simd::Avx2);
+    static const Loops& for_target(simd::Avx512);
+};
 
 }  // namespace dosetrace::trend

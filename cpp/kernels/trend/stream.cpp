@@ -6,7 +6,8 @@
 namespace dosetrace::trend {
 
 Stream::Stream(Loop loop, std::array<double, 3> spans) : loop_(loop) {
-    std::ranges::transform(spans, state_.keep, [](double span) { return (span - 1) / (span + 1); });
+    std::ranges::transform(spans, state_.decay,
+                           [](double span) { return (span - 1) / (span + 1); });
 }
 
 Tile Stream::read(std::span<const double> x, double* first, double* second) {

@@ -7,12 +7,8 @@
 namespace dosetrace::trend {
 namespace {
 
-const Loops& active_loops() {
-    return simd::dispatch([](auto tag) -> auto& { return loops_for(tag); });
-}
-
 // Moves a staged tile's values to their places, with NaN between them.
-void spread(const Tile& tile, const double* values, double* out) {
+void scatter(const Tile& tile, const double* values, double* out) {
     if (tile.place == nullptr) return;
     std::fill_n(out, tile.length, std::numeric_limits<double>::quiet_NaN());
     for (std::int64_t i = 0; i < tile.count; ++i) out[tile.place[i]] = values[i];
@@ -20,30 +16,31 @@ void spread(const Tile& tile, const double* values, double* out) {
 
 }  // namespace
 
-Ema::Ema(double span) : stream_(active_loops().ema, {span, 1, 1}) {}
+Ema::Ema(double span) : stream_(simd::active<Loops>().ema, {span, 1, 1}) {}
 
 void Ema::push(std::span<const double> x, std::span<double> out) {
     for (std::size_t done = 0; done < x.size();) {
         const Tile tile = stream_.read(x.subspan(done), &out[done], nullptr);
-        spread(tile, tile.first, &out[done]);
+        scatter(tile, tile.first, &out[done]);
         done += tile.length;
     }
 }
 
 Macd::Macd(double fast, double slow, double signal)
-    : stream_(active_loops().line_and_signal, {fast, slow, signal}) {}
+    : stream_(simd::active<Loops>().line_and_signal, {fast, slow, signal}) {}
 
 void Macd::push(std::span<const double> x, std::span<double> line, std::span<double> signal) {
     for (std::size_t done = 0; done < x.size();) {
         const Tile tile = stream_.read(x.subspan(done), &line[done], &signal[done]);
-        spread(tile, tile.first, &line[done]);
-        spread(tile, tile.second, &signal[done]);
+        scatter(tile, tile.first, &line[done]);
+        scatter(tile, tile.second, &signal[done]);
         done += tile.length;
     }
 }
 
 CrossingFinder::CrossingFinder(double fast, double slow, double signal)
-    : stream_(active_loops().line_and_histogram, {fast, slow, signal}), loops_(&active_loops()) {}
+    : stream_(simd::active<Loops>().line_and_histogram, {fast, slow, signal}),
+      loops_(&simd::active<Loops>()) {}
 
 std::size_t CrossingFinder::push(std::span<const double> x, Crossings out) {
     std::array<std::int32_t, tile_length + 64> found;

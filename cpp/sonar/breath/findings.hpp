@@ -7,7 +7,6 @@
 
 namespace dosetrace::breath {
 
-// kernels/_breaths.py names both in this order.
 enum class Kind : std::uint8_t { apnea, depression, overdose, motion, no_signal, recovery };
 enum class Cause : std::uint8_t { apnea, after_motion, shallow };
 

@@ -21,7 +21,7 @@ constexpr double still_share = 0.12;
 constexpr double sag_share = 0.3;
 constexpr double sag_stretch = 1.4;
 constexpr double restart_s = 4;
-constexpr double least_still_s = 2;
+constexpr double min_still_s = 2;
 
 // So many ripples in a row are breathing that has become shallower.
 constexpr std::size_t ripples_in_a_row = 3;
@@ -88,7 +88,7 @@ void Judge::resume(double time_s) {
     if (std::exchange(new_posture_, false)) depths_.learn_again(time_s);
 }
 
-double Judge::least_rise() const {
+double Judge::min_rise() const {
     return rules_.least_amplitude * (rules_.paper ? 1 : leniency) * depths_.usual();
 }
 
@@ -101,9 +101,9 @@ void Judge::find_breaths(const Sample& sample, Findings& out) {
             ripples_.push(sample, std::max(size, rise_floor), std::max(size / 2, fall_floor));
         if (ripple) on_ripple(*ripple, out);
     }
-    const double least_fall = least_rise() * rules_.least_prominence / rules_.least_amplitude;
+    const double min_fall = min_rise() * rules_.least_prominence / rules_.least_amplitude;
     const auto breath =
-        breaths_.push(sample, std::max(least_rise(), rise_floor), std::max(least_fall, fall_floor));
+        breaths_.push(sample, std::max(min_rise(), rise_floor), std::max(min_fall, fall_floor));
     if (!breath) return;
     const bool first = last_breath_s_ == run_start_s_;
     if (!rules_.paper || first || breath->time_s - last_breath_s_ >= paper_spacing_s) {
@@ -120,7 +120,7 @@ void Judge::on_ripple(const Peak& ripple, Findings& out) {
     const std::vector<Peak> ripples = std::exchange(uncounted_, {});
     depths_.expect(ripples[1].depth);
     for (const Peak& each : ripples) {
-        if (each.depth > least_rise()) on_breath(each, out);
+        if (each.depth > min_rise()) on_breath(each, out);
     }
     breaths_ = ripples_;
 }
@@ -179,8 +179,8 @@ double Judge::still_band(const Sample& sample) const {
 }
 
 void Judge::count_stillness(const Sample& sample) {
-    if (!stays_within(still_band(sample), least_still_s)) return;
-    still_s_ += std::min(sample.time_s - counted_until_s_, least_still_s);
+    if (!stays_within(still_band(sample), min_still_s)) return;
+    still_s_ += std::min(sample.time_s - counted_until_s_, min_still_s);
     counted_until_s_ = sample.time_s;
 }
 
@@ -195,7 +195,7 @@ void Judge::judge_stillness(const Sample& sample, Findings& out) {
             apnea_.end(std::max(ripples_s_.front() - 1, apnea_.start_s() + rules_.apnea_s), out);
         } else if (!stays_within(loose, std::min(restart_s, rules_.apnea_s))) {
             apnea_.end(still_until_s_, out);
-        } else if (stays_within(tight, least_still_s)) {
+        } else if (stays_within(tight, min_still_s)) {
             still_until_s_ = now_s;
         }
         return;

@@ -30,7 +30,7 @@ class Judge {
     void on_ripple(const Peak& ripple, Findings& out);
     void on_breath(Peak breath, Findings& out);
     void end_with(const Peak& breath, Findings& out);
-    double least_rise() const;
+    double min_rise() const;
     bool stays_within(double band, double duration_s) const;
     double still_band(const Sample& sample) const;
     void count_stillness(const Sample& sample);

@@ -8,8 +8,8 @@ namespace dosetrace::breath {
 namespace {
 
 constexpr double minute_s = 60;
-constexpr double least_seen_s = 40;
-constexpr double least_rest_s = 15;
+constexpr double min_seen_s = 40;
+constexpr double min_rest_s = 15;
 constexpr double oldest_s = 120;
 
 }  // namespace
@@ -64,9 +64,9 @@ std::optional<Pace::Rate> Pace::at(double time_s) const {
     };
     if (time_s - open_since_s_ >= slow_s_) count({.start_s = open_since_s_, .end_s = time_s});
     for (std::size_t i = intervals_.size(); i > 0; --i) count(intervals_[i - 1]);
-    if (seen_s < least_seen_s) return std::nullopt;
+    if (seen_s < min_seen_s) return std::nullopt;
     rate.bpm = minute_s * breaths / seen_s;
-    if (seen_s - longest_s >= least_rest_s) {
+    if (seen_s - longest_s >= min_rest_s) {
         rate.without_longest_bpm = minute_s * (breaths - longest_share) / (seen_s - longest_s);
     }
     return rate;

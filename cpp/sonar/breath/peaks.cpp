@@ -10,29 +10,29 @@ namespace dosetrace::breath {
 namespace {
 
 // A brief dip on the way up a deep breath does not end it.
-constexpr double least_fall_share = 0.1;
+constexpr double min_fall_share = 0.1;
 constexpr double longest_pause_s = 1;
 
 constexpr std::size_t recent_breaths = 5;
 constexpr std::size_t fewest_learned = 3;
-constexpr double least_usual_share = 0.4;
-constexpr double least_baseline_share = 0.75;
+constexpr double min_usual_share = 0.4;
+constexpr double min_baseline_share = 0.75;
 
 // The paper updates from an epoch of over three breaths, leaving out those of twice the average.
 constexpr double epoch_s = 30;
 
 }  // namespace
 
-std::optional<Peak> Swings::push(const Sample& sample, double least_rise, double least_fall) {
+std::optional<Peak> Swings::push(const Sample& sample, double min_rise, double min_fall) {
     const double rise = sample.value - trough_;
     if (pending_ && rise <= pending_->depth) {
         const bool pausing = sample.time_s - pending_->time_s < longest_pause_s;
-        const double more = pausing ? least_fall_share * pending_->depth : 0;
-        if (pending_->depth - rise <= std::max(least_fall, more)) return std::nullopt;
+        const double more = pausing ? min_fall_share * pending_->depth : 0;
+        if (pending_->depth - rise <= std::max(min_fall, more)) return std::nullopt;
         trough_ = sample.value;
         return std::exchange(pending_, std::nullopt);
     }
-    if (pending_ || rise > least_rise) pending_ = {.time_s = sample.time_s, .depth = rise};
+    if (pending_ || rise > min_rise) pending_ = {.time_s = sample.time_s, .depth = rise};
     trough_ = std::min(trough_, sample.value);
     return std::nullopt;
 }
@@ -43,8 +43,8 @@ Depths::Depths(const Rules& rules, double guess, double time_s)
 }
 
 double Depths::usual() const {
-    const double most = rules_.paper ? 2 * baseline_ : baseline_;
-    return std::clamp(usual_, least_usual_share * baseline_, most);
+    const double max_depth = rules_.paper ? 2 * baseline_ : baseline_;
+    return std::clamp(usual_, min_usual_share * baseline_, max_depth);
 }
 
 void Depths::add(const Peak& breath) {
@@ -57,8 +57,8 @@ void Depths::add(const Peak& breath) {
         const double depth = median(learned_);
         baseline_ = learned_.size() < fewest_learned ? std::min(depth, baseline_) : depth;
         if (first_baseline_ > 0) {
-            baseline_ = std::clamp(baseline_, least_baseline_share * first_baseline_,
-                                   first_baseline_ / least_baseline_share);
+            baseline_ = std::clamp(baseline_, min_baseline_share * first_baseline_,
+                                   first_baseline_ / min_baseline_share);
         }
     }
     if (rules_.paper) {
@@ -90,7 +90,7 @@ void Depths::expect(double depth) {
 
 void Depths::learn_again(double time_s) {
     if (first_baseline_ == 0) first_baseline_ = baseline_;
-    baseline_ = least_baseline_share * first_baseline_;
+    baseline_ = min_baseline_share * first_baseline_;
     learning_ = true;
     learning_until_s_ = time_s + rules_.baseline_s;
     learned_.clear();

@@ -18,7 +18,7 @@ struct Peak {
 // Finds the peaks that the trace rises to, and then falls from, by enough.
 class Swings {
   public:
-    std::optional<Peak> push(const Sample& sample, double least_rise, double least_fall);
+    std::optional<Peak> push(const Sample& sample, double min_rise, double min_fall);
 
     // The peak that only waits for its fall.
     const std::optional<Peak>& pending() const { return pending_; }

@@ -5,7 +5,7 @@
 
 namespace dosetrace::breath {
 
-// Whether the chest can be seen and, if not, why. kernels/_breaths.py names these in this order.
+// Whether the chest can be seen and, if not, why.
 enum class View : std::uint8_t { seen, motion, missing, no_chirp, noisy, nobody, unsure, flat };
 
 struct Sample {

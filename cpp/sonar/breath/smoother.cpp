@@ -21,7 +21,7 @@ constexpr double median_reach_s = 0.24;
 constexpr double median_gain = 1.15;
 
 // Below this rate, breathing cannot be told from noise by its roughness.
-constexpr double least_noise_hz = 5;
+constexpr double min_noise_hz = 5;
 constexpr std::size_t noise_samples = 64;
 constexpr std::int64_t noise_every = 16;
 
@@ -113,7 +113,7 @@ void Smoother::despike(std::vector<Sample>& out) {
 }
 
 void Smoother::measure_noise() {
-    if (raw_.size() < 4 || step_s() * least_noise_hz > 1) return;
+    if (raw_.size() < 4 || step_s() * min_noise_hz > 1) return;
     const auto back = [&](int steps) { return raw_.rbegin()[steps].value; };
     roughness_.push_back(std::abs(back(0) - back(3) - (3 * (back(1) - back(2)))));
     if (roughness_.size() > noise_samples) roughness_.pop_front();

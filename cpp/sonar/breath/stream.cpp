@@ -38,18 +38,18 @@ double guess_depth(const std::deque<Sample>& samples, double step_s) {
     return std::max(median(swings), swing(samples.begin(), samples.end()) / 4);
 }
 
-std::optional<Peak> first_peak(const std::deque<Sample>& samples, double least_rise) {
+std::optional<Peak> first_peak(const std::deque<Sample>& samples, double min_rise) {
     Swings swings;
     for (const Sample& sample : samples) {
-        if (const auto peak = swings.push(sample, least_rise, least_rise / 2)) return peak;
+        if (const auto peak = swings.push(sample, min_rise, min_rise / 2)) return peak;
     }
     return std::nullopt;
 }
 
 }  // namespace
 
-Stream::Stream(double fs, const Rules& rules, double least_depth)
-    : rules_(rules), least_depth_(least_depth), smoother_(fs) {}
+Stream::Stream(double fs, const Rules& rules, double min_depth)
+    : rules_(rules), min_depth_(min_depth), smoother_(fs) {}
 
 void Stream::push(std::span<const double> values, std::span<const View> views, Findings& out) {
     for (std::size_t i = 0; i < values.size(); ++i) {
@@ -99,7 +99,7 @@ void Stream::look_for_first_breath(bool last_chance, Findings& out) {
     if (waiting_.empty()) return;
     const Sample last = waiting_.back();
     const double guess = guess_depth(waiting_, smoother_.step_s());
-    const auto peak = first_peak(waiting_, std::max({rules_.least_amplitude * guess, least_depth_,
+    const auto peak = first_peak(waiting_, std::max({rules_.least_amplitude * guess, min_depth_,
                                                      first_breath_noise * last.noise}));
     const double keep_s = last_chance ? last.time_s + 1 : last.time_s - longest_wait_s;
     const double from_s = peak ? flat_until(*peak) : keep_s;

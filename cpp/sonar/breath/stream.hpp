@@ -15,8 +15,8 @@ namespace dosetrace::breath {
 
 class Stream {
   public:
-    // A first breath has to be deeper than `least_depth`.
-    Stream(double fs, const Rules& rules, double least_depth);
+    // A first breath has to be deeper than `min_depth`.
+    Stream(double fs, const Rules& rules, double min_depth);
 
     double usable_s() const { return static_cast<double>(usable_) * smoother_.step_s(); }
 
@@ -33,7 +33,7 @@ class Stream {
     void miss(double time_s, View why, Findings& out);
 
     Rules rules_;
-    double least_depth_;
+    double min_depth_;
     Smoother smoother_;
     std::vector<Sample> smoothed_;
     std::int64_t inputs_ = 0;

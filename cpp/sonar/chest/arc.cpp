@@ -7,31 +7,31 @@ namespace dosetrace::chest {
 namespace {
 
 // A circle is certain if it fits this much better than a line, and to 30 % of its radius.
-constexpr double least_gain = 1.5;
-constexpr double most_residual = 0.09;
+constexpr double min_gain = 1.5;
+constexpr double max_residual = 0.09;
 
-// Points that only show a line are given a radius of so many times their deviation.
-constexpr double least_radius = 3;
-constexpr double most_radius = 8;
+// Points that lie on a line are given a radius within these multiples of their standard deviation.
+constexpr double min_radius = 3;
+constexpr double max_radius = 8;
 constexpr double line_ratio = 3;
 
-constexpr double least_retrace = 0.15;
+constexpr double min_retrace = 0.15;
 
-std::vector<Point> smoothed(const Window& window, std::int64_t bin, std::int64_t reach) {
+std::vector<Point> smoothed(const Window& window, std::int64_t bin, std::int64_t radius) {
     std::vector<Point> points;
     points.reserve(window.size());
-    for (std::int64_t frame = window.first + reach; frame < window.last - reach; ++frame) {
+    for (std::int64_t frame = window.first + radius; frame < window.last - radius; ++frame) {
         Point sum;
-        for (std::int64_t by = -reach; by <= reach; ++by) {
-            sum +=
-                static_cast<double>(reach + 1 - std::abs(by)) * window.history->at(frame + by, bin);
+        for (std::int64_t by = -radius; by <= radius; ++by) {
+            sum += static_cast<double>(radius + 1 - std::abs(by)) *
+                   window.history->at(frame + by, bin);
         }
-        points.push_back(sum / static_cast<double>((reach + 1) * (reach + 1)));
+        points.push_back(sum / static_cast<double>((radius + 1) * (radius + 1)));
     }
     return points;
 }
 
-// Of centred points along their principal axes x and y, with w = x^2 + y^2 centred and scaled.
+// Moments of centred points along their principal axes x and y. w = x^2 + y^2, centred and scaled.
 struct Moments {
     double xx = 0;
     double yy = 0;
@@ -56,9 +56,9 @@ Moments moments_of(const std::vector<Point>& points, Point axis, double spread) 
     return sums;
 }
 
-// The fit of Taubin (1991), doi:10.1109/34.103273, is the least eigenvector of those moments, and
-// its eigenvalue is the mean squared distance from the circle.
-double least_eigenvalue(const Moments& m) {
+// The fit of Taubin (1991), doi:10.1109/34.103273, is the eigenvector of those moments with the
+// smallest eigenvalue. That eigenvalue is the mean squared distance from the circle.
+double min_eigenvalue(const Moments& m) {
     double low = 0;
     double high = std::min(m.yy, m.ww);
     for (int halving = 0; halving < 32; ++halving) {
@@ -83,7 +83,7 @@ bool reverses(const std::vector<Point>& points, Point centre) {
         rise = std::max(rise, phase - low);
         fall = std::max(fall, high - phase);
     }
-    return std::min(rise, fall) > least_retrace * (high - low);
+    return std::min(rise, fall) > min_retrace * (high - low);
 }
 
 }  // namespace
@@ -108,12 +108,12 @@ Arc fit_arc(const Window& window, std::int64_t bin, double variance) {
 
     const Point axis = std::polar(1.0, std::arg(squares) / 2);
     const Moments m = moments_of(points, axis, spread);
-    const double residual = least_eigenvalue(m);
-    Point centre(m.wx / (m.xx - residual), m.wy / (m.yy - residual));  // in deviations
+    const double residual = min_eigenvalue(m);
+    Point centre(m.wx / (m.xx - residual), m.wy / (m.yy - residual));  // in standard deviations
     const bool certain =
-        m.yy > least_gain * residual && residual < most_residual * spread * (std::norm(centre) + 1);
+        m.yy > min_gain * residual && residual < max_residual * spread * (std::norm(centre) + 1);
     if (!certain && m.xx > line_ratio * m.yy) {
-        const double away = std::fmin(std::fmax(std::abs(centre), least_radius), most_radius);
+        const double away = std::fmin(std::fmax(std::abs(centre), min_radius), max_radius);
         centre = {0, std::copysign(away, m.wy)};
     }
     centre *= std::sqrt(spread) * axis;

@@ -15,14 +15,14 @@ struct Circle {
 struct Arc {
     Circle circle;
     double spread;  // the variance of the points
-    bool certain;   // if not, the circle is only one along which the points move
-    bool reverses;  // as breathing does, and drift does not
+    bool certain;   // if false, the circle is only a guess that follows the points
+    bool reverses;  // whether the phase turns back, as it does in breathing and not in drift
 };
 
 // How many frames to each side to average for an echo of this power.
 std::int64_t smoothing_for(double power, double noise);
 
-// `variance` is about that of the bin, without its noise.
+// `variance` estimates that of the bin, without its noise.
 Arc fit_arc(const Window& window, std::int64_t bin, double variance);
 
 }  // namespace dosetrace::chest

@@ -1,4 +1,4 @@
-// The room without the person, as it follows from their breathing.
+// The static clutter: the echo of everything but the person, estimated while they breathe.
 #pragma once
 
 #include <cstdint>
@@ -12,27 +12,26 @@ namespace dosetrace::chest {
 
 enum class Presence : std::uint8_t { gone, unsure, remains };
 
-class Background {
+class Clutter {
   public:
     struct Verdict {
         Presence presence;
-        std::int64_t bin;  // where the most is left
+        std::int64_t bin;  // where the echo is strongest after clutter removal
         Circle circle;
     };
 
-    Background(const Geometry& geometry, const Window& window, std::int64_t bin,
-               const Circle& circle);
+    Clutter(const Geometry& geometry, const Window& window, std::int64_t bin, const Circle& circle);
 
     const Body& body() const { return body_; }
 
-    // The power of each bin's moving echo.
-    std::span<const double> moving() const { return moving_; }
+    // The power of each bin's breathing echo.
+    std::span<const double> breathing() const { return breathing_; }
 
-    // The variance that someone or something else gave this bin.
-    double others(std::int64_t bin) const;
+    // The variance that other people or objects gave this bin.
+    double interference(std::int64_t bin) const;
 
     // Whether a body's echo is there now.
-    Verdict look_for_body(const Window& window) const;
+    Verdict detect_body(const Window& window) const;
 
     // Whether an echo like the body's has passed from behind this bin outwards.
     bool saw_leaving(const Window& window, std::int64_t bin) const;
@@ -41,8 +40,8 @@ class Background {
     Geometry geometry_;
     Body body_;
     std::vector<Point> static_;
-    std::vector<double> moving_;
-    std::vector<double> residual_;  // the variance that did not go with the chest
+    std::vector<double> breathing_;
+    std::vector<double> residual_;  // the variance that the chest's movement does not explain
 };
 
 }  // namespace dosetrace::chest

@@ -7,15 +7,15 @@ namespace {
 
 constexpr double turn = 2 * std::numbers::pi;
 
-// Below this ratio of the echo's power to the noise's, turns are miscounted.
-constexpr double least_snr = 2;
+// Below this ratio of the echo's power to the noise's, phase unwrapping slips.
+constexpr double min_snr = 2;
 constexpr float jump_noise_ratio = 8;
 
 // For how long the chest is taken to keep its speed while it cannot be seen.
 constexpr double coast_s = 0.3;
 
-constexpr double least_radius_share = 0.3;
-constexpr double most_radius_share = 2.5;
+constexpr double min_radius_share = 0.3;
+constexpr double max_radius_share = 2.5;
 constexpr double lost_s = 1;
 
 constexpr double travel_mm = 45;
@@ -24,14 +24,14 @@ constexpr std::size_t waypoints = 8;
 
 }  // namespace
 
-void Follower::relock(const Lock& lock, const History& history) {
+void Demodulator::relock(const Lock& lock, const History& history) {
     lock_ = lock;
     if (history.holds(last_frame_)) {
         last_echo_ = echo_at(history, last_frame_);
     }
 }
 
-breath::View Follower::follow(const History& history, std::int64_t frame) {
+breath::View Demodulator::follow(const History& history, std::int64_t frame) {
     const double radius = lock_.circle.radius;
     if (!clear(history[frame])) return breath::View::noisy;
 
@@ -48,53 +48,53 @@ breath::View Follower::follow(const History& history, std::int64_t frame) {
     last_frame_ = frame;
     last_echo_ = echo;
 
-    // The smoothed echo counts the turns. What smoothing took out goes back in, so that the noise
-    // stays white and the breath logic can measure it.
+    // The phase is unwrapped on the smoothed echo. What smoothing removed is then added back, so
+    // that the noise stays white and the breath logic can measure it.
     const double size = std::sqrt(std::norm(echo));
     const Point raw = raw_at(history, frame) - lock_.circle.centre;
     const double rest = (raw * std::conj(echo)).imag() / (std::max(size, radius / 2) * radius);
     displacement_mm_ = (phase_ + rest) / turn * geometry_.wavelength_m / 2 * 1000;
 
-    const bool lost = size < least_radius_share * radius || size > most_radius_share * radius;
+    const bool lost = size < min_radius_share * radius || size > max_radius_share * radius;
     lost_frames_ = lost ? lost_frames_ + 1 : std::max<std::int64_t>(lost_frames_ - 2, 0);
     const bool moved = travelled(frame) || lost_frames_ >= geometry_.frames(lost_s);
     return moved ? breath::View::motion : breath::View::seen;
 }
 
-bool Follower::clear(const Frame& frame) const {
+bool Demodulator::clear(const Frame& frame) const {
     const double power = lock_.circle.radius * lock_.circle.radius;
-    return frame.clear && power >= least_snr * frame.usual_noise;
+    return frame.clear && power >= min_snr * frame.slow_noise;
 }
 
-// A frame that jumps out and straight back could slip a turn, so its neighbours stand in for it.
-Point Follower::raw_at(const History& history, std::int64_t frame) const {
+// A single-frame spike could slip the phase by a cycle, so its neighbours' mean replaces it.
+Point Demodulator::raw_at(const History& history, std::int64_t frame) const {
     const Point echo = history.at(frame, lock_.bin);
     if (!history.holds(frame - 1) || !history.holds(frame + 1)) return echo;
     const Point before = history.at(frame - 1, lock_.bin);
     const Point after = history.at(frame + 1, lock_.bin);
     const double jump = std::min(std::norm(echo - before), std::norm(echo - after));
-    const double least =
+    const double threshold =
         std::max(lock_.circle.radius * lock_.circle.radius, 2 * std::norm(after - before));
-    return jump > std::max<double>(least, jump_noise_ratio * history[frame].usual_noise)
+    return jump > std::max<double>(threshold, jump_noise_ratio * history[frame].slow_noise)
                ? (before + after) / 2.0
                : echo;
 }
 
-Point Follower::echo_at(const History& history, std::int64_t frame) const {
+Point Demodulator::echo_at(const History& history, std::int64_t frame) const {
     const double power = lock_.circle.radius * lock_.circle.radius;
-    const std::int64_t reach = smoothing_for(power, history[frame].usual_noise);
+    const std::int64_t radius = smoothing_for(power, history[frame].slow_noise);
     Point sum;
     double weights = 0;
-    for (std::int64_t by = -reach; by <= reach; ++by) {
+    for (std::int64_t by = -radius; by <= radius; ++by) {
         if (by != 0 && !(history.holds(frame + by) && clear(history[frame + by]))) continue;
-        const auto weight = static_cast<double>(reach + 1 - std::abs(by));
+        const auto weight = static_cast<double>(radius + 1 - std::abs(by));
         sum += weight * raw_at(history, frame + by);
         weights += weight;
     }
     return (sum / weights) - lock_.circle.centre;
 }
 
-bool Follower::travelled(std::int64_t frame) {
+bool Demodulator::travelled(std::int64_t frame) {
     if (frame % geometry_.frames(waypoint_s) != 0) return false;
     waypoints_mm_.push_back(displacement_mm_);
     if (waypoints_mm_.size() > waypoints + 1) waypoints_mm_.pop_front();

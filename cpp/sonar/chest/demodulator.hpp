@@ -1,4 +1,4 @@
-// A chest's displacement, from the angle of its echo about the static one.
+// Arctangent demodulation: a chest's displacement, from its echo's phase about the static clutter.
 #pragma once
 
 #include <cstdint>
@@ -9,25 +9,26 @@
 
 namespace dosetrace::chest {
 
-// A bin, and what its echo circles about.
+// The range bin that is tracked, and the circle on which its echo moves.
 struct Lock {
     std::int64_t bin;
     Circle circle;
     double range_m;
-    bool guessed;  // whether the circle is
+    bool guessed;  // whether the circle is a guess rather than a certain fit
 };
 
-class Follower {
+class Demodulator {
   public:
-    Follower(const Geometry& geometry, const Lock& lock) : geometry_(geometry), lock_(lock) {}
+    Demodulator(const Geometry& geometry, const Lock& lock) : geometry_(geometry), lock_(lock) {}
 
     const Lock& lock() const { return lock_; }
     double displacement_mm() const { return displacement_mm_; }
 
-    // The displacement goes on from where it is.
+    // Switches to another lock, and keeps the displacement continuous.
     void relock(const Lock& lock, const History& history);
 
-    // Seen, noisy, or motion: the chest has gone farther than a breath, or its echo is lost.
+    // Returns seen, noisy or motion. Motion means that the chest has moved farther than a breath,
+    // or that its echo is lost.
     breath::View follow(const History& history, std::int64_t frame);
 
   private:

@@ -16,16 +16,12 @@ namespace dosetrace::chest {
 using fmcw::Echo;
 using Point = std::complex<double>;
 
-inline const Loops& active_loops() {
-    return simd::dispatch([](auto tag) -> auto& { return loops_for(tag); });
-}
-
 inline const float* parts(const Echo* echoes) { return reinterpret_cast<const float*>(echoes); }
 inline float* parts(std::vector<Echo>& echoes) { return reinterpret_cast<float*>(echoes.data()); }
 
 struct Geometry {
     std::int64_t ranges;
-    double step_m;  // half of what is resolved
+    double step_m;  // half of the range resolution
     double rate_hz;
     double wavelength_m;
     double max_range_m;
@@ -33,7 +29,7 @@ struct Geometry {
     std::int64_t frames(double seconds) const {
         return std::max(std::llround(seconds * rate_hz), 1LL);
     }
-    float share_for(double time_constant_s) const {
+    float alpha_for(double time_constant_s) const {
         return static_cast<float>(1 - std::exp(-1 / (time_constant_s * rate_hz)));
     }
     std::int64_t bins(double metres) const { return std::llround(metres / step_m); }
@@ -48,16 +44,16 @@ struct Geometry {
 constexpr double nearest_m = 0.12;
 
 // A person who was within range may move this much beyond it, and a body reaches this far.
-constexpr double leeway_m = 0.15;
+constexpr double range_margin_m = 0.15;
 constexpr double body_m = 0.3;
 
 struct Frame {
     bool locked = false;
-    bool clear = false;     // locked, and free of a burst of noise
-    bool restless = false;  // whether something near the person moves faster than a chest
-    float noise = 0;        // the power of a bin's noise, in this frame alone
-    float quick_noise = 0;  // over the last few frames
-    float usual_noise = 0;  // and over the last second
+    bool clear = false;    // locked, and free of a burst of noise
+    bool moving = false;   // whether something near the person moves faster than a chest
+    float noise = 0;       // the power of a bin's noise, in this frame alone
+    float fast_noise = 0;  // its average over the last few frames
+    float slow_noise = 0;  // its average over the last second
 };
 
 class History {
@@ -108,7 +104,7 @@ struct Window {
     std::int64_t last;
 
     std::int64_t size() const { return last - first; }
-    double noise() const { return (*history)[last - 1].usual_noise; }
+    double noise() const { return (*history)[last - 1].slow_noise; }
 };
 
 }  // namespace dosetrace::chest

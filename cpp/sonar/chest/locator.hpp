@@ -1,4 +1,4 @@
-// Which echo is the person: at first, after motion, and as they settle.
+// Target selection: which echo is the person, at the start, after motion, and as they settle.
 #pragma once
 
 #include <cstdint>
@@ -13,23 +13,23 @@ namespace dosetrace::chest {
 
 class Locator {
   public:
-    explicit Locator(const Geometry& geometry) : geometry_(geometry), survey_(geometry) {}
+    explicit Locator(const Geometry& geometry) : geometry_(geometry), search_(geometry) {}
 
-    // Someone who breathes or, after motion, the body of someone who did.
+    // Finds someone who breathes or, after motion, the body of someone who did.
     std::optional<Lock> find(const Window& window, bool after_motion);
 
-    // The lock that was last found is being followed.
+    // Notes that the lock that was last found is now being tracked.
     void accept(const Window& window, const Lock& lock);
 
-    // A better lock on the same person, or on one who has turned out to be nearer.
+    // Finds a better lock on the same person, or a lock on a nearer one.
     std::optional<Lock> improve(const Window& window, const Lock& lock);
 
     // Whether someone was followed and may still be there.
     bool has_someone() const { return has_someone_; }
 
-    // The room as it was a few seconds before the last look, because slow motion is noticed late.
-    const Background* background() const {
-        return backgrounds_.empty() ? nullptr : &backgrounds_.front();
+    // The clutter from a few seconds before the last update, because slow motion is noticed late.
+    const Clutter* clutter() const {
+        return clutter_maps_.empty() ? nullptr : &clutter_maps_.front();
     }
 
   private:
@@ -39,11 +39,11 @@ class Locator {
     void remember(const Window& window, const Lock& lock);
 
     Geometry geometry_;
-    Survey survey_;
+    RangeSearch search_;
     bool has_someone_ = false;
-    int looks_breathing_ = 0;
-    int looks_elsewhere_ = 0;
-    std::deque<Background> backgrounds_;
+    int updates_breathing_ = 0;
+    int updates_elsewhere_ = 0;
+    std::deque<Clutter> clutter_maps_;
     bool new_posture_ = false;
 };
 

@@ -8,10 +8,8 @@ namespace {
 
 using simd::Floats;
 
-float larger(float a, float b) { return a > b ? a : b; }
-
-// Neighbouring bins share their noise, so a few dozen of them do. Among so few, counting the
-// smaller ones for each is quicker than selection.
+// Neighbouring bins have correlated noise, so a few dozen of them suffice. Among so few, ranking
+// each by counting is quicker than selection.
 Spread spread_of(float* values, std::int64_t count) {
     constexpr std::int64_t lanes = simd::float_lanes;
     const std::int64_t stride = 1 + (count / 48);
@@ -19,25 +17,25 @@ Spread spread_of(float* values, std::int64_t count) {
     for (std::int64_t i = 0; i < taken; ++i) values[i] = values[i * stride];
     for (std::int64_t i = 0; i < lanes; ++i) values[taken + i] = values[0];
     Floats quartiles{};
-    Floats mosts{};
+    Floats maxima{};
     for (std::int64_t first = 0; first < taken; first += lanes) {
         const Floats some = simd::load(values + first);
         decltype(some < some) smaller{};
         for (std::int64_t i = 0; i < taken; ++i) smaller -= values[i] < some;
         const Floats low = smaller <= static_cast<int>(taken / 4) ? some : Floats{};
-        quartiles = low > quartiles ? low : quartiles;
-        mosts = some > mosts ? some : mosts;
+        quartiles = simd::max(low, quartiles);
+        maxima = simd::max(some, maxima);
     }
-    Spread spread{.lower_quartile = 0, .most = 0};
+    Spread spread{.lower_quartile = 0, .max = 0};
     for (std::int64_t i = 0; i < lanes; ++i) {
-        spread.lower_quartile = larger(spread.lower_quartile, quartiles[i]);
-        spread.most = larger(spread.most, mosts[i]);
+        spread.lower_quartile = simd::max(spread.lower_quartile, quartiles[i]);
+        spread.max = simd::max(spread.max, maxima[i]);
     }
     return spread;
 }
 
-Spread roughness(const float* __restrict profile, std::int64_t bins, float* __restrict last,
-                 float* __restrict last_change, float* __restrict scratch) {
+Spread second_difference(const float* __restrict profile, std::int64_t bins, float* __restrict last,
+                         float* __restrict last_change, float* __restrict scratch) {
     for (std::int64_t i = 0; i < 2 * bins; ++i) {
         const float change = profile[i] - last[i];
         scratch[i] = (change - last_change[i]) * (change - last_change[i]);
@@ -51,7 +49,7 @@ Spread roughness(const float* __restrict profile, std::int64_t bins, float* __re
 }
 
 int count_sudden(const float* __restrict rows, std::int64_t bins, ChangeRules rules,
-                 const float* __restrict gates, const float* __restrict most_cosines,
+                 const float* __restrict gates, const float* __restrict max_cosines,
                  float* __restrict steps, float* __restrict agreements, float* __restrict means,
                  float* __restrict variances) {
     const std::int64_t stride = 2 * bins;
@@ -69,22 +67,23 @@ int count_sudden(const float* __restrict rows, std::int64_t bins, ChangeRules ru
             echo += now * now;
             power += step * step;
             agreement += step * (rows[stride + i] - rows[i]);
-            means[i] += rules.slow_share * (now - means[i]);
+            means[i] += rules.slow_alpha * (now - means[i]);
             deviation += (now - means[i]) * (now - means[i]);
         }
-        steps[bin] += rules.quick_share * (power - steps[bin]);
-        agreements[bin] += rules.quick_share * (agreement - agreements[bin]);
-        const float gate = larger(larger(gates[bin], rules.least_power),
-                                  larger(rules.echo_gate * echo, rules.own_gate * variances[bin]));
+        steps[bin] += rules.fast_alpha * (power - steps[bin]);
+        agreements[bin] += rules.fast_alpha * (agreement - agreements[bin]);
+        const float gate =
+            simd::max(simd::max(gates[bin], rules.min_power),
+                      simd::max(rules.echo_gate * echo, rules.own_gate * variances[bin]));
         sudden += static_cast<int>(power > gate) &
-                  static_cast<int>(agreements[bin] < most_cosines[bin] * steps[bin]);
-        variances[bin] += rules.slow_share * (deviation - variances[bin]);
+                  static_cast<int>(agreements[bin] < max_cosines[bin] * steps[bin]);
+        variances[bin] += rules.slow_alpha * (deviation - variances[bin]);
     }
     return sudden;
 }
 
 int sudden_changes(const float* rows, std::int64_t bins, ChangeRules rules, Changes changes) {
-    return count_sudden(rows, bins, rules, changes.gates, changes.most_cosines, changes.steps,
+    return count_sudden(rows, bins, rules, changes.gates, changes.max_cosines, changes.steps,
                         changes.agreement, changes.means, changes.variances);
 }
 
@@ -107,12 +106,12 @@ void sum_products(const float* __restrict rows, std::int64_t count, std::int64_t
     }
 }
 
+constexpr Loops loops{.second_difference = second_difference,
+                      .sudden_changes = sudden_changes,
+                      .sum_products = sum_products};
+
 }  // namespace
 
-const Loops& loops_for(simd::Compiled) {
-    static constexpr Loops loops{
-        .roughness = roughness, .sudden_changes = sudden_changes, .sum_products = sum_products};
-    return loops;
-}
+const Loops& Loops::for_target(simd::Compiled) { return loops; }
 
 }  // namespace dosetrace::chest

@@ -7,34 +7,34 @@
 
 namespace dosetrace::chest {
 
-// For each bin, what the motion meter keeps.
+// The motion meter's state, with one value for each bin.
 struct Changes {
     const float* gates;
-    const float* most_cosines;
+    const float* max_cosines;
     float* steps;      // the smoothed power of the change from frame to frame
-    float* agreement;  // the same times the cosine of the turn between two changes
+    float* agreement;  // that power times the cosine of the angle between successive changes
     float* means;      // a profile, smoothed over a few breaths
     float* variances;
 };
 
 struct ChangeRules {
-    float quick_share;
-    float slow_share;
-    float least_power;
+    float fast_alpha;
+    float slow_alpha;
+    float min_power;
     float echo_gate;
     float own_gate;
 };
 
 struct Spread {
     float lower_quartile;
-    float most;
+    float max;
 };
 
 struct Loops {
-    // Of the power of the second difference over the bins. Updates `last` and `last_change`.
-    // `scratch` holds three values for each bin, and a vector more.
-    Spread (*roughness)(const float* profile, std::int64_t bins, float* last, float* last_change,
-                        float* scratch);
+    // Gives the spread over the bins of the second difference's power, and updates `last` and
+    // `last_change`. `scratch` holds three values for each bin, and one more vector.
+    Spread (*second_difference)(const float* profile, std::int64_t bins, float* last,
+                                float* last_change, float* scratch);
 
     // Counts the bins whose change from the second to the third of three rows is large and fast.
     int (*sudden_changes)(const float* rows, std::int64_t bins, ChangeRules rules, Changes changes);
@@ -42,10 +42,10 @@ struct Loops {
     // With z a row less the first, sums z, z times the conjugate of z[bin], and z's parts squared.
     void (*sum_products)(const float* rows, std::int64_t count, std::int64_t bins, std::int64_t bin,
                          float* sums, float* products, float* squares);
-};
 
-const Loops& loops_for(simd::Baseline);
-const Loops& loops_for(simd::Avx2);
-const Loops& loops_for(simd::Avx512);
+    static const Loops& for_target(simd::Baseline);
+    static const Loops& for_target(simd::Avx2);
+    static const Loops& for_target(simd::Avx512);
+};
 
 }  // namespace dosetrace::chest

@@ -25,15 +25,15 @@ class MotionMeter {
   public:
     explicit MotionMeter(const Geometry& geometry);
 
-    // Says in the last frame whether it is restless.
+    // Sets `breathing` in the last frame.
     void measure(History& history);
 
-    // Only movement as strong as this body's, and not far behind it, counts. `moving`, if known,
-    // is the power of the echo that breathes in each bin.
-    void watch(const Body& body, std::span<const double> moving = {});
+    // Counts only movement that is as strong as this body's, and not far behind it. `breathing`, if
+    // known, is the power of the breathing echo in each bin.
+    void watch(const Body& body, std::span<const double> breathing = {});
     void watch_anyone();
 
-    // Of the body that is watched; 0 if there is none.
+    // The echo power of the watched body, or 0 if there is none.
     double power() const { return power_; }
 
   private:
@@ -41,20 +41,20 @@ class MotionMeter {
     bool changes_suddenly(const History& history);
 
     Geometry geometry_;
-    float quick_share_;
-    float slow_share_;
+    float fast_alpha_;
+    float slow_alpha_;
     double power_ = 0;
 
-    // As in `Changes`.
+    // The storage behind `Changes`, which describes each array.
     std::vector<float> gates_;
-    std::vector<float> most_cosines_;
+    std::vector<float> max_cosines_;
     std::vector<float> steps_;
     std::vector<float> agreement_;
     std::vector<Echo> means_;
     std::vector<float> variances_;
     std::int64_t measured_ = 0;
 
-    float busy_ = 0;  // the share of the latest frames with a sudden change near the body
+    float duty_cycle_ = 0;  // the share of the latest frames with a sudden change near the body
 };
 
 }  // namespace dosetrace::chest

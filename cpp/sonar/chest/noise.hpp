@@ -1,4 +1,4 @@
-// How noisy the profiles are, judged by the many ranges at which nothing moves.
+// The profiles' noise floor, estimated from the many ranges at which nothing moves.
 #pragma once
 
 #include <cstdint>
@@ -12,18 +12,18 @@ class NoiseMeter {
   public:
     explicit NoiseMeter(const Geometry& geometry);
 
-    // Fills in the last frame, and blanks it if a burst of noise matters beside an echo of `power`.
+    // Sets the last frame's noise, and blanks it if a burst is large against an echo of `power`.
     void measure(History& history, double power);
 
   private:
-    float quick_share_;
-    float slow_share_;
+    float fast_alpha_;
+    float slow_alpha_;
     std::int64_t measured_ = 0;
     std::vector<Echo> last_;
     std::vector<Echo> last_change_;
     std::vector<float> scratch_;
-    float quick_ = 0;
-    float usual_ = 0;
+    float fast_ = 0;
+    float slow_ = 0;
 };
 
 }  // namespace dosetrace::chest

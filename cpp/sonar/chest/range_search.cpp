@@ -5,12 +5,12 @@ namespace {
 
 constexpr double fastest_hz = 1;
 
-// Movement has to have this much of the power of the noise, the direct path, the bin's own echo,
-// what others gave the bin, and the strongest movement within range.
+// A bin's variance must exceed these multiples of the noise, the direct path, the bin's own echo,
+// its interference, and the strongest movement within range.
 constexpr double noise_gate = 4;
 constexpr double direct_gate = 1e-7;
 constexpr double echo_gate = 1e-4;
-constexpr double others_gate = 6;
+constexpr double interference_gate = 6;
 constexpr double strongest_gate = 0.03;
 
 // A bound on the side lobes of an echo so many bins away.
@@ -21,10 +21,11 @@ double leakage(std::int64_t bins) {
 
 }  // namespace
 
-Survey::Survey(const Geometry& geometry) : geometry_(geometry), variances_(geometry.ranges) {}
+RangeSearch::RangeSearch(const Geometry& geometry)
+    : geometry_(geometry), variances_(geometry.ranges) {}
 
-std::vector<std::int64_t> Survey::movers(const Window& window, std::int64_t last,
-                                         const Background* known) {
+std::vector<std::int64_t> RangeSearch::moving_bins(const Window& window, std::int64_t last,
+                                                   const Clutter* known) {
     if (!transform_ || frames_ != window.size()) {
         frames_ = window.size();
         const double seconds = static_cast<double>(frames_) / geometry_.rate_hz;
@@ -38,8 +39,8 @@ std::vector<std::int64_t> Survey::movers(const Window& window, std::int64_t last
     std::vector<std::int64_t> peaks;
     double strongest = 0;
     for (std::int64_t bin = geometry_.bin_at(nearest_m); bin <= last; ++bin) {
-        if (!stands_out(bin, window.history->row(window.last - 1)[bin], *quartile)) continue;
-        if (known && variances_[bin] < others_gate * known->others(bin)) continue;
+        if (!is_peak(bin, window.history->row(window.last - 1)[bin], *quartile)) continue;
+        if (known && variances_[bin] < interference_gate * known->interference(bin)) continue;
         peaks.push_back(bin);
         strongest = std::max(strongest, variances_[bin]);
     }
@@ -48,7 +49,7 @@ std::vector<std::int64_t> Survey::movers(const Window& window, std::int64_t last
     return peaks;
 }
 
-bool Survey::stands_out(std::int64_t bin, Echo echo, double noise) const {
+bool RangeSearch::is_peak(std::int64_t bin, Echo echo, double noise) const {
     const double here = variances_[bin];
     if (!(here > variances_[bin - 1] && here >= variances_[bin + 1])) return false;
     if (here < std::max({noise_gate * noise, direct_gate, echo_gate * std::norm(echo)}))
@@ -59,12 +60,13 @@ bool Survey::stands_out(std::int64_t bin, Echo echo, double noise) const {
     return true;
 }
 
-// The top of the parabola through the bin and its neighbours.
-double Survey::range_m(std::int64_t bin) const {
+// Parabolic interpolation between the bin and its neighbours.
+double RangeSearch::range_m(std::int64_t bin) const {
     const double before = variances_[bin - 1];
     const double after = variances_[bin + 1];
-    const double bend = (2 * variances_[bin]) - before - after;
-    const double offset = bend > 0 ? std::clamp((after - before) / (2 * bend), -1.0, 1.0) : 0;
+    const double curvature = (2 * variances_[bin]) - before - after;
+    const double offset =
+        curvature > 0 ? std::clamp((after - before) / (2 * curvature), -1.0, 1.0) : 0;
     return (static_cast<double>(bin) + offset) * geometry_.step_m;
 }
 

@@ -11,20 +11,20 @@
 
 namespace dosetrace::chest {
 
-class Survey {
+class RangeSearch {
   public:
-    explicit Survey(const Geometry& geometry);
+    explicit RangeSearch(const Geometry& geometry);
 
-    // Nearest first, up to the bin `last`, and without those at which `known` has others moving.
-    std::vector<std::int64_t> movers(const Window& window, std::int64_t last,
-                                     const Background* known);
+    // The moving bins up to `last`, nearest first, except where `known` has interference.
+    std::vector<std::int64_t> moving_bins(const Window& window, std::int64_t last,
+                                          const Clutter* known);
 
-    // Of the window last surveyed.
+    // These two describe the window that was last searched.
     double variance(std::int64_t bin) const { return variances_[bin]; }
     double range_m(std::int64_t bin) const;
 
   private:
-    bool stands_out(std::int64_t bin, Echo echo, double noise) const;
+    bool is_peak(std::int64_t bin, Echo echo, double noise) const;
 
     Geometry geometry_;
     std::int64_t frames_ = 0;

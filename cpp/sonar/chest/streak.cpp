@@ -1,6 +1,6 @@
 // Adding a frame's chirps takes 15 dB or more from an echo with a walker's Doppler shift. So this
-// sums, along each straight line through range and time, how far the echo stands out from what its
-// range held shortly before and after.
+// is track-before-detect: along each straight line through range and time, it sums the echo's
+// contrast with what its range held shortly before and after.
 #include "sonar/chest/streak.hpp"
 
 #include <numeric>
@@ -10,7 +10,7 @@ namespace {
 
 constexpr double clearance_m = 0.15;
 constexpr double length_m = 0.45;
-constexpr double least_length_m = 0.3;
+constexpr double min_length_m = 0.3;
 
 constexpr double slowest_m_per_s = 0.3;
 constexpr double speed_ratio = 1.15;
@@ -20,15 +20,17 @@ constexpr double rest_s = 1;
 constexpr double guard_s = 0.4;
 constexpr double around_s = 1.2;
 
-// One bright frame is no streak, and noise does not reach this mean on both halves of a line.
-constexpr double most_contrast = 8;
-constexpr double least_contrast = 3.3;
+// The cap keeps one strong frame from making a streak. Noise does not reach the minimum mean
+// contrast on both halves of a line.
+constexpr double max_contrast = 8;
+constexpr double min_contrast = 3.3;
 
 // An echo that moves at the seat smears this share of its power over the ranges behind it.
 constexpr double smear_share = 0.005;
 
-// How far each frame's echo is from where it comes to rest, squared.
-std::vector<double> unrest(const Geometry& geometry, const Window& window, std::int64_t bin) {
+// The squared distance of each frame's echo from its final resting value.
+std::vector<double> residual_power(const Geometry& geometry, const Window& window,
+                                   std::int64_t bin) {
     const std::int64_t resting = std::min(window.size(), geometry.frames(rest_s));
     Point rest;
     for (std::int64_t frame = window.last - resting; frame < window.last; ++frame) {
@@ -41,13 +43,13 @@ std::vector<double> unrest(const Geometry& geometry, const Window& window, std::
     return powers;
 }
 
-// What each frame holds behind the seat even if no one walks there.
+// Each frame's power floor behind the seat: the noise, or the smear of movement at the seat.
 std::vector<double> floors(const Geometry& geometry, const Window& window, std::int64_t seat) {
     std::vector<double> result(window.size());
     for (std::int64_t bin = geometry.bin_at(nearest_m); bin <= seat; ++bin) {
-        const std::vector<double> powers = unrest(geometry, window, bin);
+        const std::vector<double> powers = residual_power(geometry, window, bin);
         for (std::int64_t i = 0; i < window.size(); ++i) {
-            const double noise = (*window.history)[window.first + i].usual_noise;
+            const double noise = (*window.history)[window.first + i].slow_noise;
             result[i] = std::max({result[i], smear_share * powers[i], noise});
         }
     }
@@ -59,12 +61,13 @@ std::vector<double> contrasts(const Geometry& geometry, const std::vector<double
     std::vector<double> sums(powers.size() + 1);
     std::partial_sum(powers.begin(), powers.end(), sums.begin() + 1);
     const std::int64_t guard = geometry.frames(guard_s);
-    const std::int64_t reach = geometry.frames(around_s);
+    const std::int64_t radius = geometry.frames(around_s);
     std::vector<double> result(powers.size());
-    for (std::int64_t i = reach; i < std::ssize(powers) - reach; ++i) {
-        const double around = sums[i - guard] - sums[i - reach] + sums[i + reach] - sums[i + guard];
-        const double usual = std::max(around / static_cast<double>(2 * (reach - guard)), floor[i]);
-        if (usual > 0) result[i] = std::min(powers[i] / usual, most_contrast);
+    for (std::int64_t i = radius; i < std::ssize(powers) - radius; ++i) {
+        const double around =
+            sums[i - guard] - sums[i - radius] + sums[i + radius] - sums[i + guard];
+        const double usual = std::max(around / static_cast<double>(2 * (radius - guard)), floor[i]);
+        if (usual > 0) result[i] = std::min(powers[i] / usual, max_contrast);
     }
     return result;
 }
@@ -74,13 +77,13 @@ std::vector<double> contrasts(const Geometry& geometry, const std::vector<double
 bool streak_recedes(const Geometry& geometry, Window window, std::int64_t bin) {
     const std::int64_t nearest = bin + geometry.bins(clearance_m);
     const std::int64_t half = std::min(geometry.bins(length_m), geometry.ranges - nearest) / 2;
-    if (half < std::max<std::int64_t>(geometry.bins(least_length_m) / 2, 3)) return false;
+    if (half < std::max<std::int64_t>(geometry.bins(min_length_m) / 2, 3)) return false;
     while (!window.history->holds(window.first)) ++window.first;
     const std::vector<double> floor = floors(geometry, window, bin);
     std::vector<std::vector<double>> map;
     map.reserve(2 * half);
     for (std::int64_t i = 0; i < 2 * half; ++i) {
-        map.push_back(contrasts(geometry, unrest(geometry, window, nearest + i), floor));
+        map.push_back(contrasts(geometry, residual_power(geometry, window, nearest + i), floor));
     }
 
     for (int speed = 0; speed < speeds; ++speed) {
@@ -100,7 +103,7 @@ bool streak_recedes(const Geometry& geometry, Window window, std::int64_t bin) {
         }
         for (std::int64_t start = 0; start < starts; ++start) {
             const double weaker = std::min(sums[0][start], sums[1][start]);
-            if (weaker > least_contrast * static_cast<double>(half)) return true;
+            if (weaker > min_contrast * static_cast<double>(half)) return true;
         }
     }
     return false;

@@ -1,4 +1,4 @@
-// The trail of a quick walker, which is too faint in any one frame.
+// Detects the range-time streak of a quick walker, whose echo is too faint in any one frame.
 #pragma once
 
 #include "sonar/chest/history.hpp"

@@ -10,16 +10,17 @@ namespace {
 using breath::View;
 
 constexpr double window_s = 8;
-constexpr double least_window_s = 2;
-constexpr double look_every_s = 2;
-constexpr double longest_search_s = 12;
+constexpr double min_window_s = 2;
+constexpr double update_every_s = 2;
+constexpr double max_search_s = 12;
 constexpr double history_s = 30;
 
-// Motion begins with so long a restlessness, goes on with a shorter, and ends so long after it.
-constexpr double least_motion_s = 0.3;
-constexpr double least_stirring_s = 0.15;
+// Seconds of fast movement that start motion, seconds that prolong it, and seconds after the last
+// of it until motion ends.
+constexpr double min_motion_s = 0.3;
+constexpr double min_continued_motion_s = 0.15;
 constexpr double settling_s = 1;
-constexpr double longest_silence_s = 1;
+constexpr double max_unlocked_s = 1;
 
 }  // namespace
 
@@ -47,56 +48,56 @@ void Tracker::flush(Track& out) {
 }
 
 std::int64_t Tracker::horizon() const {
-    return history_.end() - (ended_ ? 0 : geometry_.frames(least_motion_s) - 1);
+    return history_.end() - (ended_ ? 0 : geometry_.frames(min_motion_s) - 1);
 }
 
 bool Tracker::advance(Track& out) {
     if (next_ >= horizon()) return false;
-    if (restless_for(next_, next_ < moving_until_ ? least_stirring_s : least_motion_s))
+    if (moving_for(next_, next_ < moving_until_ ? min_continued_motion_s : min_motion_s))
         begin_motion();
     if (next_ < moving_until_) {
         emit(View::motion, out);
     } else if (!history_[next_].locked) {
         emit(View::no_chirp, out);
-    } else if (follower_) {
-        follow(*follower_, out);
+    } else if (demodulator_) {
+        follow(*demodulator_, out);
     } else {
         return search(out);
     }
     return true;
 }
 
-bool Tracker::restless_for(std::int64_t frame, double seconds) const {
+bool Tracker::moving_for(std::int64_t frame, double seconds) const {
     const std::int64_t last = frame + geometry_.frames(seconds);
     for (; frame < last; ++frame) {
-        if (!history_.holds(frame) || !history_[frame].restless) return false;
+        if (!history_.holds(frame) || !history_[frame].moving) return false;
     }
     return true;
 }
 
 void Tracker::begin_motion() {
-    follower_.reset();
+    demodulator_.reset();
     moved_ = true;
     moving_until_ = next_ + geometry_.frames(settling_s);
-    next_look_ = 0;
+    next_update_ = 0;
 }
 
-void Tracker::follow(Follower& follower, Track& out) {
-    if (next_ >= next_look_) {
-        next_look_ = next_ + geometry_.frames(look_every_s);
-        // A quick walker is gone before the restlessness has added up.
-        const Background* background = locator_.background();
-        if (background &&
-            background->saw_leaving(before_next(2 * look_every_s), follower.lock().bin)) {
+void Tracker::follow(Demodulator& demodulator, Track& out) {
+    if (next_ >= next_update_) {
+        next_update_ = next_ + geometry_.frames(update_every_s);
+        // A quick walker is gone before the motion meter has responded.
+        const Clutter* clutter = locator_.clutter();
+        if (clutter &&
+            clutter->saw_leaving(before_next(2 * update_every_s), demodulator.lock().bin)) {
             begin_motion();
             return;
         }
-        if (const auto lock = locator_.improve(before_next(window_s), follower.lock())) {
-            follower.relock(*lock, history_);
+        if (const auto lock = locator_.improve(before_next(window_s), demodulator.lock())) {
+            demodulator.relock(*lock, history_);
             watch(*lock);
         }
     }
-    const View view = follower.follow(history_, next_);
+    const View view = demodulator.follow(history_, next_);
     if (view == View::motion) begin_motion();
     emit(view, out);
 }
@@ -106,24 +107,26 @@ Window Tracker::before_next(double seconds) const {
 }
 
 void Tracker::watch(const Lock& lock) {
-    const Background* known = locator_.background();
+    const Clutter* known = locator_.clutter();
     const bool fits =
-        known && std::abs(known->body().bin - lock.bin) <= geometry_.bins(leeway_m / 2);
+        known && std::abs(known->body().bin - lock.bin) <= geometry_.bins(range_margin_m / 2);
     meter_.watch({.bin = lock.bin, .amplitude = lock.circle.radius},
-                 fits ? known->moving() : std::span<const double>{});
+                 fits ? known->breathing() : std::span<const double>{});
 }
 
-View Tracker::vacancy() const { return locator_.has_someone() ? View::unsure : View::nobody; }
+View Tracker::view_without_lock() const {
+    return locator_.has_someone() ? View::unsure : View::nobody;
+}
 
-// Says whether it has met motion, silence or the end.
+// Advances `scanned_`, and returns whether it stopped at motion, a lost chirp or the end.
 bool Tracker::scan() {
     if (scanned_ <= next_) {
         scanned_ = next_;
         unlocked_run_ = 0;
     }
     for (; scanned_ < horizon(); ++scanned_) {
-        if (restless_for(scanned_, least_motion_s)) return true;
-        if (unlocked_run_ > geometry_.frames(longest_silence_s)) return true;
+        if (moving_for(scanned_, min_motion_s)) return true;
+        if (unlocked_run_ > geometry_.frames(max_unlocked_s)) return true;
         unlocked_run_ = history_[scanned_].locked ? 0 : unlocked_run_ + 1;
     }
     return ended_;
@@ -132,14 +135,14 @@ bool Tracker::scan() {
 bool Tracker::search(Track& out) {
     const bool cut = scan();
     const std::int64_t length = geometry_.frames(window_s);
-    if (!cut && scanned_ < std::max(next_ + length, next_look_)) return false;
+    if (!cut && scanned_ < std::max(next_ + length, next_update_)) return false;
     const std::int64_t last = scanned_ - (cut ? unlocked_run_ : 0);
     const std::int64_t settled = next_ + (moved_ ? (last - next_) / 4 : 0);
     const Window window{
         .history = &history_, .first = std::max(settled, last - length), .last = last};
-    next_look_ = scanned_ + geometry_.frames(look_every_s);
-    if (window.size() < geometry_.frames(least_window_s)) {
-        emit_until(scanned_, moved_ ? View::motion : vacancy(), out);
+    next_update_ = scanned_ + geometry_.frames(update_every_s);
+    if (window.size() < geometry_.frames(min_window_s)) {
+        emit_until(scanned_, moved_ ? View::motion : view_without_lock(), out);
         return true;
     }
 
@@ -147,7 +150,8 @@ bool Tracker::search(Track& out) {
     if (!lock) {
         if (!locator_.has_someone()) meter_.watch_anyone();
         const bool waits = !cut && !moved_;
-        emit_until(scanned_ - (waits ? geometry_.frames(longest_search_s) : 0), vacancy(), out);
+        emit_until(scanned_ - (waits ? geometry_.frames(max_search_s) : 0), view_without_lock(),
+                   out);
         moved_ = false;
         return !waits;
     }
@@ -157,15 +161,15 @@ bool Tracker::search(Track& out) {
         return true;
     }
     locator_.accept(window, *lock);
-    follower_.emplace(geometry_, *lock);
+    demodulator_.emplace(geometry_, *lock);
     watch(*lock);
-    next_look_ = next_ + length;
+    next_update_ = next_ + length;
     moved_ = false;
     return true;
 }
 
 std::optional<std::int64_t> Tracker::first_motion(const Lock& lock) const {
-    Follower trial(geometry_, lock);
+    Demodulator trial(geometry_, lock);
     for (std::int64_t frame = next_; frame < scanned_; ++frame) {
         if (trial.follow(history_, frame) == View::motion) return frame;
     }
@@ -174,9 +178,9 @@ std::optional<std::int64_t> Tracker::first_motion(const Lock& lock) const {
 
 void Tracker::emit(View view, Track& out) {
     constexpr double nan = std::numeric_limits<double>::quiet_NaN();
-    const bool seen = view == View::seen && follower_;
-    out.displacement_mm.push_back(seen ? follower_->displacement_mm() : nan);
-    out.distance_m.push_back(seen ? follower_->lock().range_m : nan);
+    const bool seen = view == View::seen && demodulator_;
+    out.displacement_mm.push_back(seen ? demodulator_->displacement_mm() : nan);
+    out.distance_m.push_back(seen ? demodulator_->lock().range_m : nan);
     out.view.push_back(view == View::motion || history_[next_].locked ? view : View::no_chirp);
     out.settled_at.push_back(history_.end());
     ++next_;

@@ -19,7 +19,7 @@ struct Track {
     std::vector<double> displacement_mm;
     std::vector<double> distance_m;
     std::vector<breath::View> view;
-    std::vector<std::int64_t> settled_at;  // how many frames had come when it was known
+    std::vector<std::int64_t> settled_at;  // how many frames had arrived when this one was decided
 };
 
 // Frames come out 0.3 s after they go in, and up to 14 s after while a chest is sought.
@@ -35,12 +35,12 @@ class Tracker {
   private:
     bool advance(Track& out);
     std::int64_t horizon() const;
-    bool restless_for(std::int64_t frame, double seconds) const;
+    bool moving_for(std::int64_t frame, double seconds) const;
     void begin_motion();
-    void follow(Follower& follower, Track& out);
+    void follow(Demodulator& demodulator, Track& out);
     Window before_next(double seconds) const;
     void watch(const Lock& lock);
-    breath::View vacancy() const;
+    breath::View view_without_lock() const;
     bool scan();
     bool search(Track& out);
     std::optional<std::int64_t> first_motion(const Lock& lock) const;
@@ -52,13 +52,13 @@ class Tracker {
     NoiseMeter noise_;
     MotionMeter meter_;
     Locator locator_;
-    std::optional<Follower> follower_;
+    std::optional<Demodulator> demodulator_;
     bool ended_ = false;
-    std::int64_t next_ = 0;  // the frame to give out
+    std::int64_t next_ = 0;  // the next frame to emit
     std::int64_t moving_until_ = 0;
-    std::int64_t next_look_ = 0;
+    std::int64_t next_update_ = 0;
 
-    // While searching: the frames up to `scanned_` hold no motion and no long silence.
+    // While searching: the frames up to `scanned_` hold no motion and no long loss of the chirp.
     std::int64_t scanned_ = 0;
     std::int64_t unlocked_run_ = 0;
     bool moved_ = false;

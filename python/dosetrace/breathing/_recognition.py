@@ -7,13 +7,13 @@ from dosetrace._base.chirp import Chirp
 from dosetrace._base.series import runs
 from dosetrace.kernels._internal import Echoes, Frames
 
-# Noise locks for a frame now and then, but never for so many in a row.
-CONVINCING_FRAMES = 10
+# Noise locks for a frame now and then, but never for this many in a row.
+MIN_LOCKED_FRAMES = 10
 TRIAL_SAMPLES = 1 << 15
 
 
 class Recogniser:
-    """`Frames` for the first of some chirps that locks. They must share their frames and ranges.
+    """Runs `Frames` for each chirp until one locks. The chirps must share frames and ranges.
 
     Attributes
     ----------
@@ -51,16 +51,17 @@ class Recogniser:
         starts = {}
         for chirp, values in held.items():
             locked = runs(np.isfinite(values[:common, 0]))
-            if len(long := locked[locked[:, 1] - locked[:, 0] >= CONVINCING_FRAMES]):
+            long = locked[locked[:, 1] - locked[:, 0] >= MIN_LOCKED_FRAMES]
+            if len(long):
                 starts[chirp] = long[0, 0]
         if starts:
             self.chirp = min(starts, key=starts.__getitem__)
             self.frames, self._held = self._trials[self.chirp], {}
             held[self.chirp][: starts[self.chirp]] = np.nan
             return held[self.chirp]
-        given_up = max(common - CONVINCING_FRAMES + 1, 0)
-        self._held = {chirp: values[given_up:] for chirp, values in held.items()}
-        return self._unlocked(given_up)
+        dropped = max(common - MIN_LOCKED_FRAMES + 1, 0)
+        self._held = {chirp: values[dropped:] for chirp, values in held.items()}
+        return self._unlocked(dropped)
 
     def _unlocked(self, count: int) -> Echoes:
         return np.full((count, len(self.frames.range_m)), np.nan, np.complex64)

@@ -4,9 +4,9 @@ from dosetrace._base.checks import Reals
 from dosetrace._base.chirp import SOUND_M_PER_S, Chirp, require_chirp
 from dosetrace.breathing._recognition import Recogniser
 from dosetrace.errors import InputError
-from dosetrace.kernels._internal import ChestTracker, Track, join_tracks
+from dosetrace.kernels._internal import MAX_FRAME_OFFSET_PERIODS, ChestTracker, Track, join_tracks
 
-# A deep breath at 8 cm/s turns the echo by half a turn in this time.
+# A deep breath at 8 cm/s advances the echo's phase by half a cycle in this time.
 FRAME_S = 0.05
 MAX_PERIOD_S = 0.125
 # Profiles reach this far beyond the range of interest, to see a person leave.
@@ -15,7 +15,7 @@ MIN_RANGES = 16
 
 
 def _reach_m(chirp: Chirp) -> float:
-    """Stop short of where the direct path comes round again."""
+    """Give the usable range, which stops short of where the direct path aliases."""
     return 0.9 * chirp.unambiguous_range_m
 
 
@@ -46,8 +46,8 @@ class Sonar:
             )
         self._tracker = ChestTracker(frames, max_range_m)
         self.rate_hz = frames.rate_hz
-        # From a frame's end until its profile is given out.
-        self.lag_s = 1 / self.rate_hz + 0.625 * chirps[0].period_s
+        # The latency from a frame's end until its profile is returned.
+        self.lag_s = 1 / self.rate_hz + MAX_FRAME_OFFSET_PERIODS * chirps[0].period_s
 
     @property
     def chirp(self) -> Chirp | None:

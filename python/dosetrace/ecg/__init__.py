@@ -1,8 +1,7 @@
-"""Steps on one lead of ECG: its quality, the RR intervals that can be trusted, and its shape."""
+"""Steps on one lead of ECG: its quality, its clean RR intervals, and its morphology."""
 
-from dosetrace.ecg._intervals import Intervals, clean_intervals, quality, rr_intervals
+from dosetrace.ecg._intervals import Intervals, Quality, clean_intervals, quality, rr_intervals
 from dosetrace.ecg._morphology import Morphology, MorphologyStream, morphology
-from dosetrace.ecg._quality import Quality
 
 __all__ = [
     "Intervals",

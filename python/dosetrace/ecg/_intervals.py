@@ -1,27 +1,34 @@
-"""From ECG, or from a device's own intervals, to RR intervals that can be trusted."""
+"""ECG quality, and clean RR intervals from an ECG or from a device's own intervals."""
 
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
-from dosetrace._base.checks import (
-    Flags,
-    Floats,
-    Reals,
-    float_pair,
-    real_array,
-)
-from dosetrace.ecg._quality import (
-    LIMITS,
-    WINDOW_S,
-    Quality,
-    Statuses,
-)
+from dosetrace._base.checks import Flags, Floats, Reals, float_pair, real_array
 from dosetrace.errors import InputError
-from dosetrace.kernels._internal import Coded, IntervalCleaner, IntervalFinder
+from dosetrace.kernels._internal import Coded, IntervalFinder, RRCleaner, Status, Statuses
+
+QUALITY_WINDOW_S = 2.0
+
+
+@dataclass(frozen=True, eq=False)
+class Quality:
+    """The quality of an ECG, window by window.
+
+    Attributes
+    ----------
+    window_s : float
+        The length of a window: the whole number of samples nearest to 2 s.
+    status : ndarray of str
+        ``"good"``; ``"missing"``, over half NaN; ``"flat"``; ``"clipped"``, stuck at one limit or
+        swinging between both; ``"no_beats"``; or ``"noisy"``, where beats barely stand out.
+    """
+
+    window_s: float
+    status: NDArray[np.str_]
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +62,7 @@ class RRStream:
     """Checks and cleans a device's intervals, chunk by chunk."""
 
     def __init__(self) -> None:
-        self._cleaner = IntervalCleaner()
+        self._cleaner = RRCleaner()
         self.settled_s = -math.inf  # no later interval ends before this
 
     def push(self, times_s: Floats, rr_s: Floats) -> Intervals:
@@ -69,32 +76,30 @@ class RRStream:
 
     def check(self, times_s: ArrayLike, rr_s: ArrayLike) -> tuple[Floats, Floats]:
         times, rr = float_pair(("times_s", times_s), ("rr_s", rr_s))
-        self._check_values(times[np.isfinite(times)], rr[np.isfinite(rr)])
-        return times, rr
-
-    def _check_values(self, times_s: Floats, rr_s: Floats) -> None:
-        steps = np.diff(times_s, prepend=self.settled_s)
+        stamps_s, known_s = times[np.isfinite(times)], rr[np.isfinite(rr)]
+        steps = np.diff(stamps_s, prepend=self.settled_s)
         if (steps < 0).any():
             at = int(np.argmax(steps < 0))
             raise InputError(
-                f"times_s must not decrease; received {times_s[at]:g} after "
-                f"{times_s[at] - steps[at]:g}. Did a time of day pass midnight?"
+                f"times_s must not decrease; received {stamps_s[at]:g} after "
+                f"{stamps_s[at] - steps[at]:g}. Did a time of day pass midnight?"
             )
-        # One long value is a gap in the recording; only many of them give the unit away.
-        if len(rr_s) >= 5 and np.mean(rr_s > 100) > 0.5:
+        # One long value is a gap in the recording; only many of them indicate milliseconds.
+        if len(known_s) >= 5 and np.mean(known_s > 100) > 0.5:
             raise InputError(
-                f"rr_s must be in seconds; received a median of {np.median(rr_s):g}. "
+                f"rr_s must be in seconds; received a median of {np.median(known_s):g}. "
                 "Divide milliseconds by 1000"
             )
+        return times, rr
 
 
 class EcgStream:
-    """Turns ECG into the intervals and the quality of each window that is settled."""
+    """Turns ECG into RR intervals and the quality of each window, chunk by chunk."""
 
     def __init__(self, fs: float) -> None:
-        self._finder = IntervalFinder(fs, WINDOW_S, LIMITS)
+        self._finder = IntervalFinder(fs, QUALITY_WINDOW_S)
         self._samples = 0
-        self._windows = 0  # those reported
+        self._windows = 0  # how many have been reported
 
     @property
     def window_s(self) -> float:
@@ -189,4 +194,4 @@ def quality(ecg: ArrayLike, fs: float) -> Quality:
     """
     stream = EcgStream(fs)
     statuses = np.concatenate([stream.push(real_array("ecg", ecg))[1], stream.flush()[1]])
-    return Quality._from_statuses(stream.window_s, statuses)
+    return Quality(stream.window_s, np.array([status.name for status in Status])[statuses])

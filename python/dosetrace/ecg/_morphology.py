@@ -1,4 +1,4 @@
-"""The shape of the heartbeat, window by window."""
+"""The morphology of the averaged heartbeat, window by window."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -13,12 +13,12 @@ from numpy.typing import ArrayLike, NDArray
 from dosetrace._base.checks import Flags, Floats, Reals, blocks, choice, number, real_array
 from dosetrace._base.streams import StreamLock
 from dosetrace._base.tables import Columns, Moments, as_arrow
-from dosetrace.ecg._beat_shapes import by_five_peaks, by_search
-from dosetrace.kernels._internal import FAULTS, STEPS_PER_WINDOW, Averages, PeriodAverager
+from dosetrace.ecg._waveforms import by_five_peaks, by_search
+from dosetrace.kernels._internal import STEPS_PER_WINDOW, Averages, BeatAverager, Fault
 
 METHODS = ("search", "paper")
-MIN_PERIODS = 3
-# Of the beats that the window should hold at its rate.
+MIN_BEATS = 3
+# The averaged beats must be at least this share of those that the window holds at its rate.
 MIN_SHARE = 0.2
 
 
@@ -34,22 +34,22 @@ class Morphology:
         The window's middle.
     rr_s, pr_peak_s, rt_peak_s, qt_peak_s, qs_peak_s : ndarray
     qtc_peak_s : ndarray
-        With Bazett's correction: `qt_peak_s` over the root of `rr_s`.
+        With Bazett's correction: `qt_peak_s` over the square root of `rr_s`.
     t_height : ndarray
         The `waveform` at T.
     t_over_r : ndarray
         T over the QRS complex's largest deflection, which does not change with the rate by itself.
     waveform : ndarray, shape (windows, 100)
-        The mean period, with mean 0 and SD 1. R is at point 40, and by default upright.
+        The averaged beat, with mean 0 and SD 1. R is at point 40, and by default upright.
     waves : ndarray, shape (windows, 5)
         Where P, Q, R, S and T lie, in points of the waveform.
     periods : ndarray of int
-        How many are in the mean.
+        How many beats are in the average.
     status : ndarray of str
         ``"good"``; ``"too_few_periods"``; ``"noisy"``; or for the paper's method ``"no_pqrst"``,
         which keeps only its `rr_s` and `waveform`.
     rejected : mapping of str to int
-        Periods left out, as ``"period_rate"``, ``"period_gap"``, ``"period_noise"`` and
+        Beats left out, as ``"period_rate"``, ``"period_gap"``, ``"period_noise"`` and
         ``"period_outlier"``; windows, by their status; and ``"unclear_p"`` and ``"unclear_t"``.
     window_s : float
     method : str
@@ -82,9 +82,9 @@ class Morphology:
 
     @property
     def rejected(self) -> Mapping[str, int]:
-        """How many periods, windows and waves were left out, by the reason."""
+        """How many beats, windows and waves were left out, by the reason."""
         good, totals = self.status == "good", self._faults.sum(axis=0).tolist()
-        counts = Counter({f"period_{fault}": n for fault, n in zip(FAULTS, totals, strict=True)})
+        counts = Counter({f"period_{fault.name}": totals[fault] for fault in Fault})
         counts.update(self.status[~good].tolist())
         counts["unclear_p"], counts["unclear_t"] = np.isnan(self.waves[good]).sum(0)[::4].tolist()
         return dict(+counts)
@@ -100,16 +100,8 @@ class Morphology:
         return as_arrow(self._columns(start, waveform=False)).to_pandas()
 
     def _columns(self, start: datetime | None, waveform: bool) -> Columns:
-        names: tuple[str, ...] = (
-            "time_s",
-            "rr_s",
-            "pr_peak_s",
-            "qs_peak_s",
-            "rt_peak_s",
-            "qt_peak_s",
-            "qtc_peak_s",
-        )
-        names += ("t_height", "t_over_r", "periods", "status")
+        intervals = ("rr_s", "pr_peak_s", "qs_peak_s", "rt_peak_s", "qt_peak_s", "qtc_peak_s")
+        names = ("time_s", *intervals, "t_height", "t_over_r", "periods", "status")
         return {
             **{name: getattr(self, name) for name in names},
             **({"time": Moments(start, self.time_s)} if start else {}),
@@ -148,13 +140,12 @@ class MorphologyStream:
     def __init__(self, fs: float, *, window_s: float = 30.0, method: str = "search") -> None:
         self._window_s = number("window_s", window_s, 3, 3600)
         self._method = choice("method", method, METHODS)
-        fs = number("fs (Hz)", fs, 50, 4000)
-        self._averager = PeriodAverager(fs, self._window_s, self._method == "paper")
+        self._averager = BeatAverager(fs, self._window_s, self._method == "paper")
         self._lock = StreamLock()
 
     @cached_property
-    def _none(self) -> Morphology:
-        unused = PeriodAverager(250, self._window_s, self._method == "paper")
+    def _empty(self) -> Morphology:
+        unused = BeatAverager(250, self._window_s, self._method == "paper")
         return self._describe(unused.push(np.empty(0)))
 
     def push(self, chunk: ArrayLike) -> Morphology:
@@ -163,30 +154,30 @@ class MorphologyStream:
 
     def flush(self) -> Morphology:
         """End the stream, and return its last windows."""
-        return self._describe(self._averager.flush()) if self._lock.end() else self._none
+        return self._describe(self._averager.flush()) if self._lock.end() else self._empty
 
     def _push(self, ecg: Reals) -> Morphology:
         with self._lock:
             averages = map(self._averager.push, blocks(ecg))
             parts = [self._describe(each) for each in averages if len(each.windows)]
-        return join_morphologies(parts) if parts else self._none
+        return join_morphologies(parts) if parts else self._empty
 
     def _describe(self, averages: Averages) -> Morphology:
         windows, paper = averages.windows, self._method == "paper"
-        covered = windows["periods"] * windows["rr_s"] / (windows["end_s"] - windows["start_s"])
-        enough = (windows["periods"] >= MIN_PERIODS) & (covered >= MIN_SHARE)
-        shapes = (by_five_peaks if paper else by_search)(Averages(*(x[enough] for x in averages)))
+        covered = windows["beats"] * windows["rr_s"] / (windows["end_s"] - windows["start_s"])
+        enough = (windows["beats"] >= MIN_BEATS) & (covered >= MIN_SHARE)
+        found = (by_five_peaks if paper else by_search)(Averages(*(x[enough] for x in averages)))
         status = np.full(len(windows), "too_few_periods")
-        status[enough] = np.where(shapes.good, "good", "no_pqrst" if paper else "noisy")
+        status[enough] = np.where(found.good, "good", "no_pqrst" if paper else "noisy")
 
-        def of_all(values: Floats, known: Flags) -> Floats:
+        def scatter(values: Floats, known: Flags) -> Floats:
             out = np.full((len(windows), *values.shape[1:]), np.nan)
             out[np.flatnonzero(enough)[known]] = values[known]
             return out
 
-        rr_s = of_all(windows["rr_s"][enough], shapes.good | paper)
-        waves = of_all(shapes.waves, shapes.good)
-        p, q, r, s, t = waves.T * rr_s / shapes.waveform.shape[1]
+        rr_s = scatter(windows["rr_s"][enough], found.good | paper)
+        waves = scatter(found.waves, found.good)
+        p, q, r, s, t = waves.T * rr_s / found.waveform.shape[1]
         return Morphology(
             time_s=(windows["start_s"] + windows["end_s"]) / 2,
             rr_s=rr_s,
@@ -195,13 +186,13 @@ class MorphologyStream:
             qt_peak_s=t - q,
             qtc_peak_s=(t - q) / np.sqrt(rr_s),
             qs_peak_s=s - q,
-            t_height=of_all(shapes.t_height, shapes.good),
-            t_over_r=of_all(shapes.t_over_r, shapes.good),
-            waveform=of_all(shapes.waveform, shapes.good | paper),
+            t_height=scatter(found.t_height, found.good),
+            t_over_r=scatter(found.t_over_r, found.good),
+            waveform=scatter(found.waveform, found.good | paper),
             waves=waves,
-            periods=windows["periods"].copy(),
+            periods=windows["beats"].copy(),
             status=status,
-            _faults=np.column_stack([windows[fault] for fault in FAULTS]),
+            _faults=windows["faults"].copy(),
             window_s=self._window_s,
             method=self._method,
         )

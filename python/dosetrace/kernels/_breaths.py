@@ -9,29 +9,24 @@ from dosetrace._base.checks import Floats
 from dosetrace.events import Detail
 from dosetrace.kernels._chest import Views
 
-# In the order of the enumerations in cpp/breath.
-VIEWS = ("seen", "motion", "missing", "no_chirp", "noisy", "nobody", "unsure", "flat")
-KINDS = ("apnea", "respiratory_depression", "overdose", "motion", "no_signal", "recovery")
-CAUSES = ("apnea", "after_motion", "shallow")
-
 ALL_SEEN: Views = np.empty(0, np.uint8)
 
 
 class Edge(NamedTuple):
-    """A condition is recognised or, if `end_s` is given, has ended. A recovery has no end."""
+    """The onset of an event or, if `end_s` is given, its end. A recovery has no end."""
 
     kind: str
     start_s: float
     end_s: float | None
     details: dict[str, Detail]
-    settled_by: int  # the index in the stream of the sample that settled it
+    settled_by: int  # the index in the stream of the sample at which it was decided
 
 
 class BreathLogic:
-    """Judges a trace chunk by chunk. `rules` holds the fields of the C++ struct of that name."""
+    """Finds breaths and events in a trace. `rules` holds the fields of the C++ struct `Rules`."""
 
-    def __init__(self, fs: float, least_depth: float, rules: dict[str, float]) -> None:
-        self._stream = _core.BreathStream(fs, least_depth, rules)
+    def __init__(self, fs: float, min_depth: float, rules: dict[str, float]) -> None:
+        self._stream = _core.BreathStream(fs, min_depth, rules)
 
     @property
     def usable_s(self) -> float:
@@ -47,13 +42,15 @@ class BreathLogic:
         return [_edge(*edge) for edge in edges], breaths_s
 
 
-def _edge(code: int, start_s: float, end_s: float | None, detail: float, settled_by: int) -> Edge:
+def _edge(
+    kind: _core.Kind, start_s: float, end_s: float | None, detail: float, settled_by: int
+) -> Edge:
     details: dict[str, Detail] = {}
-    match kind := KINDS[code]:
-        case "respiratory_depression":
+    match kind:
+        case _core.Kind.respiratory_depression:
             details["lowest_rate_bpm"] = round(detail, 3)
-        case "overdose":
-            details["reason"] = CAUSES[int(detail)]
-        case "no_signal":
-            details["reason"] = VIEWS[int(detail)]
-    return Edge(kind, round(start_s, 9), end_s and round(end_s, 9), details, settled_by)
+        case _core.Kind.overdose:
+            details["reason"] = _core.Cause(int(detail)).name
+        case _core.Kind.no_signal:
+            details["reason"] = _core.View(int(detail)).name
+    return Edge(kind.name, round(start_s, 9), end_s and round(end_s, 9), details, settled_by)

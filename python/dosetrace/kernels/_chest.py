@@ -14,12 +14,12 @@ Views = NDArray[np.uint8]
 
 
 class Track(NamedTuple):
-    """An entry for each frame. Where the view is not "seen", the first two are NaN."""
+    """An entry for each frame. Displacement and distance are NaN unless the view is `seen`."""
 
     displacement_mm: Floats
     distance_m: Floats
     view: Views
-    settled_at: Indices  # how many frames had come when it was known
+    settled_at: Indices  # how many frames had arrived when this one was decided
 
 
 def join_tracks(tracks: Sequence[Track]) -> Track:

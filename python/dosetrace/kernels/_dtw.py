@@ -49,7 +49,7 @@ class Nearest(NamedTuple):
 
 
 def dtw(a: ArrayLike, b: ArrayLike, *, band: int | None = None) -> float:
-    """Give the root of the least sum of squared differences along a warping path.
+    """Give the root of the minimum sum of squared differences along a warping path.
 
     It takes memory in proportion to the lengths. Two float32 series are compared in single
     precision, and all others in double.
@@ -104,7 +104,7 @@ def dtw_path(
     try:
         distance, pairs = _core.dtw_path(a, b, radius)
     except MemoryError as error:
-        raise InputError(f"{needs}, which is more than there is; {advice}") from error
+        raise InputError(f"{needs}, which is more than is available; {advice}") from error
     return WarpingPath(distance, pairs.reshape(-1, 2))
 
 
@@ -155,7 +155,7 @@ def dtw_nearest(
     """Find each query's `k` nearest references by `dtw`.
 
     The result is exactly the start of each row of `dtw_matrix` after a stable sort, but lower
-    bounds and early abandoning leave out most of the work. The arguments are those of that.
+    bounds and early abandoning leave out most of the work. The other arguments are as there.
 
     Examples
     --------
@@ -165,7 +165,8 @@ def dtw_nearest(
     """
     first, second = _collections(queries, references)
     radius, threads, k = radius_of(band), thread_count(threads), whole_number("k", k, 1)
-    if k > (count := len(second.offsets) - 1):
+    count = len(second.offsets) - 1
+    if k > count:
         raise InputError(f"k must be at most the number of references, {count}; received {k}")
     shape = (len(first.offsets) - 1, k)
     found = Nearest(np.empty(shape), np.empty(shape, np.int64))

@@ -58,7 +58,7 @@ def huber_fit(
     Parameters
     ----------
     design : array_like, shape (n, columns)
-        Add a column of ones for an intercept. One that the columns before it span gets 0.
+        Add a column of ones for an intercept. A linearly dependent column gets the coefficient 0.
     y : array_like, shape (n,)
         Rows with a NaN or an infinity, here or in `design`, are left out.
     scale : float, optional

@@ -1,8 +1,23 @@
 """What the other subpackages may use of `dosetrace.kernels` besides its public names."""
 
+from dosetrace._core import (
+    MAX_FRAME_OFFSET_PERIODS,
+    PHASE_POINTS,
+    PHASE_R,
+    STEPS_PER_WINDOW,
+    TIME_HZ,
+    TIME_POINTS,
+    TIME_R,
+    Fault,
+    Status,
+)
 from dosetrace.kernels._breaths import BreathLogic, Edge
 from dosetrace.kernels._chest import ChestTracker, Track, join_tracks
-from dosetrace.kernels._passes import (
+from dosetrace.kernels._ecg import Averages, BeatAverager, IntervalFinder, RRCleaner, Statuses
+from dosetrace.kernels._gestures import MAX_STAY_S, MAX_WAY_S, NO_VISITS, VisitFinder
+from dosetrace.kernels._profiles import AUDIO_BLOCK_SAMPLES, Echoes, Frames
+from dosetrace.kernels._series_sets import SeriesSet, pack, same_channels, size_of
+from dosetrace.kernels._stats import (
     CODES,
     Coded,
     decode,
@@ -11,20 +26,4 @@ from dosetrace.kernels._passes import (
     moving_means,
     moving_quantiles,
 )
-from dosetrace.kernels._periods import (
-    FAULTS,
-    PHASE_POINTS,
-    PHASE_R,
-    STEPS_PER_WINDOW,
-    TIME_HZ,
-    TIME_POINTS,
-    TIME_R,
-    Averages,
-    PeriodAverager,
-)
-from dosetrace.kernels._profiles import AUDIO_BLOCK_SAMPLES, Echoes, Frames
-from dosetrace.kernels._qrs import IntervalFinder
-from dosetrace.kernels._rr import IntervalCleaner
-from dosetrace.kernels._series_sets import SeriesSet, pack, same_channels, size_of
-from dosetrace.kernels._visits import MAX_STAY_S, MAX_WAY_S, NO_VISITS, VisitFinder
 from dosetrace.kernels._windows import FEATURES, BlockStream, WindowStream

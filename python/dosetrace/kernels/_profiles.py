@@ -22,7 +22,8 @@ from dosetrace.errors import InputError
 Echoes = NDArray[np.complex64]
 
 AUDIO_BLOCK_SAMPLES = 1 << 20
-# A search costs the square of the first, and an awkward period a table of about the second.
+# A search of all delays costs the square of the bins. A period with large prime factors needs a
+# twiddle table of about its samples times the bins.
 MAX_BINS, MAX_TWIDDLES = 1 << 13, 1 << 27
 MAX_RANGES = 4096
 
@@ -37,7 +38,7 @@ class RangeProfiles:
         Each echo over the direct path, so 1 at range 0. The phase grows as a reflector nears, by a
         turn for each half wavelength. A frame in which the chirp was not locked is NaN.
     range_m : ndarray
-        Half of the way that an echo travelled beyond the direct path.
+        Half of the distance that an echo travelled beyond the direct path.
     frame_rate_hz : float
     start_s : float
         When the first frame starts, to within about half a period.
@@ -55,7 +56,7 @@ class RangeProfiles:
 
 
 class Frames:
-    """A profile for every frame from the stream's start, locked or not."""
+    """Gives a range profile for every frame from the stream's start, locked or not."""
 
     def __init__(self, fs: float, chirp: Chirp, frame_s: float, max_range_m: float) -> None:
         period = require_chirp(chirp)._period(fs)
@@ -80,7 +81,8 @@ class Frames:
         gain = (2 * np.sin(np.pi * bins / period)) ** 4 if high_pass else 1.0
         power = np.abs(sent) ** 2
         inverse = window * sent.conj() / (power + 0.01 * power.max()) / gain / (period * chirps)
-        # A lone path stands this many times over the mean; noise rarely reaches 7.
+        # `ideal` is a single path's peak power over the mean power of all delays. Noise rarely
+        # reaches 7.
         ideal = window.sum() ** 2 / (window**2).sum()
         contrast = min(max(7, 0.17 * ideal), 0.45 * ideal)
         self._stream = _core.ProfileStream(
@@ -201,7 +203,7 @@ def range_profiles(
 
 
 def band_of(chirp: Chirp, period: float) -> tuple[int, Floats]:
-    """Give the first harmonic of the period within the sweep, and a window over an odd number."""
+    """Give the sweep's first harmonic of the period, and a Hann window of odd length over it."""
     low, high = sorted(hz * chirp.period_s for hz in (chirp.start_hz, chirp.stop_hz))
     first = round(low)
     return first, np.hanning((min(round(high), round(period) // 2) - first) // 2 * 2 + 1)

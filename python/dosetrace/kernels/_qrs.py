@@ -1,38 +1,11 @@
 """Heartbeat detection."""
 
-from collections.abc import Sequence
-
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from dosetrace import _core
-from dosetrace._base.checks import SAMPLE_TYPES, Floats, Indices, Reals, blocks, number, real_array
+from dosetrace._base.checks import SAMPLE_TYPES, Indices, blocks, number, real_array
 from dosetrace._base.streams import StreamLock
-from dosetrace.kernels._passes import Coded
-
-LATENCY_S = 2.0
-
-
-Settled = tuple[Floats, Floats, NDArray[np.uint8], NDArray[np.uint8]]
-
-
-class IntervalFinder:
-    """Gives the ends and lengths of intervals, which are kept, and each window's status."""
-
-    def __init__(self, fs: float, window_s: float, limits: Sequence[float]) -> None:
-        self.fs = _checked_rate(fs)
-        self.width = round(window_s * self.fs)
-        self._finder = _core.IntervalFinder(self.fs, self.width, *limits)
-        self._lock = StreamLock()
-
-    def push(self, ecg: Reals | Coded) -> Settled:
-        with self._lock:
-            if isinstance(ecg, Coded):
-                return self._finder.push_codes(ecg.codes, ecg.table)
-            return _joined([self._finder.push(block) for block in blocks(ecg, SAMPLE_TYPES)])
-
-    def flush(self) -> Settled:
-        return self._finder.flush() if self._lock.end() else _joined([])
 
 
 class BeatDetector:
@@ -59,7 +32,7 @@ class BeatDetector:
     """
 
     def __init__(self, fs: float) -> None:
-        self._detector = _core.BeatDetector(_checked_rate(fs))
+        self._detector = _core.BeatDetector(ecg_rate(fs))
         self._lock = StreamLock()
 
     def push(self, chunk: ArrayLike) -> Indices:
@@ -82,7 +55,7 @@ def detect_beats(ecg: ArrayLike, fs: float) -> Indices:
 
     - The pass band is 5-26 Hz, from linear-phase filters designed for the given rate.
     - The threshold, refractory period, T-wave test and search-back score whole sequences of beats
-      over the next 1.4 s, together with their rhythm and shape, instead of one peak at a time.
+      over the next 1.4 s, together with their rhythm and morphology, instead of one peak at a time.
     - Thresholds are learned only from something that stands out as an ECG does, and again after
       2.5 s without a beat.
 
@@ -109,11 +82,6 @@ def detect_beats(ecg: ArrayLike, fs: float) -> Indices:
     return np.concatenate([detector.push(ecg), detector.flush()])
 
 
-def _checked_rate(fs: float) -> float:
-    return number("fs (Hz)", fs, 50, 4000)
-
-
-def _joined(parts: Sequence[Settled]) -> Settled:
-    empty = (np.empty(0), np.empty(0), np.empty(0, np.uint8), np.empty(0, np.uint8))
-    times_s, rr_s, kept, statuses = map(np.concatenate, zip(empty, *parts, strict=True))
-    return times_s, rr_s, kept, statuses
+def ecg_rate(fs: float) -> float:
+    """Check an ECG's sampling rate."""
+    return number("fs (Hz)", fs, _core.MIN_ECG_HZ, _core.MAX_ECG_HZ)

@@ -12,9 +12,9 @@ from dosetrace.errors import InputError
 
 SeriesSet = Iterable[ArrayLike]
 
-# Beyond these sizes, sums of squares would overflow or vanish.
-FLOAT32_SIZES = (1e-9, 1e12)
-LARGEST = 1e140
+# Beyond these magnitudes, sums of squares would overflow or underflow.
+FLOAT32_RANGE = (1e-9, 1e12)
+MAX_MAGNITUDE = 1e140
 
 
 class Packed(NamedTuple):
@@ -25,7 +25,7 @@ class Packed(NamedTuple):
 
 
 def by_channel(name: str, value: ArrayLike) -> Reals:
-    """Return a series of shape (n,) or (n, channels) in the second of those."""
+    """Return a series of shape (n,) or (n, channels) with shape (n, channels)."""
     try:
         flat = (value.ndim if type(value) is np.ndarray else np.ndim(value)) < 2
     except ValueError:
@@ -34,7 +34,8 @@ def by_channel(name: str, value: ArrayLike) -> Reals:
 
 
 def one_series(name: str, value: ArrayLike) -> Reals:
-    if not (series := by_channel(name, value)).size:
+    series = by_channel(name, value)
+    if not series.size:
         raise InputError(f"{name} is empty; a series needs at least one sample and one channel")
     return series
 
@@ -55,33 +56,34 @@ def pack(name: str, value: SeriesSet) -> Packed:
         return Packed(samples, np.arange(len(value) + 1, dtype=np.int64) * value.shape[1])
     # A data frame would give its column labels.
     value = value.to_numpy() if hasattr(value, "to_numpy") else value
-    if not np.iterable(value) or any(map(np.isscalar, items := list(value))):
+    items = list(value) if np.iterable(value) else None
+    if items is None or any(map(np.isscalar, items)):
         raise InputError(f"{name} must be a list or an array of series; for one, pass [series]")
     if not items:
         return Packed(np.empty((0, 1)), np.zeros(1, np.int64))
-    named = [(label := f"{name}[{i}]", one_series(label, item)) for i, item in enumerate(items)]
+    named = [(f"{name}[{i}]", one_series(f"{name}[{i}]", item)) for i, item in enumerate(items)]
     same_channels(*named)
     parts = [series for _, series in named]
     return Packed(np.concatenate(parts), np.cumsum([0, *map(len, parts)], dtype=np.int64))
 
 
 def size_of(name: str, samples: Reals, offsets: Indices | None = None) -> float:
-    """Give the largest magnitude, and refuse a series that has no distance."""
+    """Give the largest magnitude, and refuse a series with NaN, infinity or a huge value."""
     size = max(-float(samples.item(samples.argmin())), float(samples.item(samples.argmax())))
-    if size <= LARGEST:
+    if size <= MAX_MAGNITUDE:
         return size
-    at = int(np.argmin((np.abs(samples.astype(np.float64)) <= LARGEST).all(axis=1)))
+    at = int(np.argmin((np.abs(samples.astype(np.float64)) <= MAX_MAGNITUDE).all(axis=1)))
     if offsets is not None:
         which = int(np.searchsorted(offsets, at, "right")) - 1
         name, at = f"{name}[{which}]", at - int(offsets[which])
-    wrong = f"a value over {LARGEST:g}" if np.isfinite(size) else "NaN or an infinity"
+    wrong = f"a value over {MAX_MAGNITUDE:g}" if np.isfinite(size) else "NaN or an infinity"
     raise InputError(f"{name} holds {wrong} at sample {at}; cut it out or fill it in")
 
 
 def in_one_precision(first: Reals, second: Reals, size: float) -> tuple[Reals, Reals]:
     """Give both as float32 if they are, and otherwise as float64."""
     single = first.dtype.char == second.dtype.char == "f"
-    dtype = np.dtype("f" if single and FLOAT32_SIZES[0] <= size <= FLOAT32_SIZES[1] else "d")
+    dtype = np.dtype("f" if single and FLOAT32_RANGE[0] <= size <= FLOAT32_RANGE[1] else "d")
     return packed(first, dtype), packed(second, dtype)
 
 

@@ -5,8 +5,6 @@ import os
 from dosetrace import _core
 from dosetrace._base.checks import choice
 
-TARGETS = ("baseline", "avx2", "avx512")
-
 
 def simd_target() -> str:
     """Name the instruction set that the kernels run on.
@@ -25,18 +23,18 @@ def simd_target() -> str:
     >>> dt.kernels.simd_target() in ("baseline", "avx2", "avx512")
     True
     """
-    return TARGETS[_core.active_target()]
+    return _core.Target(_core.active_target()).name
 
 
 def supported_targets() -> tuple[str, ...]:
     """List the targets that this machine can run, narrowest first."""
-    return TARGETS[: _core.widest_target() + 1]
+    return tuple(target.name for target in _core.Target if target <= _core.widest_target())
 
 
 def select_target(name: str) -> None:
     """Make kernels created from now on run on the target `name`."""
     choice("on this CPU, DOSETRACE_SIMD", name, supported_targets())
-    _core.select_target(TARGETS.index(name))
+    _core.select_target(_core.Target[name])
 
 
 select_target(os.environ.get("DOSETRACE_SIMD") or supported_targets()[-1])

@@ -103,7 +103,8 @@ class SpectrumStream:
                 self._held, profiles.range_m, profiles.frame_rate_hz, profiles.start_s
             )
         before = (self._held.shape[1], self._origin.frame_rate_hz)
-        if (now := (values.shape[1], profiles.frame_rate_hz)) != before:
+        now = (values.shape[1], profiles.frame_rate_hz)
+        if now != before:
             raise InputError(f"the stream's ranges and frame rate are {before}; received {now}")
         return self._held
 
@@ -117,11 +118,12 @@ class SpectrumStream:
 def breathing_spectra(
     profiles: RangeProfiles, *, epoch_s: float = 30.0, max_rate_hz: float = 1.0
 ) -> BreathingSpectra:
-    """Turn each range's course over each epoch into a spectrum.
+    """Turn each range's echo over each epoch into a spectrum.
 
     This is the second transform of Nandakumar et al. (2019). It equals
     ``abs(numpy.fft.fft(epoch, axis=0)) ** 2`` at the positive rates that it keeps. A breath moves
-    the echo's phase, so one deeper than about 7 mm has more power at twice its rate than at that.
+    the echo's phase, so one deeper than about 7 mm has more power at twice its rate than at the
+    rate itself.
 
     Parameters
     ----------
@@ -169,10 +171,11 @@ def _transform(values: Echoes, frames: int, power: NDArray[np.float32]) -> None:
         block = values[start * frames : (start + len(out)) * frames]
         epochs = np.require(block, np.complex64, ["C", "A"]).reshape(-1, frames, ranges)
         _core.spectra(epochs, out)
-        if (gappy := ~np.isfinite(out[:, :, 0]).all(axis=1)).any():
-            interpolate_gaps = out[gappy]
-            _core.spectra(_without_gaps(epochs[gappy]), interpolate_gaps)
-            out[gappy] = interpolate_gaps
+        has_gaps = ~np.isfinite(out[:, :, 0]).all(axis=1)
+        if has_gaps.any():
+            filled = out[has_gaps]
+            _core.spectra(_without_gaps(epochs[has_gaps]), filled)
+            out[has_gaps] = filled
 
 
 def _without_gaps(epochs: Echoes) -> Echoes:

@@ -8,9 +8,15 @@ from numpy.typing import ArrayLike
 from dosetrace import _core
 from dosetrace._base.checks import BLOCK_SAMPLES, Floats, Indices, blocks, float_array, number
 from dosetrace._base.streams import StreamLock
-from dosetrace.kernels._series_sets import LARGEST, by_channel, one_series, same_channels, size_of
+from dosetrace.kernels._series_sets import (
+    MAX_MAGNITUDE,
+    by_channel,
+    one_series,
+    same_channels,
+    size_of,
+)
 
-# Python can answer Ctrl-C after so many cells.
+# The kernel returns after this many cells, so that Python can answer Ctrl-C.
 BLOCK_CELLS = 1 << 27
 
 
@@ -46,21 +52,22 @@ class SearchStream:
     def __init__(self, template: ArrayLike, *, max_distance: float) -> None:
         self._template = float_array("template", one_series("template", template), ndim=2)
         size_of("template", self._template)
-        limit = number("max_distance", max_distance, 0, LARGEST)
+        limit = number("max_distance", max_distance, 0, MAX_MAGNITUDE)
         self._search = _core.DtwSearch(self._template, limit)
         self._lock = StreamLock()
 
     def push(self, chunk: ArrayLike) -> Matches:
-        """Take the next samples, and return the matches that are now sure."""
+        """Take the next samples, and return the matches that are now final."""
         return self._push("chunk", chunk)
 
     def flush(self) -> Matches:
-        """End the stream, and return its last match if that was not yet sure."""
+        """End the stream, and return its last match if that was not yet final."""
         self._lock.end()
         return Matches(*self._search.flush())
 
     def _push(self, name: str, chunk: ArrayLike) -> Matches:
-        if len(samples := by_channel(name, chunk)):
+        samples = by_channel(name, chunk)
+        if len(samples):
             same_channels(("template", self._template), (name, samples))
         size = min(1 + BLOCK_CELLS // self._template.size, BLOCK_SAMPLES)
         with self._lock:
@@ -71,8 +78,8 @@ def dtw_search(template: ArrayLike, series: ArrayLike, *, max_distance: float) -
     """Find the stretches of a series that are within `max_distance` of a template.
 
     For each sample, the best stretch that ends there is found as in Sakurai, Faloutsos & Yamamuro
-    (2007), doi:10.1109/ICDE.2007.368963, with no band. Of those that share over half of the
-    shorter, only the best is kept.
+    (2007), doi:10.1109/ICDE.2007.368963, with no band. Non-maximum suppression then keeps only
+    the best of those that share over half of the shorter one.
 
     Parameters
     ----------

@@ -9,7 +9,7 @@ from dosetrace import _core
 from dosetrace._base.checks import BLOCK_SAMPLES, Floats, Indices, Reals, blocks, number, real_array
 from dosetrace._base.streams import StreamLock
 
-LINE_VALUES = 8
+LINE_VALUES = _core.CACHE_LINE_BYTES // np.dtype(np.float64).itemsize
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,15 +117,19 @@ class CrossingStream:
     def push(self, chunk: ArrayLike) -> Crossings:
         """Return the crossings in `chunk`, indexed from the stream's start."""
         x = real_array("x", chunk)
-        room = min(len(x), BLOCK_SAMPLES)
-        columns: list[Reals] = [np.empty(room, np.int64), np.empty(room, np.int8), np.empty(room)]
+        capacity = min(len(x), BLOCK_SAMPLES)
+        columns: list[Reals] = [
+            np.empty(capacity, np.int64),
+            np.empty(capacity, np.int8),
+            np.empty(capacity),
+        ]
         done = found = 0
         with self._lock:
             for block in blocks(x):
                 if found + len(block) > len(columns[0]):
                     # Growing once, to what the crossings so far predict, saves copying them all.
-                    room = round(1.2 * found * len(x) / done) + BLOCK_SAMPLES
-                    columns = [_grown(column[:found], room) for column in columns]
+                    capacity = round(1.2 * found * len(x) / done) + BLOCK_SAMPLES
+                    columns = [_grown(column[:found], capacity) for column in columns]
                 index, direction, level = (column[found:] for column in columns)
                 found += self._finder.push(block, index, direction, level)
                 done += len(block)
@@ -214,15 +218,15 @@ def _spans(fast: float, slow: float, signal: float) -> tuple[float, float, float
 
 
 def _two_outputs(length: int) -> tuple[Floats, Floats]:
-    """Make one allocation, which malloc keeps for the next call, and start each on a cache line."""
+    """Give two cache-aligned arrays from one allocation, which malloc keeps for the next call."""
     stride = length + -length % LINE_VALUES
     both = np.empty(2 * stride + LINE_VALUES)
     first = -both.ctypes.data // both.itemsize % LINE_VALUES
     return both[first : first + length], both[first + stride : first + stride + length]
 
 
-def _grown(values: Reals, room: int) -> Reals:
-    grown = np.empty(room, values.dtype)
+def _grown(values: Reals, capacity: int) -> Reals:
+    grown = np.empty(capacity, values.dtype)
     grown[: len(values)] = values
     return grown
 

@@ -9,8 +9,6 @@ from dosetrace import _core
 from dosetrace._base.checks import Floats, Reals, Records, blocks, positive, sensor_rows
 from dosetrace.errors import InputError
 
-MAX_ROWS = 1 << 30
-
 
 class WindowFeatures(NamedTuple):
     """The result of `window_features`.
@@ -54,7 +52,8 @@ class WindowStream:
     """Gives features as (windows, sensors, `FEATURES`, axes)."""
 
     def __init__(self, fs: float, window_s: float, sensors: int) -> None:
-        if not 0.5 < (half := window_s * fs / 2) <= MAX_ROWS:
+        half = window_s * fs / 2
+        if not 0.5 < half <= _core.MAX_BLOCK_ROWS:
             raise InputError(f"window_s must span 2 to 2^31 samples; it spans {2 * half:g}")
         self.shift_s = round(half) / fs
         self._windows, self._sensors = _core.Windows(round(half), sensors), sensors
@@ -65,7 +64,7 @@ class WindowStream:
 
 
 def window_features(values: ArrayLike, fs: float, *, window_s: float = 10.0) -> WindowFeatures:
-    """Describe whole windows, each shifted by half of its length, as Raiff et al. (2014) do.
+    """Compute the features of Raiff et al. (2014) in whole windows that overlap by half.
 
     Parameters
     ----------

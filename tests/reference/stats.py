@@ -11,15 +11,15 @@ def moving(values, span, min_share, share=None):
     return out
 
 
-def window_status(window, most_missing, most_on_rails, most_on_each):
+def window_status(window, max_missing, max_clipped, max_clipped_each):
     present = window[np.isfinite(window)]
-    if len(present) < (1 - most_missing) * len(window):
+    if len(present) < (1 - max_missing) * len(window):
         return 1
     if present.min() == present.max():
         return 2
-    at_rails = [np.sum(present == rail) for rail in (present.min(), present.max())]
+    at_limits = [np.sum(present == limit) for limit in (present.min(), present.max())]
     stuck, swings = (
-        sum(at_rails) > most_on_rails * len(present),
-        min(at_rails) > most_on_each * len(present),
+        sum(at_limits) > max_clipped * len(present),
+        min(at_limits) > max_clipped_each * len(present),
     )
     return 3 if stuck or swings else 0

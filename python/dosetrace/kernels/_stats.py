@@ -1,4 +1,4 @@
-"""Small passes over a series in which NaN marks what is missing."""
+"""Simple statistics of a series in which NaN marks what is missing."""
 
 from dataclasses import dataclass
 
@@ -31,11 +31,14 @@ def moving_means(values: Floats, span: tuple[int, int], min_share: float) -> Flo
 
 
 def moving_quantiles(
-    values: Floats, span: tuple[int, int], share: float, min_share: float
+    values: Floats, span: tuple[int, int], quantile: float, min_share: float
 ) -> Floats:
-    """Take the value at rank `share` among those present, in spans as for `moving_means`."""
+    """Take a quantile from ``i + span[0]`` up to ``i + span[1]``.
+
+    The result is NaN where under `min_share` of the span is present.
+    """
     width, padded = span[1] - span[0], section(values, span[0], len(values) + span[1] - 1)
-    return _core.moving(padded, width, max(1, min_share * width), share)
+    return _core.moving(padded, width, max(1, min_share * width), quantile)
 
 
 def magnitudes(rows: Reals) -> Floats:
@@ -43,11 +46,11 @@ def magnitudes(rows: Reals) -> Floats:
 
 
 def moments(values: Floats, edges: Indices) -> Floats:
-    """Give three rows: the count, sum and sum of squares of what is present between the edges."""
+    """Give three rows: the count, sum and sum of squares of the finite values between the edges."""
     return _core.moments(packed(values, _FLOAT64), edges).reshape(-1, 3).T
 
 
 def decode(*columns: Coded) -> Floats:
-    """Give a row for each sample, and a column for each of these."""
+    """Give the samples' values, with a column for each argument."""
     values = _core.decode([(each.codes, each.table) for each in columns])
     return values.reshape(-1, len(columns))

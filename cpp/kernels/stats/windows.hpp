@@ -5,25 +5,27 @@
 #include <span>
 #include <vector>
 
-#include "kernels/stats/windows/loops.hpp"
+#include "kernels/stats/loops.hpp"
 
-namespace dosetrace::windows {
+namespace dosetrace::stats {
 
-// Cuts a stream of rows into blocks. Each gives one `Moments` for each sensor.
+constexpr std::int64_t max_block_rows = std::int64_t{1} << 30;
+
+// Cuts a stream of rows into blocks. Each gives one `AxisMoments` for each sensor.
 class Blocks {
   public:
     Blocks(std::int64_t rows, std::int64_t sensors);
 
-    std::vector<Moments> push(std::span<const double> values);
+    std::vector<AxisMoments> push(std::span<const double> values);
     // Gives the last block, if it is incomplete.
-    std::vector<Moments> flush();
+    std::vector<AxisMoments> flush();
 
   private:
-    void measure(std::span<const double> block, std::vector<Moments>& out) const;
+    void measure(std::span<const double> block, std::vector<AxisMoments>& out) const;
 
     std::int64_t sensors_;
     std::size_t block_values_;
-    std::vector<double> begun_;
+    std::vector<double> partial_;
 };
 
 // The features of Raiff et al. (2014), section 2.4.1.
@@ -48,7 +50,7 @@ class Windows {
     Blocks halves_;
     double half_rows_;
     std::size_t sensors_;
-    std::vector<Moments> latest_;
+    std::vector<AxisMoments> latest_;
 };
 
-}  // namespace dosetrace::windows
+}  // namespace dosetrace::stats
