@@ -50,7 +50,7 @@ def lanes_per_s(target, rounds=200_000):
     return max(work() / min(timeit.repeat(work, number=1, repeat=40)) for work in works)
 
 
-def least_time(target, size, operations):
+def min_time(target, size, operations):
     """Give the minimum time in seconds, and whether memory or arithmetic sets it."""
     memory_s, vector_s = size / bytes_per_s(target, size), operations / lanes_per_s(target)
     return max((memory_s, "memory"), (vector_s, "vector"))

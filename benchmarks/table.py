@@ -48,7 +48,7 @@ def measure(entry, peers):
             times_s[target].append(best_of(entry.ours))
     for _ in range(2):
         for target in TARGETS:
-            least[target].append(limits.least_time(target, entry.bytes, entry.operations))
+            least[target].append(limits.min_time(target, entry.bytes, entry.operations))
     return {name: min(each) for name, each in times_s.items()}, {x: min(least[x]) for x in TARGETS}
 
 
@@ -101,9 +101,7 @@ def of_archive(name, make):
                     source, Path(folder) / "out", "--workers", WORKERS
                 )
             times_s["sleepecg's beats"] = hours * (paces[0] + archive.peer_s_per_hour(source)) / 2
-            least = {
-                x: limits.least_time(x, size, 24 * 64 * 3600 * hours / WORKERS) for x in TARGETS
-            }
+            least = {x: limits.min_time(x, size, 24 * 64 * 3600 * hours / WORKERS) for x in TARGETS}
             report(name if times == 1 else "", f"{hours:,} h", times_s, least, "sleepecg's beats")
 
 

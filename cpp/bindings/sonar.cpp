@@ -93,6 +93,7 @@ void bind(py::module_& core) {
         .value("motion", breath::Kind::motion)
         .value("no_signal", breath::Kind::no_signal)
         .value("recovery", breath::Kind::recovery)
+        .value("unobserved", breath::Kind::unobserved)
         .finalize();
     py::native_enum<breath::Cause>(core, "Cause", "enum.IntEnum")
         .value("apnea", breath::Cause::apnea)

@@ -285,14 +285,14 @@ def test_file_that_cannot_be_paired_is_not_passed_over(halves, tmp_path, columns
 
 def test_partial_failure_goes_by_the_type_of_a_warning_and_not_its_words(tmp_path):
     (tmp_path / "study/p1").mkdir(parents=True)
-    rows = "\n".join(f"{i / 10},{x:.3f}" for i, x in enumerate(dt.simulate.breathing(90, 10)))
+    rows = "\n".join(f"{x:.3f},{-x:.3f}" for x in dt.simulate.breathing(90, 10))
 
     def outcome(text):
-        (tmp_path / "study/p1/undamaged.csv").write_text(f"time,belt\n{text}")
+        (tmp_path / "study/p1/undamaged.csv").write_text(f"belt,other\n{text}")
         result = dt.archive.run(
-            tmp_path / "study", tmp_path / "out", detector="overdose", workers=1
+            tmp_path / "study", tmp_path / "out", detector="overdose", fs=10, workers=1
         )
         return [each.partial for each in result.failures], len(result.to_pandas("inputs").notes[0])
 
-    assert outcome(rows.replace("\n50.0,", "\n\n50.0,") + "\n") == ([], 1)
+    assert outcome(f"{rows}\n\n{rows}\n") == ([], 1)
     assert outcome(f"{rows}\n90") == ([True], 1)

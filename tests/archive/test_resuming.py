@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 import time
+from functools import partial
 
 import numpy as np
 import psutil
@@ -154,9 +155,8 @@ def test_dask_gives_what_the_local_pool_gives(study, tmp_path, run, assert_same)
         Client(cluster) as client,
     ):
         assert cocaine(study, tmp_path / "client", client=client).failures == local.failures != []
-        client.submit(
-            dt.archive.run, study, tmp_path / "task", detector="cocaine", workers=1
-        ).result()
+        alone = partial(dt.archive.run, detector="cocaine", workers=1)
+        client.submit(alone, study, tmp_path / "task").result()
         address = cluster.scheduler_address
         run(
             "archive",

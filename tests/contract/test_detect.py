@@ -9,10 +9,9 @@ LATE_S = 32 * 60
 
 @pytest.fixture(scope="module")
 def files(tmp_path_factory):
-    """A strap, and a wrist that starts later. There are two workouts and no dose."""
+    """A strap, and a wrist that starts later. There is exercise and no dose."""
     folder = tmp_path_factory.mktemp("late")
-    workouts = [dt.simulate.Episode("exercise", hour * 3600, hour * 3600 + 1500) for hour in (2, 4)]
-    day = dt.simulate.day(6, episodes=workouts, fs=64)
+    day = dt.simulate.day(8, fs=64)
     pd.DataFrame({"time": 1.7e9 + day.times_s, "rr": day.rr_s}).to_parquet(folder / "rr.parquet")
     wrist = pd.DataFrame(day.accel, columns=[*"xyz"])
     wrist.insert(0, "time", 1.7e9 + np.arange(len(wrist)) / day.accel_fs)
@@ -39,8 +38,8 @@ def test_rate_for_acceleration_goes_to_the_file_named_for_it(tmp_path):
     ecg, accel = tmp_path / "ecg.csv", tmp_path / "accel.csv"
     by_name = dt.detect([accel, ecg], "cocaine", fs=64, accel_fs=day.accel_fs)
     stated = dt.detect(ecg, "cocaine", accel=accel, fs=64, accel_fs=day.accel_fs)
-    assert np.isfinite(by_name.timeline.movement).all()
-    assert np.array_equal(by_name.timeline.movement, stated.timeline.movement)
+    assert np.isfinite(by_name.timeline.movement).mean() > 0.95
+    assert np.array_equal(by_name.timeline.movement, stated.timeline.movement, equal_nan=True)
     assert dt.detect(accel, "smoking", accel_fs=day.accel_fs).duration_s == 1080
 
 

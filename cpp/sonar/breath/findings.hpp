@@ -7,7 +7,16 @@
 
 namespace dosetrace::breath {
 
-enum class Kind : std::uint8_t { apnea, depression, overdose, motion, no_signal, recovery };
+// The last two are no events. `unobserved` covers all time that is not usable, however brief.
+enum class Kind : std::uint8_t {
+    apnea,
+    depression,
+    overdose,
+    motion,
+    no_signal,
+    recovery,
+    unobserved
+};
 enum class Cause : std::uint8_t { apnea, after_motion, shallow };
 
 // A condition is recognised, or it has ended.

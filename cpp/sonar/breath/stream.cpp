@@ -69,6 +69,9 @@ void Stream::flush(double end_s, Findings& out) {
         const View why = blind_since_s_ ? view_ : View::missing;
         no_signal_.begin(blind_since_s_.value_or(0), static_cast<double>(why), out);
     }
+    if (usable_ == 0 && !unobserved_.open()) unobserved_.begin(0, 0, out);
+    if (!unobserved_.open()) tail_s_ = end_s - (last_present_s_ + smoother_.step_s());
+    unobserved_.end(end_s, out);
     motion_.end(end_s, out);
     no_signal_.end(end_s, out);
 }
@@ -125,6 +128,7 @@ double Stream::flat_until(const Peak& peak) const {
 }
 
 void Stream::see(const Sample& sample, Findings& out) {
+    unobserved_.end(sample.time_s, out);
     motion_.end(sample.time_s, out);
     no_signal_.end(sample.time_s, out);
     blind_since_s_.reset();
@@ -138,6 +142,7 @@ void Stream::see(const Sample& sample, Findings& out) {
 }
 
 void Stream::miss(double time_s, View why, Findings& out) {
+    if (!unobserved_.open()) unobserved_.begin(time_s, 0, out);
     if (judge_) judge_->interrupt(time_s, why, out);
     if (why == View::motion) last_present_s_ = time_s;
     if (time_s - last_present_s_ > absence_s) judge_.reset();

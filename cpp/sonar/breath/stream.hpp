@@ -18,7 +18,9 @@ class Stream {
     // A first breath has to be deeper than `min_depth`.
     Stream(double fs, const Rules& rules, double min_depth);
 
-    double usable_s() const { return static_cast<double>(usable_) * smoother_.step_s(); }
+    double usable_s() const {
+        return (static_cast<double>(usable_) * smoother_.step_s()) + tail_s_;
+    }
 
     // `views` is empty, or as long as `values`.
     void push(std::span<const double> values, std::span<const View> views, Findings& out);
@@ -38,6 +40,7 @@ class Stream {
     std::vector<Sample> smoothed_;
     std::int64_t inputs_ = 0;
     std::int64_t usable_ = 0;
+    double tail_s_ = 0;  // usable time after the last whole step
 
     // Until a breath shows that someone is there, a still trace is no apnea. Samples wait here.
     bool proven_ = false;
@@ -47,6 +50,7 @@ class Stream {
     std::optional<Judge> judge_;
     double last_present_s_ = 0;
 
+    Condition unobserved_{Kind::unobserved};
     Condition motion_{Kind::motion};
     Condition no_signal_{Kind::no_signal};
     std::optional<double> blind_since_s_;

@@ -13,6 +13,7 @@ from dosetrace.kernels._internal import Coded, decode
 
 CHUNK_SAMPLES = 1 << 20
 MAX_VALUES = 1 << 31
+MAX_TIME_S = 1e15
 # A few rows with far-apart stamps must not cost gigabytes of NaN. Beyond so many samples, gaps are
 # filled only up to this multiple of the samples that are there.
 FREELY_FILLED = 1 << 24
@@ -100,7 +101,8 @@ class Signal(FromFile):
         >>> dt.read("ecg.csv", fs=100).ecg.between(1.0, 1.03)
         array([100., 101., 102.])
         """
-        start, stop = self._indices(number("start_s", start_s), number("end_s", end_s, start_s))
+        start_s = number("start_s", start_s, -MAX_TIME_S, MAX_TIME_S)
+        start, stop = self._indices(start_s, number("end_s", end_s, start_s, MAX_TIME_S))
         if stop - start > MAX_VALUES:
             raise InputError(f"{stop - start:,} samples are too many at once; read shorter spans")
         return self._section(start, stop)

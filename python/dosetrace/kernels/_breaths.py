@@ -30,7 +30,7 @@ class BreathLogic:
 
     @property
     def usable_s(self) -> float:
-        return self._stream.usable_s
+        return round(self._stream.usable_s, 9)
 
     def push(self, values: Floats, views: Views = ALL_SEEN) -> tuple[list[Edge], Floats]:
         """Return the new edges, and the times of the new breaths."""

@@ -12,11 +12,11 @@ from dosetrace.kernels._series_sets import (
     Packed,
     SeriesSet,
     in_one_precision,
+    max_magnitude,
     one_series,
     pack,
     radius_of,
     same_channels,
-    size_of,
     thread_count,
 )
 
@@ -178,7 +178,7 @@ def dtw_nearest(
 def _pair(a: ArrayLike, b: ArrayLike) -> tuple[Reals, Reals]:
     a, b = one_series("a", a), one_series("b", b)
     same_channels(("a", a), ("b", b))
-    return in_one_precision(a, b, max(size_of("a", a), size_of("b", b)))
+    return in_one_precision(a, b, max(max_magnitude("a", a), max_magnitude("b", b)))
 
 
 def _collections(queries: SeriesSet, references: SeriesSet) -> tuple[Packed, Packed]:
@@ -187,6 +187,6 @@ def _collections(queries: SeriesSet, references: SeriesSet) -> tuple[Packed, Pac
     if not (first.samples.size and second.samples.size):
         return first, second
     same_channels(("queries", first.samples), ("references", second.samples))
-    size = max(size_of("queries", *first), size_of("references", *second))
+    size = max(max_magnitude("queries", *first), max_magnitude("references", *second))
     a, b = in_one_precision(first.samples, second.samples, size)
     return Packed(a, first.offsets), Packed(a if second is first else b, second.offsets)

@@ -1,8 +1,7 @@
 """Hand-to-mouth gestures, as records with the fields of `Gesture` in cpp/wrist/gesture.hpp."""
 
-from dosetrace import _core
+from dosetrace._core import MAX_HOLD_S, MAX_TRANSIT_S, GestureFinder
 
-VisitFinder = _core.GestureFinder
-MAX_STAY_S = _core.MAX_HOLD_S
-MAX_WAY_S = _core.MAX_TRANSIT_S
-NO_VISITS = VisitFinder(10, 3).flush()
+__all__ = ["MAX_HOLD_S", "MAX_TRANSIT_S", "NO_GESTURES", "GestureFinder"]
+
+NO_GESTURES = GestureFinder(10, 3).flush()

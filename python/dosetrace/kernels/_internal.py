@@ -14,9 +14,9 @@ from dosetrace._core import (
 from dosetrace.kernels._breaths import BreathLogic, Edge
 from dosetrace.kernels._chest import ChestTracker, Track, join_tracks
 from dosetrace.kernels._ecg import Averages, BeatAverager, IntervalFinder, RRCleaner, Statuses
-from dosetrace.kernels._gestures import MAX_STAY_S, MAX_WAY_S, NO_VISITS, VisitFinder
+from dosetrace.kernels._gestures import MAX_HOLD_S, MAX_TRANSIT_S, NO_GESTURES, GestureFinder
 from dosetrace.kernels._profiles import AUDIO_BLOCK_SAMPLES, Echoes, Frames
-from dosetrace.kernels._series_sets import SeriesSet, pack, same_channels, size_of
+from dosetrace.kernels._series_sets import SeriesSet, max_magnitude, pack, same_channels
 from dosetrace.kernels._stats import (
     CODES,
     Coded,

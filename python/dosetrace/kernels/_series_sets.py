@@ -67,7 +67,7 @@ def pack(name: str, value: SeriesSet) -> Packed:
     return Packed(np.concatenate(parts), np.cumsum([0, *map(len, parts)], dtype=np.int64))
 
 
-def size_of(name: str, samples: Reals, offsets: Indices | None = None) -> float:
+def max_magnitude(name: str, samples: Reals, offsets: Indices | None = None) -> float:
     """Give the largest magnitude, and refuse a series with NaN, infinity or a huge value."""
     size = max(-float(samples.item(samples.argmin())), float(samples.item(samples.argmax())))
     if size <= MAX_MAGNITUDE:

@@ -11,9 +11,9 @@ from dosetrace._base.streams import StreamLock
 from dosetrace.kernels._series_sets import (
     MAX_MAGNITUDE,
     by_channel,
+    max_magnitude,
     one_series,
     same_channels,
-    size_of,
 )
 
 # The kernel returns after this many cells, so that Python can answer Ctrl-C.
@@ -51,7 +51,7 @@ class SearchStream:
 
     def __init__(self, template: ArrayLike, *, max_distance: float) -> None:
         self._template = float_array("template", one_series("template", template), ndim=2)
-        size_of("template", self._template)
+        max_magnitude("template", self._template)
         limit = number("max_distance", max_distance, 0, MAX_MAGNITUDE)
         self._search = _core.DtwSearch(self._template, limit)
         self._lock = StreamLock()

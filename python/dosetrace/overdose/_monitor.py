@@ -11,6 +11,7 @@ from dosetrace._base.checks import (
     SAMPLE_TYPES,
     Floats,
     Reals,
+    Span,
     blocks,
     choice,
     number,
@@ -50,6 +51,7 @@ class BaseMonitor(base.Monitor[Result]):
         self._latest = Progress()
         # A live stream comes in so many small arrays that their overhead would outweigh them.
         self._history = (bytearray(), bytearray(), bytearray())
+        self._unobserved: list[Span] = []
 
     @property
     def time_s(self) -> float:
@@ -91,6 +93,8 @@ class BaseMonitor(base.Monitor[Result]):
         return progress
 
     def _keep(self, progress: Progress) -> None:
+        if self._keeps_history:
+            self._unobserved += progress.unobserved()
         if self._keeps_traces:
             series = (progress.breaths_s, progress.trace, progress.distance_m)
             for whole, parts in zip(self._history, series, strict=True):
@@ -111,6 +115,7 @@ class BaseMonitor(base.Monitor[Result]):
             displacement_mm=np.full(len(trace), np.nan),
             trace=trace,
             params=self._params,
+            unobserved=self._unobserved,
         )
 
     @abstractmethod

@@ -2,9 +2,11 @@
 
 from dataclasses import dataclass, field
 
-from dosetrace._base.checks import Floats
+from dosetrace._base.checks import Floats, Span
 from dosetrace.events import Alert, Event
 from dosetrace.kernels._internal import Edge
+
+NO_EVENTS = ("recovery", "unobserved")
 
 
 @dataclass
@@ -17,7 +19,13 @@ class Progress:
     distance_m: list[Floats] = field(default_factory=list)
 
     def reports(self) -> list[Alert | Event]:
-        return [_report(edge, known_s) for known_s, edge in self.edges if edge.kind != "recovery"]
+        return [
+            _report(edge, known_s) for known_s, edge in self.edges if edge.kind not in NO_EVENTS
+        ]
+
+    def unobserved(self) -> list[Span]:
+        """Give the unusable spans that have ended."""
+        return [(x.start_s, x.end_s) for _, x in self.edges if x.kind == "unobserved" and x.end_s]
 
 
 def _report(edge: Edge, known_s: float) -> Alert | Event:

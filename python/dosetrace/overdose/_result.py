@@ -3,14 +3,12 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import datetime
-from functools import cached_property
 
 import numpy as np
 
 from dosetrace._base import result as base
 from dosetrace._base.checks import Floats, Span
 from dosetrace._base.chirp import Chirp
-from dosetrace._base.series import merged
 from dosetrace.events import Event
 from dosetrace.overdose._params import Params
 
@@ -62,6 +60,8 @@ class Result(base.Result):
     params : Params
     start : datetime or None
         The wall clock at time 0, if `dosetrace.detect` read it from a file.
+    unobserved : list of (start_s, end_s)
+        The time outside `usable_s`: ``"motion"``, ``"no_signal"``, and gaps too brief for an event.
     """
 
     events: list[Event]
@@ -77,11 +77,7 @@ class Result(base.Result):
     trace: Floats = field(repr=False)
     params: Params | None = field(default=None, repr=False, kw_only=True)
     start: datetime | None = field(default=None, kw_only=True)
-
-    @cached_property
-    def unobserved(self) -> list[Span]:
-        """The spans of ``"motion"`` and ``"no_signal"``, in which nothing is judged."""
-        return merged((e.start_s, e.end_s) for e in self.events if e.kind in BLIND_KINDS)
+    unobserved: list[Span] = field(default_factory=list, repr=False, kw_only=True)
 
     @property
     def rate_bpm(self) -> float:

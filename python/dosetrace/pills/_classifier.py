@@ -14,7 +14,7 @@ from dosetrace._base.files import PathLike
 from dosetrace._base.npz import Arrays, Header, ModelFormat
 from dosetrace._base.warn import warn
 from dosetrace.errors import InputError, UnitWarning
-from dosetrace.kernels._internal import SeriesSet, pack, same_channels, size_of
+from dosetrace.kernels._internal import SeriesSet, max_magnitude, pack, same_channels
 from dosetrace.pills._labels import PILL, likely_pills
 from dosetrace.pills._paper_method import class_distances
 from dosetrace.pills._params import METHODS
@@ -183,7 +183,7 @@ def _samples(value: SeriesSet) -> list[Floats]:
     samples, offsets = pack("X", value)
     if not len(samples):
         return []
-    size_of("X", samples, offsets)
+    max_magnitude("X", samples, offsets)
     return np.split(np.array(samples, np.float64), offsets[1:-1])
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dosetrace._base.checks import Flags, Floats, Indices, Records, Span
-from dosetrace.kernels._internal import MAX_STAY_S, NO_VISITS
+from dosetrace.kernels._internal import MAX_HOLD_S, NO_GESTURES
 from dosetrace.smoking._doubts import doubt_terms, stay_s
 
 # The log odds of a puff fall by this for each unit of doubt.
@@ -44,10 +44,10 @@ def opinions(visits: Records, confidences: Floats, edges_s: list[Span]) -> Float
     return np.asarray(OPINION_SCALE * np.column_stack([sure, np.where(held, 1.0, -1.0)]))
 
 
-def as_visits(edges_s: list[Span]) -> Records:
+def as_gestures(edges_s: list[Span]) -> Records:
     """Make visits of pairs of edges, with NaN for all that edges do not tell."""
-    starts_s, ends_s = np.reshape([e for e in edges_s if 1 < e[1] - e[0] <= MAX_STAY_S], (-1, 2)).T
-    visits = np.full(len(starts_s), np.nan, NO_VISITS.dtype)
+    starts_s, ends_s = np.reshape([e for e in edges_s if 1 < e[1] - e[0] <= MAX_HOLD_S], (-1, 2)).T
+    visits = np.full(len(starts_s), np.nan, NO_GESTURES.dtype)
     visits["start_s"], visits["arrival_s"] = starts_s, starts_s + 0.5
     visits["end_s"], visits["departure_s"] = ends_s, ends_s - 0.5
     return visits

@@ -8,8 +8,8 @@ import numpy as np
 from dosetrace._base.checks import Floats, Records, Span
 from dosetrace._base.series import Recent
 from dosetrace.events import Event
-from dosetrace.kernels._internal import MAX_STAY_S, NO_VISITS, VisitFinder
-from dosetrace.smoking._correction import as_visits, middle_windows, opinions
+from dosetrace.kernels._internal import MAX_HOLD_S, NO_GESTURES, GestureFinder
+from dosetrace.smoking._correction import as_gestures, middle_windows, opinions
 from dosetrace.smoking._doubts import doubt_terms
 from dosetrace.smoking._edges import EdgeFinder, EdgeSettings
 from dosetrace.smoking._model import Learned
@@ -31,7 +31,7 @@ class Method(Protocol):
 
 class Posture:
     def __init__(self, fs: float, columns: int, learned: Learned | None, params: Params) -> None:
-        self._finder, self._picker = VisitFinder(fs, columns), PuffPicker(params.max_doubt)
+        self._finder, self._picker = GestureFinder(fs, columns), PuffPicker(params.max_doubt)
         self._correction = learned and learned.corrections["posture"]
 
     @property
@@ -64,7 +64,7 @@ class Ensemble(Posture):
     def __init__(self, fs: float, columns: int, learned: Learned, params: Params) -> None:
         super().__init__(fs, columns, learned, params)
         self._learned, self._max_penalty = learned, params.max_doubt
-        self._pairs = NO_VISITS  # edge pairs that cannot be decided yet
+        self._pairs = NO_GESTURES  # edge pairs that cannot be decided yet
         self._edges = EdgeFinder(fs, learned.edges, params)
         self._svm = ConfidenceStream(fs, learned.svm, columns // 3)
         self._edges_s: list[Span] = []
@@ -73,7 +73,7 @@ class Ensemble(Posture):
     def push(self, rows: Floats) -> list[Finding]:
         if edges_s := self._edges.push(rows):
             self._edges_s += edges_s
-            self._pairs = np.concatenate([self._pairs, as_visits(edges_s)])
+            self._pairs = np.concatenate([self._pairs, as_gestures(edges_s)])
         self._confidences.append(self._svm.push(rows))
         findings = super().push(rows)
         self._edges_s = [span for span in self._edges_s if span[1] >= self._finder.settled_s]
@@ -81,7 +81,7 @@ class Ensemble(Posture):
         return findings
 
     def _pick(self, gestures: Records, complete_s: float) -> list[Finding]:
-        due = self._pairs["departure_s"] - MAX_STAY_S <= complete_s
+        due = self._pairs["departure_s"] - MAX_HOLD_S <= complete_s
         pairs, self._pairs = self._pairs[due], self._pairs[~due]
         pairs = pairs[self._confidences_in(pairs) > self._learned.svm_threshold]
         if not len(pairs) or self._learned.agreement_doubt >= self._max_penalty:

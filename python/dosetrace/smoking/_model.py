@@ -10,7 +10,7 @@ from dosetrace._base.checks import choice, number, positive, whole_number
 from dosetrace._base.files import PathLike
 from dosetrace._base.npz import Arrays, Header, ModelFormat
 from dosetrace.errors import InputError
-from dosetrace.kernels._internal import FEATURES, NO_VISITS
+from dosetrace.kernels._internal import FEATURES, NO_GESTURES
 from dosetrace.smoking._correction import MIN_SPREAD, Correction
 from dosetrace.smoking._edges import EdgeSettings
 from dosetrace.smoking._svm import MAX_PER_CLASS, Svm, SvmSettings
@@ -169,5 +169,5 @@ def _require_consistent(learned: Learned) -> None:
     divisors = [learned.svm.scale, *(each.spread for each in learned.corrections.values())]
     positive("a scale", min(each.min() for each in divisors))
     learned.svm.confidences(np.zeros((1, sensors, len(FEATURES), 3)))
-    learned.corrections["posture"].doubts(NO_VISITS, np.empty((0, 0)))
-    learned.corrections["ensemble"].doubts(NO_VISITS, np.empty((0, 2)))
+    learned.corrections["posture"].doubts(NO_GESTURES, np.empty((0, 0)))
+    learned.corrections["ensemble"].doubts(NO_GESTURES, np.empty((0, 2)))

@@ -15,11 +15,11 @@ class Params:
     Attributes
     ----------
     max_doubt : float
-        A visit to the face is a puff if its doubt is below this. Raise it to find more.
+        A hand-to-mouth gesture is a puff if its penalty is below this. Raise it to find more.
     min_puffs : int
         A cigarette has at least so many. The paper's smokers took 4-21.
     min_evidence : float
-        And they add up to this, each by how far its doubt is under `max_doubt`.
+        And they add up to this, each by how far its penalty is under `max_doubt`.
     max_gap_s : float
         A longer pause ends it, and the next puff is a first puff. Of the real gaps of Tang et al.
         (2014), about 98 % are shorter.

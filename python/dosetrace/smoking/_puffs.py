@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from dosetrace._base.checks import Floats, Records
 from dosetrace.events import Event
-from dosetrace.kernels._internal import MAX_STAY_S, MAX_WAY_S
+from dosetrace.kernels._internal import MAX_HOLD_S, MAX_TRANSIT_S
 
 # A visit with this much over the limit is nothing like a puff, and says nothing about others.
 IGNORED_EXCESS = 1.5
@@ -59,7 +59,7 @@ class PuffPicker:
             if self._beats_its_rivals(visit := self._waiting.popleft()):
                 findings.append(self._judge(visit))
             self._rivals.append(visit)
-        self.settled_s = min([complete_s - MAX_WAY_S, *(visit.start_s for visit in self._waiting)])
+        self.settled_s = min([complete_s - MAX_TRANSIT_S, *(x.start_s for x in self._waiting)])
         return findings
 
     def _beats_its_rivals(self, visit: _Visit) -> bool:
@@ -69,7 +69,7 @@ class PuffPicker:
             if other < visit:
                 return False
         for other in self._waiting:
-            if other.departure_s > visit.departure_s + RIVAL_S + MAX_STAY_S:
+            if other.departure_s > visit.departure_s + RIVAL_S + MAX_HOLD_S:
                 break
             if other < visit and other.arrival_s < visit.departure_s + RIVAL_S:
                 return False

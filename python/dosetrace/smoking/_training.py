@@ -11,10 +11,10 @@ from dosetrace._base.series import section
 from dosetrace.errors import InputError
 from dosetrace.evaluate import Score
 from dosetrace.evaluate._internal import match_spans
-from dosetrace.kernels._internal import VisitFinder
+from dosetrace.kernels._internal import GestureFinder
 from dosetrace.smoking._correction import (
     Correction,
-    as_visits,
+    as_gestures,
     doubt_of_a_share,
     middle_windows,
     opinions,
@@ -130,7 +130,7 @@ def _corrections(
 ) -> dict[str, Correction]:
     parts = []
     for piece, confidences in zip(pieces, svm.confidences, strict=True):
-        finder = VisitFinder(piece.session.fs, 3)
+        finder = GestureFinder(piece.session.fs, 3)
         wrist = packed(piece.session.accel[:, :3], np.dtype(np.float64))
         found = np.concatenate([finder.push(wrist), finder.flush()])
         found, are_puffs = _labelled(found, piece.session.puffs_s)
@@ -149,7 +149,7 @@ def _agreement_penalty(
     """Learn the penalty of puffs that both of the paper's detectors find without a gesture."""
     total = Score()
     for piece, confidences in zip(pieces, svm.confidences, strict=True):
-        session, pairs = piece.session, as_visits(piece.edges_s(learned.edges, params))
+        session, pairs = piece.session, as_gestures(piece.edges_s(learned.edges, params))
         pairs = pairs[_confidences_in(pairs, piece, confidences) > learned.svm_threshold]
         seen = detect(
             session.accel, session.fs, model=Model(learned, []), method="posture", params=params
