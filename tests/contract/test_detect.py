@@ -76,6 +76,7 @@ def test_signal_given_to_an_array_function_is_told_what_to_use(files, call):
         ("cocaine", {"params": dt.smoking.Params()}, "dosetrace.cocaine.Params"),
         ("cocaine", {"params": {"speed": 1}}, "a parameter must be one of"),
         ("cocaine", {"fs": 250}, "already read"),
+        ("cocaine", {"accel": np.zeros((9, 3))}, r"arrays go to dosetrace\.cocaine\.detect"),
         ("cocaine", {"start": 5}, "must be like 2024"),
         ("overdose", {"model": "model.npz"}, "no model for overdose"),
         ("pills", {}, "needs a model"),
@@ -94,3 +95,12 @@ def test_unit_given_to_read_holds_for_both_wrists(tmp_path):
     model = dt.pills.enrol(accel, 20, [(40, 53)])
     result = dt.detect(dt.read(tmp_path / "both.csv", fs=20, unit="1/64 g"), "pills", model=model)
     assert (len(result.events), result.notes) == (2, [])
+
+
+def test_archive_takes_the_options_of_the_detector(tmp_path):
+    (tmp_path / "study/p1").mkdir(parents=True)
+    np.savetxt(tmp_path / "study/p1/belt.csv", dt.simulate.breathing(180, 10), header="belt")
+    options = {"detector": "overdose", "fs": 10, "workers": 1}
+    for seconds in (36, 72):
+        result = dt.archive.run(tmp_path / "study", tmp_path / "out", seconds=seconds, **options)
+        assert result.hours == seconds / 3600

@@ -67,3 +67,13 @@ def test_warnings_have_types_and_point_at_the_caller(path):
         dt.read(path, fs=100, unit="g")
     assert [each.category for each in caught] == [dt.DamagedFileWarning, dt.UnitWarning]
     assert {each.filename for each in caught} == {__file__}
+
+
+def test_reference_covers_every_file_of_a_wfdb_record(tmp_path):
+    (tmp_path / "a.hea").write_text("a 1 100 50\nlead.dat 16 200 16 0 0 0 0 ECG\n")
+    (tmp_path / "lead.dat").write_bytes(bytes(range(100)))
+    data = pickle.dumps(dt.read(tmp_path / "a").ecg)
+    assert len(pickle.loads(data).values) == 50
+    os.utime(tmp_path / "lead.dat", (0, 0))
+    with pytest.raises(dt.InputError, match="has changed"):
+        pickle.loads(data).between(0, 1)

@@ -24,7 +24,7 @@ COLOURS = {
 }
 KINDS = {
     "line": "through x and y, broken at NaN",
-    "dashes": "likewise",
+    "dashes": "as a line, but dashed",
     "area": "from 0 up to y",
     "dots": "at x and y, with whiskers from low to high",
     "rings": "around x and y",
@@ -120,9 +120,8 @@ def _mark(stored: Mapping[str, Any]) -> Mark:
 def spanning(kind: str, spans: ArrayLike, colour: str, label: str = "", lane: int = 0) -> Mark:
     """Make bands, a strip or a lane from rows of a start and an end."""
     starts, ends = np.reshape(spans, (-1, 2)).T
-    return Mark(
-        kind, starts, ends, colour, label, low=np.full(len(starts) * (kind == "lanes"), lane)
-    )
+    heights = np.full(len(starts) if kind == "lanes" else 0, lane)
+    return Mark(kind, starts, ends, colour, label, low=heights)
 
 
 def thinned(x: Floats, y: Floats) -> tuple[Floats, Floats]:
@@ -142,4 +141,4 @@ def time_axis(duration_s: float) -> tuple[str, float]:
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

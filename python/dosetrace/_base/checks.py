@@ -20,7 +20,7 @@ T = TypeVar("T")
 
 BLOCK_SAMPLES = 1 << 17
 _FLOAT64 = np.dtype(np.float64)
-# What the kernels that take long recordings read without a copy.
+# The dtypes that the kernels for long recordings read without a copy.
 SAMPLE_TYPES = (_FLOAT64, np.dtype(np.float32), np.dtype(np.int16))
 
 

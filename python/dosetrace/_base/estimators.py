@@ -11,7 +11,7 @@ from dosetrace.errors import InputError
 
 
 class UnfittedError(InputError, NotFittedError):  # type: ignore[misc]
-    """Both what dosetrace and what scikit-learn raise."""
+    """An error that is both dosetrace's and scikit-learn's."""
 
 
 def balanced_regression(c: float) -> Any:

@@ -40,7 +40,7 @@ class Monitor(ABC, Generic[R]):
 
     @abstractmethod
     def push(self, *chunk: Any, **named: Any) -> Sequence[Alert | Event]:
-        """Take the next samples, and return what they settle."""
+        """Take the next samples, and return the alerts and events that they complete."""
 
     @abstractmethod
     def flush(self) -> Sequence[Alert | Event]:

@@ -91,7 +91,7 @@ def _arrays(archive: zipfile.ZipFile) -> dict[str, Reals]:
 
 
 def _loaded_bytes(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> int:
-    """Check what an array says of itself, since NumPy allocates that before it reads."""
+    """Validate an array's header, since NumPy allocates the stated size before it reads."""
     npy = np.lib.format
     with archive.open(entry) as file:
         is_short = npy.read_magic(file) == (1, 0)

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 
 @contextlib.contextmanager
 def bar(shown: bool, title: str, total: float, unit: str) -> Iterator[Callable[[float], None]]:
-    """Give the function that advances it."""
+    """Yield a function that advances the progress bar."""
     if not shown:
         yield lambda _: None
         return

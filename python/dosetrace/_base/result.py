@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 
 class HasEvents:
-    """A list of events, the time that it holds for, and the wall clock at time 0."""
+    """Events, the time observed, and the wall clock at time 0."""
 
     events: list[Event]
     usable_s: float

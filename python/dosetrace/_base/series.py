@@ -12,7 +12,7 @@ from dosetrace._base.checks import Flags, Floats, Indices, Span
 
 
 def row_means(rows: Floats, min_share: float = 0.0) -> Floats:
-    """Average each row's present values; NaN where under `min_share` of them, or none, are."""
+    """Average each row's finite values; NaN if there are none, or under `min_share`."""
     present = np.isfinite(rows)
     count = present.sum(axis=1)
     means = np.where(present, rows, 0).sum(axis=1) / np.maximum(count, 1)
@@ -20,7 +20,7 @@ def row_means(rows: Floats, min_share: float = 0.0) -> Floats:
 
 
 def rows_at(rows: Floats, positions: Floats) -> Floats:
-    """Interpolate each row at its own positions, which keep to its ends."""
+    """Interpolate each row at its own positions, which are clamped to its ends."""
     inside = positions.clip(0, rows.shape[1] - 1)
     index = np.minimum(inside.astype(np.int64), rows.shape[1] - 2)
     before, after = (np.take_along_axis(rows, index + by, axis=1) for by in (0, 1))

@@ -42,7 +42,7 @@ def wall_clock(start: datetime | None, seconds: float = 0.0) -> str | None:
 
 def elapsed(seconds: float) -> str:
     minutes, rest = divmod(round(abs(seconds)), 60)
-    return f"{'-' * (seconds <= -0.5)}{minutes // 60}:{minutes % 60:02}:{rest:02}"
+    return f"{'-' if seconds <= -0.5 else ''}{minutes // 60}:{minutes % 60:02}:{rest:02}"
 
 
 def event_columns(

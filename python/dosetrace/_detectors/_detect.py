@@ -5,6 +5,8 @@ from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
+import numpy as np
+
 from dosetrace._detectors._settings import Reading, Settings, checked_settings
 from dosetrace.ecg import Morphology, MorphologyStream
 from dosetrace.ecg._internal import join_morphologies
@@ -101,10 +103,15 @@ def open_recording(
 ) -> Recording:
     reading = settings.reading
     lead = reading.channel if "ecg" in settings.spec.needs else None
-    if isinstance(source, Signal):
-        raise InputError("source must be paths or a whole Recording; received one Signal")
+    for name, given in (("source", source), ("accel", accel)):
+        is_samples = isinstance(given, np.ndarray) and given.dtype.kind in "biuf"
+        if is_samples or isinstance(given, Signal):
+            raise InputError(
+                f"{name} must name files; received {type(given).__name__}. A Recording is given "
+                f"whole, as the source, and arrays go to dosetrace.{settings.spec.name}.detect"
+            )
     if isinstance(source, Recording):
-        if accel or replace(reading, channel=None) != Reading():
+        if accel is not None or replace(reading, channel=None) != Reading():
             raise InputError(
                 "a Recording is already read, so fs, accel_fs, accel, unit and date_order would "
                 "have no effect; pass its paths instead, or give these to dosetrace.read"

@@ -35,8 +35,8 @@ class DetectorSpec(ABC, Generic[R]):
     # Its own further options, each with the function that checks or loads the value.
     options: ClassVar[Mapping[str, Callable[[Any], Any]]] = {}
 
-    # Channels, among "ecg", "rr", "breathing", "accel", "gyro", "gravity" and "movement". A file
-    # with one that it needs, the best first, makes a recording, and files that it uses join that.
+    # Channels, among "ecg", "rr", "breathing", "accel", "gyro", "gravity" and "movement". It needs
+    # one of `needs`, in order of preference. Files with a channel in `uses` join the recording.
     needs: ClassVar[Sequence[str]]
     uses: ClassVar[Sequence[str]] = ()
 
@@ -95,11 +95,11 @@ class PooledSpec(DetectorSpec[R], Generic[R, T]):
 
     @abstractmethod
     def pack(self, reduced: T) -> Mapping[str, Reals]:
-        """Give it as named arrays."""
+        """Serialise a reduced recording as named arrays."""
 
     @abstractmethod
     def unpack(self, arrays: Mapping[str, Reals]) -> T:
-        """Undo `pack`."""
+        """Restore a reduced recording from the arrays of `pack`."""
 
     @abstractmethod
     def pool(self, reduced: Sequence[T]) -> Mapping[str, Any]:

@@ -62,9 +62,13 @@ Row = dict[str, Any]
 Judged = Sequence[tuple[Plan, Findings]]
 
 
+def existing_tables(out: Path) -> list[Path]:
+    return [*filter(Path.exists, (out / f"{name}.parquet" for name in TABLES))]
+
+
 def require_own(out: Path) -> None:
     """Refuse to replace what another program, or a later dosetrace, has written."""
-    for path in (path for name in TABLES if (path := out / f"{name}.parquet").exists()):
+    for path in existing_tables(out):
         import pyarrow.parquet as pq
 
         try:

@@ -12,12 +12,12 @@ from dosetrace._base.checks import positive
 from dosetrace.archive._cache import FOLDER
 from dosetrace.errors import InputError
 from dosetrace.io._internal import (
-    MAX_HEADER_BYTES,
     RECORDING,
     file_names,
     header_of,
     may_hold_samples,
     read_rows,
+    record_files,
 )
 
 PERSON = re.compile(r"^([^\d_.]+_\d{1,4}(?=[_.])|[^_.]*)")  # sub_01, or else all before a _
@@ -68,7 +68,7 @@ def _in_folder(root: Path, out: Path) -> Iterator[Input]:
         seen.add(real)
         folders[:] = sorted(each for each in folders if not each.startswith((".", "_")))
         above, within = Path(folder).absolute(), Path(folder).relative_to(root)
-        parts = {name: _parts(above / name) for name in names if may_hold_samples(name)}
+        parts = {name: record_files(above / name) for name in names if may_hold_samples(name)}
         parts |= {name: [] for name in names if name not in parts and not (above / name).exists()}
         taken = {part for each in parts.values() for part in each}
         for name in parts.keys() - taken:
@@ -83,22 +83,8 @@ def _text(name: str) -> str:
     return name.encode(errors="backslashreplace").decode()
 
 
-def _parts(path: Path, is_segment: bool = False) -> list[str]:
-    """List the files beside a WFDB header that belong to it."""
-    if path.suffix != ".hea":
-        return []
-    with contextlib.suppress(OSError), path.open(errors="replace") as file:
-        lines = [line.split() for line in file.readlines(MAX_HEADER_BYTES)]
-        words = [line[0] for line in lines if line and not line[0].startswith("#")]
-        if words and "/" in words[0] and not is_segment:
-            headers = [f"{word}.hea" for word in words[1:] if word != "~" and "\0" not in word]
-            return [*headers, *(x for each in headers for x in _parts(path.parent / each, True))]
-        return sorted({*words[1:], f"{path.stem}.dat"} - {"~", path.name})
-    return []
-
-
 def _fingerprint(folder: Path, names: list[str]) -> str:
-    """Give the size and both times of change, which no write leaves as they were."""
+    """Give the size, mtime and ctime, at least one of which any write changes."""
     marks = []
     for name in names:
         with contextlib.suppress(OSError, ValueError):
@@ -143,7 +129,7 @@ def _in_row(folder: Path, line: int, row: dict[str, str]) -> Iterator[Input]:
             row["participant"],
             _text(name),
             path,
-            _fingerprint(path.parent, [path.name, *_parts(path)]),
+            _fingerprint(path.parent, [path.name, *record_files(path)]),
             row=line if len(named) > 1 else None,
             fs=_rate(row, "accel_fs" if is_accel else "fs"),
             start=start,

@@ -11,6 +11,7 @@ import numpy as np
 
 from dosetrace._detectors import DetectorSpec, Reading, Settings
 from dosetrace.archive._inputs import Input
+from dosetrace.errors import InputError
 
 # Part of every key in the cache. Raise it when an entry's layout or meaning changes.
 CACHE_LAYOUT = 2
@@ -70,7 +71,12 @@ def _plain(value: Any) -> Any:
     kind: Any = type(value)
     if (names := _digested(kind)) is not None:
         return [getattr(value, name) for name in names]
-    return np.asarray(value).tolist()
+    if isinstance(value, Path):
+        return _checksum(value)
+    array = np.asarray(value)
+    if array.dtype.hasobject:
+        raise InputError("an archive's options must be numbers, paths or dataclasses")
+    return array.tolist()
 
 
 @functools.cache

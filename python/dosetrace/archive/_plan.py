@@ -20,7 +20,7 @@ class Part:
     file: Input
     survey: Survey
     zone: str | None = None  # of a clock that states none
-    fold: int = 0  # 1 in the second of the hours that autumn repeats
+    fold: int = 0  # datetime's: 1 in the repeated hour when daylight saving ends
 
     @cached_property
     def start(self) -> datetime | None:
@@ -46,7 +46,7 @@ class Part:
 
     @cached_property
     def sensor(self) -> str:
-        """Give what the files that one sensor writes have in common, besides about their rate."""
+        """Give the key that groups one sensor's files, apart from their rate."""
         side = re.findall(r"(?<![a-z])(left|right)", self.file.name.lower())[-1:]
         channels: list[object] = []
         for name, _, unit, *_ in self.survey.channels:
@@ -88,5 +88,5 @@ class Plan:
         return max(min(start_s + self.duration_s, part.span_s[1]) - max(start_s, part.span_s[0]), 0)
 
     def overlaps(self, part: Part) -> bool:
-        least_s = min(MIN_OVERLAP_S, part.survey.duration_s / 2, self.duration_s / 2)
-        return self.shared_s(part) > least_s
+        min_overlap_s = min(MIN_OVERLAP_S, part.survey.duration_s / 2, self.duration_s / 2)
+        return self.shared_s(part) > min_overlap_s

@@ -100,7 +100,7 @@ class Planner:
                 )
 
     def _check_zones(self, parts: Sequence[Part]) -> None:
-        """Refuse the files of one kind of clock where they may overlap those of the other."""
+        """Refuse files that may overlap when only some of them state a time zone."""
         main = _main(parts, self.spec.needs)
         alike = [part for part in parts if main and part.is_zoned == main.is_zoned]
         for part in (part for part in parts if main and part.is_zoned != main.is_zoned):

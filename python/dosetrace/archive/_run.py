@@ -15,7 +15,7 @@ from dosetrace.archive import _cache as cache
 from dosetrace.archive import _dataset as dataset
 from dosetrace.archive._inputs import find_inputs
 from dosetrace.archive._job import Job, digest
-from dosetrace.archive._result import TABLES, Failure, Result
+from dosetrace.archive._result import Failure, Result
 from dosetrace.archive._stages import Stages
 from dosetrace.archive._workers import Workers
 from dosetrace.errors import InputError
@@ -43,6 +43,7 @@ def run(
     scheduler: str | None = None,
     client: Any = None,
     progress: bool = False,
+    **options: Any,
 ) -> Result:
     """Run a detector over every participant's files, and write Parquet tables into `out`.
 
@@ -79,6 +80,8 @@ def run(
         Or a client.
     progress : bool
         Whether to draw a bar on standard error.
+    **options
+        The detector's own, as for `dosetrace.detect`. They hold for every participant.
 
     Raises
     ------
@@ -103,6 +106,7 @@ def run(
         chirp=chirp,
         forearm=forearm,
         timezone=timezone,
+        **options,
     )
     if saved and not saved.exists():
         raise InputError(f"there is no model {saved} for {detector}")
@@ -140,15 +144,15 @@ def _locked(out: Path) -> Iterator[None]:
         lock.release()
 
 
-def _marks(out: Path) -> list[list[int]]:
-    found = [path.stat() for name in TABLES if (path := out / f"{name}.parquet").exists()]
+def _table_fingerprints(out: Path) -> list[list[int]]:
+    found = [path.stat() for path in dataset.existing_tables(out)]
     return [[each.st_size, each.st_mtime_ns] for each in found]
 
 
 def _unchanged(out: Path, key: str) -> Result | None:
     """Give the last run's result, unless it has files to try again."""
     last = cache.load(out / cache.FOLDER, SUMMARY)
-    if not last or (last.pop("key"), last.pop("marks")) != (key, _marks(out)):
+    if not last or (last.pop("key"), last.pop("marks")) != (key, _table_fingerprints(out)):
         return None
     failures = [Failure(**each) for each in last.pop("failures")]
     if not all(each.partial for each in failures):
@@ -185,5 +189,6 @@ def _finish(stages: Stages, key: str) -> Result:
         failures=failures,
     )
     cache.keep_only(job.cache, stages.keys)
-    cache.save(job.cache, SUMMARY, asdict(result) | {"out": "", "key": key, "marks": _marks(out)})
+    about = {"out": "", "key": key, "marks": _table_fingerprints(out)}
+    cache.save(job.cache, SUMMARY, asdict(result) | about)
     return result

@@ -73,15 +73,15 @@ class Stages:
 
     def _remarks(self) -> dict[str, list[Remark]]:
         """Give each file's remarks, each once."""
-        said: dict[str, list[Remark]] = {file.name: [] for file in self.inputs}
+        by_file: dict[str, list[Remark]] = {file.name: [] for file in self.inputs}
         holders: list[Any] = [*self._surveys.values(), *(findings for _, findings in self.judged)]
         for remark in dict.fromkeys(Remark(*each) for x in holders for each in x.remarks):
-            said[remark.file].append(remark)
-        return said
+            by_file[remark.file].append(remark)
+        return by_file
 
     @staticmethod
     def _short(message: str, file: Input) -> str:
-        """Leave out where the archive lies."""
+        """Replace the file's absolute path by its name within the archive."""
         return message.replace(str(file.path), file.name)
 
     def _survey(self) -> None:
@@ -101,9 +101,11 @@ class Stages:
             if (model := job.model_of(participant)) and not model.is_file():
                 self._refused |= {x.name: f"there is no model {model.name}" for x in files}
                 continue
-            sound = [x for x in files if x.name in self._surveys and x.name not in self._failed]
-            parts = [Part(file, self._surveys[file.name], job.settings.timezone) for file in sound]
-            planner.add(parts, others_failed=len(sound) < len(files))
+            readable = [x for x in files if x.name in self._surveys and x.name not in self._failed]
+            parts = [
+                Part(file, self._surveys[file.name], job.settings.timezone) for file in readable
+            ]
+            planner.add(parts, others_failed=len(readable) < len(files))
             self._refused |= planner.refused
             self._shortened |= planner.shortened
             together = isinstance(job.spec, PooledSpec) and planner.plans

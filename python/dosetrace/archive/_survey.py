@@ -27,7 +27,7 @@ ANONYMISED = datetime(1985, 1, 1)  # what EDF and WFDB tools put in place of a d
 
 
 class Remark(NamedTuple):
-    """What a reader said of a file. The cache gives it back as a list."""
+    """A reader's warning about a file. The cache gives it back as a list."""
 
     file: str
     message: str
@@ -83,7 +83,7 @@ def _roles(job: Job, file: Input, sources: list[Source]) -> list[str]:
     roles = {axis.sensor for each in signals if (axis := axis_of(each.name, each.unit))}
     wanted = file.channel or job.reading.channel
     channel = wanted if wanted and wanted.lower() in (x.name.lower() for x in signals) else None
-    # Axes that have names need not be read to be known.
+    # Named axes are identified without reading their samples.
     others = [
         replace(each, signals=[x for x in each.signals if not roles or not axis_of(x.name, x.unit)])
         for each in sources

@@ -49,7 +49,7 @@ class Workers:
     ) -> Iterator[tuple[int, Any]]:
         waiting, suspects = deque(range(len(calls))), deque[int]()
         running: dict[Future[Any], int] = {}
-        killed_alone: set[int] = set()  # once may be chance, as when memory ran short
+        killed_alone: set[int] = set()  # retried once, as memory may have run short
 
         def start(number: int) -> None:
             running[self._submit(function, calls[number])] = number

@@ -29,7 +29,7 @@ GROUPS_WITH_DEFAULT: list[str] = []  # for which 'NAME FILE' stands for 'NAME de
 
 
 def _add_detector(spec: DetectorSpec[Any]) -> None:
-    """Give it the plain command, unless `cli._detectors` has a module of its name."""
+    """Register a detector's command: that of its module in `cli._detectors`, or the default."""
     module = f"dosetrace.cli._detectors.{spec.name}"
     own = importlib.import_module(module) if importlib.util.find_spec(module) else None
     detect = command_for(spec, getattr(own, "detect", plain_detect))

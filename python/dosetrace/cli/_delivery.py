@@ -44,7 +44,7 @@ Formats = Annotated[
 
 @dataclass(frozen=True)
 class Forms:
-    """Each is made only if it is wanted."""
+    """A result's forms of output, each of which is built only if it is wanted."""
 
     kind: str
     about: Mapping[str, object]  # what JSON and Parquet say of the whole
@@ -80,7 +80,7 @@ def deliver(
     about = {**forms.about, "data": data_of(map(is_simulated, files))}
 
     def document() -> dict[str, object]:
-        """Keep the picture for a report, but not fill a screen with it."""
+        """Include the chart for reports, unless printing to a terminal."""
         chart = forms.chart if output or not sys.stdout.isatty() else None
         return {**about, **forms.document(), **({"picture": chart().stored()} if chart else {})}
 

@@ -29,7 +29,7 @@ from dosetrace.cli._output import as_text, note
 from dosetrace.cli._pictures import check_picture
 
 Start = Annotated[
-    str | None, typer.Option(metavar="2024-05-01T07:30", help="If the file does not give it.")
+    str | None, typer.Option(metavar="2024-05-01T07:30", help="In place of the file's own clock.")
 ]
 MODEL = typer.Option(metavar="MODEL.npz", help="From this detector's 'train'.")
 

@@ -82,7 +82,8 @@ def _gaps(signal: Signal) -> tuple[int, int, int]:
     last = -1
     for start_s, values in signal.chunks():
         present = np.flatnonzero(np.isfinite(values.reshape(len(values), -1)).all(axis=1))
-        add(present := present + round((start_s - signal.start_s) * signal.fs), last)
+        present += round((start_s - signal.start_s) * signal.fs)
+        add(present, last)
         last = present[-1] if len(present) else last
     add([signal.samples], last)
     return missing, count, longest

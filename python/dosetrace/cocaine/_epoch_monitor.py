@@ -56,7 +56,7 @@ class EpochMonitor(Monitor[Result]):
         return self._windows
 
     def flush(self) -> list[Event]:
-        """End the stream, and return the events that what it holds can still support."""
+        """End the stream, and return the remaining events."""
         if not self._lock.end():
             return self._report([])
         windows = self._track(self._last_epochs())

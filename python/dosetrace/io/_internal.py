@@ -11,7 +11,7 @@ from dosetrace.io._formats._audio import MIN_AUDIO_HZ
 from dosetrace.io._formats._dispatch import SUFFIXES, read_sources
 from dosetrace.io._formats._faults import NotARecordingError, reading
 from dosetrace.io._formats._origin import is_simulated
-from dosetrace.io._formats._wfdb import MAX_HEADER_BYTES, header_of
+from dosetrace.io._formats._wfdb import MAX_HEADER_BYTES, header_of, record_files
 from dosetrace.io._labels import Label, read_labels
 from dosetrace.io._live._device import Device
 from dosetrace.io._live._pcm import read_pcm

@@ -10,7 +10,7 @@ from dosetrace.io._signal import Signal
 
 
 @dataclass(frozen=True, eq=False)
-class RR:
+class RR(FromFile):
     """RR intervals, and when each ends in seconds from the recording's start."""
 
     times_s: Floats

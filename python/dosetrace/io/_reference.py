@@ -9,7 +9,7 @@ from typing import Any, Self
 
 from dosetrace._base.warn import collecting
 from dosetrace.errors import InputError
-from dosetrace.io._formats._wfdb import header_of
+from dosetrace.io._formats._wfdb import header_of, record_files
 from dosetrace.io._recording import Recording
 from dosetrace.io._signal import Signal
 
@@ -73,9 +73,9 @@ def _signals_of(recording: Recording) -> list[Signal]:
 
 def _fingerprint(path: Path) -> list[tuple[int, int]]:
     """Give the size and time of a file, or of a WFDB record's files; nothing for a pipe."""
-    header, found = header_of(path), []
-    for each in [header, header.with_suffix(".dat")] if header else [path]:
-        with contextlib.suppress(OSError):
+    path, found = header_of(path) or path, []
+    for each in [path, *(path.parent / name for name in record_files(path))]:
+        with contextlib.suppress(OSError, ValueError):
             status = each.stat()
             found += [(status.st_size, status.st_mtime_ns)] if each.is_file() else []
     return found

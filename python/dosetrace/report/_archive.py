@@ -37,7 +37,7 @@ def archive_page(tables: Mapping[str, Rows], name: str) -> Page:
 
 
 def calendar_of(rows: Rows) -> Calendar:
-    """Leave out the days on which nobody recorded, but for one in each such stretch."""
+    """Collapse each run of days on which nobody recorded to one."""
     days: dict[str, dict[int, Day]] = defaultdict(dict)
     for row in rows:
         day = Day(str(row["date"] or ""), row["usable_h"], row["judged_h"], row["events"])

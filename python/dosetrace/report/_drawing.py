@@ -35,7 +35,8 @@ def figure_of(chart: Chart, title: str = "") -> "Figure":
 def saved(figure: "Figure", format: str = "png", dpi: float = DPI) -> bytes:
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # as for a name in a non-Latin script
-        figure.savefig(file := io.BytesIO(), format=format, dpi=dpi)
+        file = io.BytesIO()
+        figure.savefig(file, format=format, dpi=dpi)
     return file.getvalue()
 
 

@@ -97,7 +97,8 @@ def plot_beats(ecg: ArrayLike, fs: float, beats: ArrayLike, *, title: str = "") 
 
 def folder_of(result: object) -> Path | None:
     """Give where a study's or an archive's result is stored."""
-    return folder if isinstance(folder := getattr(result, "out", None), Path) else None
+    folder = getattr(result, "out", None)
+    return folder if isinstance(folder, Path) else None
 
 
 def described(result: Any) -> tuple[str, Chart, dict[str, Any]]:

@@ -37,7 +37,8 @@ def write(results: object, out: PathLike, *, data: str | None = None, title: str
     >>> made = dt.simulate.smoking(900, cigarettes_s=[200])
     >>> dt.report.write(dt.smoking.detect(made.accel, made.fs), "wrist.html", data="simulated")
     """
-    require_html(path := as_path(out))
+    path = as_path(out)
+    require_html(path)
     stated = None if data is None else choice("data", data, GIVEN_DATA)
     if isinstance(results, Mapping):
         named = [(str(name), each) for name, each in results.items()]

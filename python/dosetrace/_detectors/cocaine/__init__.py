@@ -41,11 +41,15 @@ def _profile(given: Any) -> Any:
     return Profile.load(given) if isinstance(given, str | os.PathLike) else given
 
 
+def _baseline(given: Any) -> Any:
+    return Path(given) if isinstance(given, str | os.PathLike) else given
+
+
 class Cocaine(PooledSpec[Result, Timeline]):
     name, title = "cocaine", "Cocaine"
     params, result, output = Params, Result, CocaineOutput
     methods = METHODS
-    options: ClassVar = {"profile": _profile, "baseline": lambda given: given}
+    options: ClassVar = {"profile": _profile, "baseline": _baseline}
     needs, uses = ("ecg", "rr"), ("accel", "movement", "gravity")
     other_results: ClassVar = {ShapeResult: ("Cocaine by shape", shape_chart)}
 
@@ -98,7 +102,7 @@ class Cocaine(PooledSpec[Result, Timeline]):
             ecg = require_ecg(recording)
             return morphology_of(ecg, stream_for(fitted(model), ecg.fs))
 
-        if isinstance(baseline, str | os.PathLike):
+        if isinstance(baseline, Path):
             how = settings.reading
             baseline = read(baseline, fs=how.fs, channel=how.channel, date_order=how.date_order)
         if isinstance(baseline, Recording):

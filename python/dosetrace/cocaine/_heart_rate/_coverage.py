@@ -15,7 +15,7 @@ class Coverage:
     def __init__(self, can_screen: bool) -> None:
         self.usable_s = self.judged_s = self.unscreened_s = 0.0
         self._can_screen = can_screen
-        self._heart_rate, self._most_movement, self._least_movement = Recent(), Recent(), Recent()
+        self._heart_rate, self._max_movement, self._min_movement = Recent(), Recent(), Recent()
         self._settled = 0
 
     def push(self, epochs: Epochs, duration_s: float) -> Flags:
@@ -24,8 +24,8 @@ class Coverage:
         self.usable_s += seconds_in(usable, self._heart_rate.end, duration_s)
         self._heart_rate.append(epochs.heart_rate_bpm)
         movement = np.asfortranarray(epochs.movement.reshape(-1, WINDOWS_PER_EPOCH))
-        self._most_movement.append(np.fmax.reduce(movement, axis=1))
-        self._least_movement.append(np.fmin.reduce(movement, axis=1))
+        self._max_movement.append(np.fmax.reduce(movement, axis=1))
+        self._min_movement.append(np.fmin.reduce(movement, axis=1))
         return self._settle(self._heart_rate.end - AHEAD, duration_s)
 
     def flush(self, duration_s: float) -> Flags:
@@ -37,15 +37,15 @@ class Coverage:
             return np.empty(0, bool)
         span, new = (start + BEFORE[0], end + AHEAD), slice(-BEFORE[0], -AHEAD)
         heart_rate = self._heart_rate.section(*span)
-        most, least = self._most_movement.section(*span), self._least_movement.section(*span)
+        highest, lowest = self._max_movement.section(*span), self._min_movement.section(*span)
         # Counts that never change may be a sleeper's, or those of a sensor left on a table.
         around = (BEFORE[0], AHEAD)
-        changes = moving_quantiles(most, around, 1, 0) > moving_quantiles(least, around, 0, 0)
-        unscreened = np.isfinite(heart_rate) & ~(np.isfinite(most) & changes & self._can_screen)
+        changes = moving_quantiles(highest, around, 1, 0) > moving_quantiles(lowest, around, 0, 0)
+        unscreened = np.isfinite(heart_rate) & ~(np.isfinite(highest) & changes & self._can_screen)
         judged = could_judge(heart_rate)[new]
         self.judged_s += seconds_in(judged, start, duration_s)
         self.unscreened_s += seconds_in(unscreened[new], start, duration_s)
         self._settled = end
-        for series in (self._heart_rate, self._most_movement, self._least_movement):
+        for series in (self._heart_rate, self._max_movement, self._min_movement):
             series.forget_before(end + BEFORE[0])
         return judged

@@ -23,8 +23,7 @@ from dosetrace.ecg import Morphology
 from dosetrace.errors import InputError
 
 FORMAT = ModelFormat("dosetrace.cocaine.shape", 1, "MorphologyClassifier.save")
-# By default a feature counts for at most so many of its SDs, so that one misplaced wave cannot
-# outweigh the rest.
+# Features are clipped at this many SDs, so that one misplaced wave cannot outweigh the rest.
 MAX_DEVIATIONS = {"relative": 3.0, "paper": np.inf}
 
 Windows = ArrayLike | Morphology
@@ -37,10 +36,10 @@ class _Line(NamedTuple):
     scale: Floats
 
     def standardised(self, table: Floats) -> Floats:
-        """Give the columns, with the training mean for what is unclear."""
-        most = MAX_DEVIATIONS[self.method]
+        """Select and scale the columns, imputing NaN with the training mean."""
+        limit = MAX_DEVIATIONS[self.method]
         columns = (_columns(table, self.method, self.features) - self.centre) / self.scale
-        return np.ascontiguousarray(np.nan_to_num(columns.clip(-most, most)))
+        return np.ascontiguousarray(np.nan_to_num(columns.clip(-limit, limit)))
 
 
 class MorphologyClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
@@ -190,7 +189,7 @@ def cocaine_index(classes: NDArray[Any]) -> int:
 
 
 def can_judge(table: Floats, method: str, features: str) -> Flags:
-    """PR and QRS alone would speak against cocaine just where it has flattened T."""
+    """Flag the windows that have the features. "AM" needs T, as PR and QRS alone mislead."""
     needed = _columns(table, method, "TH" if features == "AM" else features)
     return np.asarray(np.isfinite(needed).any(axis=1))
 
@@ -207,5 +206,5 @@ def _table(value: Windows) -> Floats:
 
 
 def _columns(table: Floats, method: str, features: str) -> Floats:
-    columns = table[:, np.add(FEATURE_SETS[features], HALF * (method == "relative"))]
+    columns = table[:, np.add(FEATURE_SETS[features], HALF if method == "relative" else 0)]
     return np.where(np.isfinite(columns), columns, np.nan)

@@ -17,7 +17,7 @@ from dosetrace.events import Event
 if TYPE_CHECKING:
     from dosetrace.cocaine._morphology._classifier import MorphologyClassifier
 
-# An episode lasts while the smoothed probability is above the first, and has to reach the second.
+# Hysteresis on the smoothed probability: to continue an episode, and to confirm it.
 EPISODE_PROBABILITIES = (0.5, 0.7)
 MIN_KNOWN_SHARE = 0.25
 

@@ -20,11 +20,11 @@ FEATURE_SETS = {
 USUAL_FEATURES = {"relative": "AM", "paper": "AM+W"}  # by method
 HALF = 6 + PHASE_POINTS
 
-# The usual slopes against the log of RR of RR itself, QT, QTc, PR, QRS and T height, and how far a
-# person's may be from them. QT goes with a power of RR between those of Fridericia and Bazett.
+# The prior mean and SD of each feature's slope against log RR: for RR itself, QT, QTc, PR, QRS and
+# T height. QT goes with a power of RR between those of Fridericia and Bazett.
 USUAL_SLOPES = np.array([0, 0.38, 0.38, 0.3, 0, 0])
 SLOPE_SPREADS = np.array([0, 0.1, 0.1, 0.2, 0.15, 0.5])
-# The usual slope counts as much as a baseline whose log of RR has this SD.
+# The prior weighs as much as a baseline whose log of RR has this SD.
 USUAL_SLOPE_WEIGHT = 0.1
 # The corrected waveform spans these times of a beat at this RR, and its QRS is not stretched.
 REFERENCE_RR_S = 0.8
@@ -121,12 +121,12 @@ def farther_from_baseline(table: Floats, codes: Indices) -> int:
     """
     changes = table[:, HALF : HALF + len(USUAL_SLOPES)]
     medians = np.array([[*map(_median, changes[codes == code].T)] for code in (0, 1)])
-    departures = np.nansum(np.abs(medians[:, 1:]), axis=1)  # of the waves, whatever the rate
+    departures = np.nansum(np.abs(medians), axis=1)
     return int(departures[1] >= departures[0])
 
 
 def sober_at_the_same_rates(table: Floats, dosed: Flags) -> Floats:
-    """Make up windows without cocaine at the heart rates of those with it.
+    """Synthesise drug-free windows at the heart rates of the dosed ones.
 
     Each is of a person whose waves follow the rate in their own way. Without these, a model learns
     the error of the correction for rate, and takes any fast heart for cocaine.

@@ -1,5 +1,6 @@
 """WFDB records: plain 16-bit ones directly, and all others through the wfdb package."""
 
+import contextlib
 from collections import Counter
 from dataclasses import replace
 from fractions import Fraction
@@ -29,6 +30,23 @@ BYTES_PER_SAMPLE: dict[str, Any] = {
 MAX_HEADER_BYTES = 1 << 24
 INVALID_CODE = -32768
 KIND = "a WFDB record"
+
+
+def record_files(path: Path, is_segment: bool = False) -> list[str]:
+    """List the files beside a WFDB header that belong to it."""
+    if path.suffix != ".hea":
+        return []
+    with contextlib.suppress(OSError), path.open(errors="replace") as file:
+        lines = [line.split() for line in file.readlines(MAX_HEADER_BYTES)]
+        words = [line[0] for line in lines if line and not line[0].startswith("#")]
+        if words and "/" in words[0] and not is_segment:
+            headers = [f"{word}.hea" for word in words[1:] if word != "~" and "\0" not in word]
+            return [
+                *headers,
+                *(x for each in headers for x in record_files(path.parent / each, True)),
+            ]
+        return sorted({*words[1:], f"{path.stem}.dat"} - {"~", path.name})
+    return []
 
 
 def header_of(path: Path) -> Path | None:
