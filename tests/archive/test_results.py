@@ -294,5 +294,5 @@ def test_partial_failure_goes_by_the_type_of_a_warning_and_not_its_words(tmp_pat
         )
         return [each.partial for each in result.failures], len(result.to_pandas("inputs").notes[0])
 
-    assert outcome(f"{rows}\n\n{rows}\n") == ([], 1)
+    assert outcome(f"{rows}\n,\n{rows}\n") == ([], 1)
     assert outcome(f"{rows}\n90") == ([True], 1)

@@ -28,6 +28,15 @@ class FromFile:
     """Marks what `dosetrace.read` returns, which an array function must not take for an array."""
 
 
+def refuse_file(name: str, value: object) -> None:
+    if isinstance(value, FromFile):
+        raise InputError(
+            f"{name} must be an array; received a {type(value).__name__}. To run a detector on "
+            "files, use dosetrace.detect(recording, detector), which keeps the channels aligned. "
+            "For a kernel, pass a Signal's .values, which begin at its .start_s"
+        )
+
+
 def real_array(name: str, value: ArrayLike, *, ndim: int = 1) -> Reals:
     """Return `value` as an array of real numbers, without a copy if it already is one.
 
@@ -35,12 +44,7 @@ def real_array(name: str, value: ArrayLike, *, ndim: int = 1) -> Reals:
     """
     if type(value) is np.ndarray and value.ndim == ndim and value.dtype.kind in "biuf":
         return value
-    if isinstance(value, FromFile):
-        raise InputError(
-            f"{name} must be an array; received a {type(value).__name__}. To run a detector on "
-            "files, use dosetrace.detect(recording, detector), which keeps the channels aligned. "
-            "For a kernel, pass a Signal's .values, which begin at its .start_s"
-        )
+    refuse_file(name, value)
     try:
         array = np.asarray(value)
     except (TypeError, ValueError) as error:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dosetrace._base.checks import FromFile, Indices, Reals, packed, real_array, whole_number
+from dosetrace._base.checks import Indices, Reals, packed, real_array, refuse_file, whole_number
 from dosetrace.errors import InputError
 
 SeriesSet = Iterable[ArrayLike]
@@ -56,8 +56,7 @@ def pack(name: str, value: SeriesSet) -> Packed:
         return Packed(samples, np.arange(len(value) + 1, dtype=np.int64) * value.shape[1])
     # A data frame would give its column labels.
     value = value.to_numpy() if hasattr(value, "to_numpy") else value
-    if isinstance(value, FromFile):
-        real_array(name, value)  # which refuses it, and says what to do
+    refuse_file(name, value)
     items = list(value) if np.iterable(value) else None
     if items is None or any(map(np.isscalar, items)):
         raise InputError(f"{name} must be a list or an array of series; for one, pass [series]")
