@@ -92,8 +92,12 @@ void bind(py::module_& core) {
         .value("overdose", breath::Kind::overdose)
         .value("motion", breath::Kind::motion)
         .value("no_signal", breath::Kind::no_signal)
+        .value("breath", breath::Kind::breath)
         .value("recovery", breath::Kind::recovery)
         .value("unobserved", breath::Kind::unobserved)
+        .value("overdue", breath::Kind::overdue)
+        .value("gain_step", breath::Kind::gain_step)
+        .value("uncertain", breath::Kind::uncertain)
         .finalize();
     py::native_enum<breath::Cause>(core, "Cause", "enum.IntEnum")
         .value("apnea", breath::Cause::apnea)

@@ -7,15 +7,19 @@
 
 namespace dosetrace::breath {
 
-// The last two are no events. `unobserved` covers all time that is not usable, however brief.
 enum class Kind : std::uint8_t {
     apnea,
     depression,
     overdose,
     motion,
     no_signal,
-    recovery,
-    unobserved
+    // The rest are no events.
+    breath,      // a sound one: adequate and certain
+    recovery,    // the third of those in a row
+    unobserved,  // all time that is not usable, however brief
+    overdue,     // no sound breath has been seen since the view was lost or became uncertain
+    gain_step,
+    uncertain,  // a breath that may be a heartbeat
 };
 enum class Cause : std::uint8_t { apnea, after_motion, shallow };
 
@@ -24,7 +28,7 @@ struct Edge {
     Kind kind;
     double start_s;
     std::optional<double> end_s;
-    double detail;       // a rate, a Cause or a View, according to the kind
+    double detail;       // a rate, a factor, an interval, a Cause or a View, according to the kind
     std::int64_t input;  // the index of the sample that settled it
 };
 
@@ -32,6 +36,14 @@ struct Findings {
     std::vector<Edge> edges;
     std::vector<double> breaths_s;
     std::int64_t input = 0;  // the index of the sample in hand
+
+    void mark(Kind kind, double time_s, double detail = 0) {
+        edges.push_back({.kind = kind,
+                         .start_s = time_s,
+                         .end_s = std::nullopt,
+                         .detail = detail,
+                         .input = input});
+    }
 };
 
 // One kind of event, which at any time is under way or not.

@@ -6,14 +6,7 @@
 namespace dosetrace::breath {
 namespace {
 
-// Breaths vary in depth, so the default holds them to this much of the recent median.
-constexpr double leniency = 0.7;
-constexpr double paper_spacing_s = 3;
-
-// In standard deviations of the noise.
-constexpr double noise_rise = 6;
-constexpr double noise_fall = 4;
-constexpr double noise_band = 6.5;
+constexpr double noise_band = 6.5;  // in standard deviations of the noise
 
 // Shares of a breath's depth. Sleep scoring takes a fall of 90 % for an apnea. A chest that has
 // stopped may still sag, so a looser band counts too if it holds for longer and without ripples.
@@ -23,8 +16,13 @@ constexpr double sag_stretch = 1.4;
 constexpr double restart_s = 4;
 constexpr double min_still_s = 2;
 
-// So many ripples in a row are breathing that has become shallower.
-constexpr std::size_t ripples_in_a_row = 3;
+// From a breath's peak to the next, a pause lacks this much: the expiration, and the next rise.
+constexpr double stroke_s = 4;
+constexpr double held_top_s = 2;
+// Ripples this close together may yet turn out to be slow breathing after a step in gain.
+constexpr double max_interval_s = 15;
+// Across a gap up to this long, the trace goes on where it was.
+constexpr double max_continued_s = 3;
 
 // A count of 7 stands for rates a little over 7, and one of 8 for rates a little under 8.
 constexpr double onset_margin_bpm = 0.3;
@@ -39,126 +37,85 @@ double slow_s(const Rules& rules) { return 60 / (rules.depression_bpm + onset_ma
 
 }  // namespace
 
-Judge::Judge(const Rules& rules, double guess, double time_s)
-    : rules_(rules), depths_(rules, guess, time_s), pace_(slow_s(rules)) {}
+Judge::Judge(const Rules& rules, const Sensor& sensor, double guess, double time_s)
+    : rules_(rules),
+      sensor_(sensor),
+      breaths_(rules, sensor, guess, time_s),
+      pace_(slow_s(rules)),
+      last_sound_s_(time_s) {}
 
 void Judge::push(const Sample& sample, Findings& out) {
     if (!in_view_) resume(sample.time_s);
     recent_.push_back(sample);
-    const double kept_s = std::max(sag_stretch * rules_.apnea_s, restart_s);
+    const double kept_s = std::max(sag_stretch * rules_.apnea_s, slow_s(rules_));
     while (recent_.size() > 1 && recent_[1].time_s <= sample.time_s - kept_s) recent_.pop_front();
 
-    find_breaths(sample, out);
+    for (const Breath& breath : breaths_.push(sample, out)) on_breath(breath, out);
     if (rules_.paper) {
         judge_peak_gap(sample.time_s, out);
     } else {
         judge_stillness(sample, out);
     }
     judge_rate(sample.time_s, out);
-    count_stillness(sample);
     judge_overdose(sample.time_s, out);
-    judge_recovery(sample.time_s, out);
 }
 
 void Judge::interrupt(double time_s, View why, Findings& out) {
     if (in_view_) {
         for (Condition* each : {&apnea_, &depression_, &overdose_}) each->end(time_s, out);
         pace_.interrupt(time_s);
-        if (time_s - last_adequate_s_ >= slow_s(rules_)) starved_s_ += time_s - last_adequate_s_;
+        // A short run in which the chest moves may hold part of a breath, and so proves nothing.
+        const double run_s = recent_.back().time_s - run_start_s_;
+        if (run_s >= slow_s(rules_) || stays_within(sag_share * usual_depth(), run_s)) {
+            for (Clock* clock : {&breathless_, &starved_}) clock->earlier_s = clock->at(time_s);
+        }
+        lost_at_s_ = time_s;
         in_view_ = false;
     }
-    if (why == View::motion) {
-        new_posture_ = true;
-        breathless_since_motion_ = true;
-    }
-    if (why == View::nobody) starved_s_ = still_s_ = 0;
+    if (why == View::motion) moved_ = breathless_since_motion_ = true;
+    if (why == View::nobody) breathless_ = starved_ = {};
 }
 
 void Judge::resume(double time_s) {
     in_view_ = true;
-    run_start_s_ = last_breath_s_ = last_adequate_s_ = counted_until_s_ = time_s;
-    still_before_ = still_s_ > 0;
+    run_start_s_ = breathless_.since_s = starved_.since_s = time_s;
     recent_.clear();
-    breaths_ = ripples_ = {};
-    uncounted_.clear();
-    ripples_s_.clear();
-    steady_breaths_ = 0;
-    recovered_ = false;
     pace_.resume(time_s);
-    if (std::exchange(new_posture_, false)) depths_.learn_again(time_s);
+    if (std::exchange(moved_, false) || time_s - lost_at_s_ > max_continued_s) breaths_.restart();
 }
 
-double Judge::min_rise() const {
-    return rules_.least_amplitude * (rules_.paper ? 1 : leniency) * depths_.usual();
-}
-
-void Judge::find_breaths(const Sample& sample, Findings& out) {
-    const double rise_floor = noise_rise * sample.noise;
-    const double fall_floor = noise_fall * sample.noise;
-    if (!rules_.paper) {
-        const double size = still_share * depths_.usual();
-        const auto ripple =
-            ripples_.push(sample, std::max(size, rise_floor), std::max(size / 2, fall_floor));
-        if (ripple) on_ripple(*ripple, out);
+void Judge::on_breath(const Breath& breath, Findings& out) {
+    const double time_s = std::max(breath.time_s, run_start_s_);
+    // A breath that is held at its top comes before the apnea, and so does not end it.
+    if (apnea_.open() && (rules_.paper || time_s > apnea_.start_s() + held_top_s)) {
+        const double end_s = rules_.paper ? time_s : std::min(still_until_s_, time_s);
+        apnea_.end(std::max(end_s, apnea_.start_s() + rules_.apnea_s), out);
     }
-    const double min_fall = min_rise() * rules_.least_prominence / rules_.least_amplitude;
-    const auto breath =
-        breaths_.push(sample, std::max(min_rise(), rise_floor), std::max(min_fall, fall_floor));
-    if (!breath) return;
-    const bool first = last_breath_s_ == run_start_s_;
-    if (!rules_.paper || first || breath->time_s - last_breath_s_ >= paper_spacing_s) {
-        on_breath(*breath, out);
-    }
-}
-
-void Judge::on_ripple(const Peak& ripple, Findings& out) {
-    ripples_s_.push_back(ripple.time_s);
-    if (ripples_s_.size() > 2) ripples_s_.pop_front();
-    if (breaths_.pending() || ripple.time_s <= last_breath_s_) return;
-    uncounted_.push_back(ripple);
-    if (uncounted_.size() < ripples_in_a_row) return;
-    const std::vector<Peak> ripples = std::exchange(uncounted_, {});
-    depths_.expect(ripples[1].depth);
-    for (const Peak& each : ripples) {
-        if (each.depth > min_rise()) on_breath(each, out);
-    }
-    breaths_ = ripples_;
-}
-
-void Judge::on_breath(Peak breath, Findings& out) {
-    // A breath that was held at its top was taken before the pause.
-    const double paused_until_s = apnea_.open() ? still_until_s_ : apnea_.end_s();
-    const bool held = !rules_.paper && breath.time_s <= paused_until_s &&
-                      last_breath_s_ < apnea_.start_s() &&
-                      breath.depth > sag_share * depths_.usual();
-    if (held) breath.time_s = std::min(breath.time_s, apnea_.start_s());
-
-    if (rules_.paper) apnea_.end(breath.time_s, out);
-    const bool adequate = breath.depth >= rules_.shallow_share * depths_.baseline();
-    const bool in_time = breath.time_s - last_adequate_s_ < slow_s(rules_);
-    steady_breaths_ = adequate && !held ? 1 + (in_time ? steady_breaths_ : 0) : 0;
+    const bool adequate = breaths_.baseline().ventilates(breath);
     if (adequate) {
-        if (!held) end_with(breath, out);
-        last_adequate_s_ = breath.time_s;
-        starved_s_ = 0;
+        overdose_.end(time_s, out);
+        starved_ = {.since_s = time_s};
     }
-    out.breaths_s.push_back(breath.time_s);
-    last_breath_s_ = breath.time_s;
-    breathless_since_motion_ = still_before_ = false;
-    still_s_ = 0;
-    uncounted_.clear();
-    depths_.add(breath);
-    pace_.breathe(breath.time_s);
-    next_rate_s_ = 0;
-}
+    if (!breath.certain) out.mark(Kind::uncertain, time_s);
 
-// A breath can be over before the chest has left an apnea's band.
-void Judge::end_with(const Peak& breath, Findings& out) {
-    if (apnea_.open()) {
-        if (breath.time_s < apnea_.start_s() + rules_.apnea_s) return;
-        apnea_.end(std::min(still_until_s_, breath.time_s), out);
+    const bool sound = adequate && breath.certain;
+    const double since_sound_s = time_s - last_sound_s_;
+    if (!sound || since_sound_s >= slow_s(rules_)) steady_breaths_ = 0;
+    if (sound) {
+        last_sound_s_ = time_s;
+        // Later ones tell the alarm nothing new, unless breathing still counts as slow.
+        if (++steady_breaths_ == breaths_to_recover) {
+            out.mark(Kind::recovery, time_s, since_sound_s);
+        } else if (steady_breaths_ < breaths_to_recover || depression_.open()) {
+            out.mark(Kind::breath, time_s, since_sound_s);
+        }
     }
-    overdose_.end(breath.time_s, out);
+
+    out.breaths_s.push_back(breath.time_s + sensor_.centre_s);
+    breathless_ = {.since_s = time_s};
+    breathless_since_motion_ = false;
+    pace_.breathe(time_s);
+    next_rate_s_ = 0;
 }
 
 // Whether the run has lasted so long, and kept to so narrow a band.
@@ -174,60 +131,53 @@ bool Judge::stays_within(double band, double duration_s) const {
     return false;
 }
 
-double Judge::still_band(const Sample& sample) const {
-    return std::max(still_share * depths_.usual(), noise_band * sample.noise);
-}
-
-void Judge::count_stillness(const Sample& sample) {
-    if (!stays_within(still_band(sample), min_still_s)) return;
-    still_s_ += std::min(sample.time_s - counted_until_s_, min_still_s);
-    counted_until_s_ = sample.time_s;
-}
-
 void Judge::judge_stillness(const Sample& sample, Findings& out) {
     const double now_s = sample.time_s;
-    const double tight = still_band(sample);
-    const double loose = std::max(sag_share * depths_.usual(), tight);
+    const double tight = std::max(still_share * usual_depth(), noise_band * sample.noise);
+    const double loose = std::max(sag_share * usual_depth(), tight);
     const double sag_s = sag_stretch * rules_.apnea_s;
-    const bool rippling = ripples_s_.size() == 2 && ripples_s_.front() > now_s - sag_s;
+
     if (apnea_.open()) {
-        if (rippling && ripples_s_.front() > apnea_.start_s() + 1) {
-            apnea_.end(std::max(ripples_s_.front() - 1, apnea_.start_s() + rules_.apnea_s), out);
-        } else if (!stays_within(loose, std::min(restart_s, rules_.apnea_s))) {
+        if (!stays_within(loose, std::min(restart_s, rules_.apnea_s))) {
             apnea_.end(still_until_s_, out);
         } else if (stays_within(tight, min_still_s)) {
             still_until_s_ = now_s;
         }
         return;
     }
-    const double free_s = now_s - apnea_.end_s();
+    // The low-pass takes out panting, and leaves a trace that looks still.
+    const double free_s = now_s - std::max(apnea_.end_s(), breathless_.since_s - held_top_s);
     const bool still = free_s >= rules_.apnea_s && stays_within(tight, rules_.apnea_s);
-    if (still || (!rippling && free_s >= sag_s && stays_within(loose, sag_s))) {
+    // Breathing out does not end a pause, so the chest need not have come to rest again.
+    const bool goes_on = apnea_.end_s() > breathless_.since_s && !breaths_.pending_s();
+    const bool sags =
+        free_s >= sag_s &&
+        (goes_on || (breaths_.last_ripple_s() < now_s - sag_s && stays_within(loose, sag_s)));
+    if (still || sags) {
         apnea_.begin(now_s - (still ? rules_.apnea_s : sag_s), 0, out);
         still_until_s_ = now_s;
     }
 }
 
 void Judge::judge_peak_gap(double time_s, Findings& out) {
-    const auto& pending = breaths_.pending();
-    const double since_s = pending && time_s - pending->time_s < 1 ? pending->time_s : time_s;
-    if (!apnea_.open() && since_s - last_breath_s_ > rules_.apnea_s) {
-        apnea_.begin(last_breath_s_, 0, out);
+    const double pending_s = breaths_.pending_s().value_or(time_s);
+    const double until_s = time_s - pending_s < 1 ? pending_s : time_s;
+    if (!apnea_.open() && until_s - breathless_.since_s > rules_.apnea_s) {
+        apnea_.begin(breathless_.since_s, 0, out);
     }
 }
 
 void Judge::judge_rate(double time_s, Findings& out) {
     if (time_s < next_rate_s_) return;
     next_rate_s_ = time_s + 1;
-    const auto& pending = breaths_.pending();
-    const auto rate = pace_.at(pending && !apnea_.open() ? pending->time_s : time_s);
+    const auto rate = pace_.at(breaths_.pending_s().value_or(time_s));
     if (!rate) return;
     const double limit = rules_.depression_bpm;
     const bool quickened = !rules_.paper && rate->quick_since > breaths_to_recover;
     if (depression_.open()) {
         depression_.revise(std::min(depression_.detail(), rate->bpm));
         if (quickened || rate->bpm > limit + offset_margin_bpm) {
-            depression_.end(rate->slow_until_s > 0 ? rate->slow_until_s : last_breath_s_, out);
+            depression_.end(rate->slow_until_s > 0 ? rate->slow_until_s : breathless_.since_s, out);
         }
     } else if (rate->bpm <= limit + onset_margin_bpm && rate->quick_since == 0 &&
                rate->slow_until_s > std::max(run_start_s_, depression_.end_s()) &&
@@ -241,34 +191,22 @@ void Judge::judge_overdose(double time_s, Findings& out) {
     const auto begin = [&](double start_s, Cause cause) {
         overdose_.begin(start_s, static_cast<double>(cause), out);
     };
+    const bool may_be_shallow = time_s - breaths_.last_ripple_s() < max_interval_s;
     const double apnea_s = apnea_.open() ? time_s - apnea_.start_s() : 0;
     if (breathless_since_motion_ && apnea_.open() &&
         time_s - run_start_s_ >= rules_.after_motion_s) {
         begin(run_start_s_, Cause::after_motion);
-    } else if (apnea_s >= rules_.overdose_apnea_s) {
+    } else if (apnea_s >= rules_.overdose_apnea_s && !may_be_shallow) {
         begin(apnea_.start_s(), Cause::apnea);
-    } else if (still_before_ && counted_until_s_ == time_s && time_s > run_start_s_ &&
-               still_s_ >= rules_.overdose_apnea_s) {
-        // Twitches or dropouts can keep every run too short for an apnea of its own.
-        begin(run_start_s_, breathless_since_motion_ ? Cause::after_motion : Cause::apnea);
-    } else if (const double lately_s = time_s - last_adequate_s_;
-               lately_s >= slow_s(rules_) && starved_s_ + lately_s >= rules_.shallow_s) {
-        begin(last_adequate_s_, Cause::shallow);
+    } else if (breaths_.pending_s()) {
+        return;
+    } else if (breathless_.at(time_s) >= rules_.overdose_apnea_s + stroke_s && !may_be_shallow) {
+        // Twitches, noise or dropouts keep the chest from looking still, but are no breaths.
+        const double rest_s = breathless_.since_s + (breathless_.earlier_s > 0 ? 0 : stroke_s / 2);
+        begin(rest_s, breathless_since_motion_ ? Cause::after_motion : Cause::apnea);
+    } else if (starved_.at(time_s) >= rules_.shallow_s) {
+        begin(starved_.since_s, Cause::shallow);
     }
-}
-
-void Judge::judge_recovery(double time_s, Findings& out) {
-    const bool well = steady_breaths_ >= breaths_to_recover && !apnea_.open() &&
-                      !depression_.open() && !overdose_.open() &&
-                      time_s - last_adequate_s_ < slow_s(rules_);
-    if (well && !recovered_) {
-        out.edges.push_back({.kind = Kind::recovery,
-                             .start_s = last_adequate_s_,
-                             .end_s = std::nullopt,
-                             .detail = 0,
-                             .input = out.input});
-    }
-    recovered_ = well;
 }
 
 }  // namespace dosetrace::breath

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "sonar/breath/median.hpp"
+#include "sonar/breath/quantiles.hpp"
 
 namespace dosetrace::breath {
 namespace {
@@ -28,33 +28,51 @@ constexpr std::int64_t noise_every = 16;
 // The median size of the third difference of unit white noise.
 constexpr double roughness_of_noise = 3.016;
 
+// At low rates it is widened to three samples, but not where that would take out breathing too.
+double reach_s(double step_s) {
+    return step_s > box_s ? step_s : std::max(std::round(box_s / step_s), 1.9) * step_s;
+}
+
 bool brief(View view) {
     return view == View::missing || view == View::no_chirp || view == View::noisy;
 }
 
 }  // namespace
 
-Smoother::Smoother(double fs)
+Smoother::Smoother(double fs, bool finds_chest)
     : fs_(fs),
       block_(std::max(std::llround(fs / working_hz), 1LL)),
-      box_(std::max(std::llround(box_s / step_s()), 1LL)),
+      sensor_{.step_s = step_s(),
+              .centre_s = static_cast<double>(block_ - 1) / (2 * fs),
+              .reach_s = reach_s(step_s()),
+              .finds_chest = finds_chest},
+      fillers_(fs),
+      box_(static_cast<std::int64_t>(std::ceil((sensor_.reach_s / step_s()) - 1e-9))),
       median_reach_(static_cast<std::int64_t>(median_reach_s / step_s())) {}
 
 void Smoother::push(double value, View view, std::vector<Sample>& out) {
     if (view == View::seen && !std::isfinite(value)) view = View::missing;
+    if (view == View::seen && !sensor_.finds_chest && fillers_.is_filler(value))
+        view = View::missing;
     if (view == View::seen) {
-        sum_ += value;
+        if (seen_ == 0) origin_ = value;
+        sum_ += value - origin_;
+        squares_ += (value - origin_) * (value - origin_);
         ++seen_;
     } else if (unseen_ != View::motion) {
         unseen_ = view;
     }
     if (++count_ % block_ != 0) return;
     const bool seen = unseen_ != View::motion && 2 * seen_ >= block_;
+    const double mean = seen ? sum_ / static_cast<double>(seen_) : 0;
     bridge({.time_s = static_cast<double>(count_ - block_) / fs_,
-            .value = seen ? sum_ / static_cast<double>(seen_) : 0,
+            .value = origin_ + mean,
+            .unfiltered = origin_ + mean,
+            .residual_power = seen ? (squares_ / static_cast<double>(seen_)) - (mean * mean) : 0,
+            .quantum = fillers_.quantum(),
             .view = seen ? View::seen : unseen_},
            out);
-    sum_ = 0;
+    sum_ = squares_ = 0;
     seen_ = 0;
     unseen_ = View::seen;
 }
@@ -73,7 +91,7 @@ void Smoother::bridge(Sample sample, std::vector<Sample>& out) {
     }
     for (double left = steps; Sample& lost : gap_) {
         if (sample.view == View::seen) {
-            lost.value = std::lerp(raw_.back().value, sample.value, 1 / left--);
+            lost.value = lost.unfiltered = std::lerp(raw_.back().value, sample.value, 1 / left--);
             lost.view = View::seen;
         }
         filter(lost, out);
@@ -107,7 +125,7 @@ void Smoother::despike(std::vector<Sample>& out) {
     near_.clear();
     for (std::int64_t i = middle - reach; i <= middle + reach; ++i) near_.push_back(raw_[i].value);
     run_.push_back(raw_[middle]);
-    run_.back().value = median_in_place(near_);
+    run_.back().value = quantile_in_place(near_, 0.5);
     if (std::ssize(run_) > 2 * box_) run_.pop_front();
     if (++waiting_ == box_) emit(out);
 }
@@ -130,11 +148,12 @@ void Smoother::emit(std::vector<Sample>& out) {
     double sum = 0;
     double weights = 0;
     for (std::int64_t i = std::max<std::int64_t>(middle - box_ + 1, 0); i < std::ssize(run_); ++i) {
-        const auto weight = static_cast<double>(box_ - std::abs(i - middle));
+        const double weight = sensor_.weight(i - middle);
         sum += weight * (run_[i].value - sample.value);
         weights += weight;
     }
     sample.value += sum / weights;
+    sample.residual_power += std::pow(sample.unfiltered - sample.value, 2);
     sample.noise = noise_;
     out.push_back(sample);
 }

@@ -5,6 +5,7 @@
 #include <deque>
 #include <vector>
 
+#include "sonar/breath/fillers.hpp"
 #include "sonar/breath/sample.hpp"
 
 namespace dosetrace::breath {
@@ -13,12 +14,11 @@ constexpr double longest_bridge_s = 1.0;
 
 class Smoother {
   public:
-    explicit Smoother(double fs);
+    Smoother(double fs, bool finds_chest);
+
+    const Sensor& sensor() const { return sensor_; }
 
     double step_s() const { return static_cast<double>(block_) / fs_; }
-
-    // From an output's start to the middle of the inputs that it stands for.
-    double centre_s() const { return static_cast<double>(block_ - 1) / (2 * fs_); }
 
     void push(double value, View view, std::vector<Sample>& out);
     void flush(std::vector<Sample>& out);
@@ -33,12 +33,16 @@ class Smoother {
 
     double fs_;
     std::int64_t block_;
-    std::int64_t box_;
+    Sensor sensor_;
+    FillerFinder fillers_;
+    std::int64_t box_;  // the triangle spans one sample less to each side
     std::int64_t median_reach_;
 
     std::int64_t count_ = 0;
     std::int64_t seen_ = 0;
+    double origin_ = 0;  // the block's first value, from which its sums count
     double sum_ = 0;
+    double squares_ = 0;
     View unseen_ = View::seen;
 
     std::vector<Sample> gap_;

@@ -2,54 +2,41 @@
 
 #include <algorithm>
 
-#include "sonar/breath/median.hpp"
-
 namespace dosetrace::breath {
 namespace {
 
-constexpr double first_look_s = 10;
-constexpr double longest_wait_s = 30;
+// The evidence is weighed over the window: each second until it suffices, and then less often.
+// Samples wait for it longer while no alarm depends on them.
+constexpr double max_wait_s = 90;
+constexpr double first_look_s = 15;
+constexpr double first_chest_look_s = 10;
+constexpr double look_again_s = 5;
+constexpr double max_waiting_gap_s = 3;
 
-// Before the first breath, most of an apnea's time within this share of its depth is no signal.
-constexpr double flat_share = 0.15;
-constexpr double flat_stretch = 0.8;
+// Trust is the seconds for which noise could go on passing for breathing. Real breathing looks like
+// noise for up to a minute or two, as when someone talks or coughs.
+constexpr double first_trust_s = 30;
+constexpr double max_trust_s = 120;
+constexpr double neutral_evidence = 2.2;
+// A window with less of the baseline's depth is a pause, and no evidence either way.
+constexpr double min_active_share = 0.3;
 
-// In standard deviations of the noise: the first breath's depth, and the baseline.
-constexpr double first_breath_noise = 12;
-constexpr double baseline_noise = 8;
+constexpr double baseline_noise = 8;  // the baseline's least depth, in SDs of the noise
 
-// After this long without a sign of the person, it may be someone else.
+// After this long without a sign of the person, breathing has to be shown anew: with this share of
+// the old depth, so that a heartbeat does not pass for it, until they may be someone else.
 constexpr double absence_s = 60;
+constexpr double min_return_share = 0.25;
+constexpr double forgotten_s = 600;
 
-template <class Iterator>
-double swing(const Iterator& first, const Iterator& last) {
-    const auto [low, high] = std::ranges::minmax_element(first, last, {}, &Sample::value);
-    return high->value - low->value;
-}
-
-// The median swing of its stretches of about 4 s, which a jolt at the start does not spoil.
-double guess_depth(const std::deque<Sample>& samples, double step_s) {
-    const std::int64_t count = std::ssize(samples);
-    const auto stretch = std::clamp<std::int64_t>(static_cast<std::int64_t>(4 / step_s), 1, count);
-    std::vector<double> swings;
-    for (std::int64_t start = 0; start + stretch <= count; start += (stretch + 1) / 2) {
-        swings.push_back(swing(samples.begin() + start, samples.begin() + start + stretch));
-    }
-    return std::max(median(swings), swing(samples.begin(), samples.end()) / 4);
-}
-
-std::optional<Peak> first_peak(const std::deque<Sample>& samples, double min_rise) {
-    Swings swings;
-    for (const Sample& sample : samples) {
-        if (const auto peak = swings.push(sample, min_rise, min_rise / 2)) return peak;
-    }
-    return std::nullopt;
-}
+// The next breath is due this long after the last, and motion hides it once it has lasted so long.
+constexpr double due_s = 5;
+constexpr double max_motion_s = 60;
 
 }  // namespace
 
 Stream::Stream(double fs, const Rules& rules, double min_depth)
-    : rules_(rules), min_depth_(min_depth), smoother_(fs) {}
+    : rules_(rules), min_depth_(min_depth), smoother_(fs, min_depth > 0) {}
 
 void Stream::push(std::span<const double> values, std::span<const View> views, Findings& out) {
     for (std::size_t i = 0; i < values.size(); ++i) {
@@ -63,7 +50,7 @@ void Stream::flush(double end_s, Findings& out) {
     out.input = inputs_;
     smoother_.flush(smoothed_);
     take_smoothed(out);
-    look_for_first_breath(true, out);
+    if (!proven_) look_for_onset(true, out);
     if (judge_) judge_->interrupt(end_s, View::missing, out);
     if (usable_ == 0 && end_s > 0 && !motion_.open() && !no_signal_.open()) {
         const View why = blind_since_s_ ? view_ : View::missing;
@@ -82,49 +69,81 @@ void Stream::take_smoothed(Findings& out) {
 }
 
 void Stream::take(const Sample& sample, Findings& out) {
+    if (!proven_) {
+        wait(sample, out);
+        return;
+    }
     if (sample.view != View::seen) {
-        look_for_first_breath(true, out);
         miss(sample.time_s, sample.view, out);
-    } else if (!proven_) {
-        if (waiting_.empty()) next_look_s_ = sample.time_s + first_look_s;
-        waiting_.push_back(sample);
-        if (sample.time_s < next_look_s_) return;
-        next_look_s_ += 1;
-        look_for_first_breath(false, out);
     } else if (judge_ && baseline_noise * sample.noise <= judge_->baseline()) {
         see(sample, out);
     } else {
         miss(sample.time_s, View::noisy, out);
     }
+    if (proven_ && !smoother_.sensor().finds_chest) weigh_evidence(sample);
+    if (!proven_) window_.clear();
 }
 
-void Stream::look_for_first_breath(bool last_chance, Findings& out) {
-    if (waiting_.empty()) return;
-    const Sample last = waiting_.back();
-    const double guess = guess_depth(waiting_, smoother_.step_s());
-    const auto peak = first_peak(waiting_, std::max({rules_.least_amplitude * guess, min_depth_,
-                                                     first_breath_noise * last.noise}));
-    const double keep_s = last_chance ? last.time_s + 1 : last.time_s - longest_wait_s;
-    const double from_s = peak ? flat_until(*peak) : keep_s;
-    for (; !waiting_.empty() && waiting_.front().time_s < from_s; waiting_.pop_front()) {
-        miss(waiting_.front().time_s, doubted_ ? View::unsure : View::flat, out);
+void Stream::wait(const Sample& sample, Findings& out) {
+    const auto last_seen =
+        std::ranges::find(window_.rbegin(), window_.rend(), View::seen, &Sample::view);
+    const bool brief = sample.view == View::missing && last_seen != window_.rend() &&
+                       sample.time_s - last_seen->time_s <= max_waiting_gap_s;
+    if (sample.view != View::seen && !brief) {
+        look_for_onset(true, out);
+        miss(sample.time_s, sample.view, out);
+        if (!proven_) window_.clear();
+        return;
     }
-    if (!peak) return;
+    if (window_.empty()) {
+        next_look_s_ =
+            sample.time_s + (smoother_.sensor().finds_chest ? first_chest_look_s : first_look_s);
+    }
+    window_.push_back(sample);
+    if (sample.time_s < next_look_s_ || brief) return;
+    next_look_s_ = sample.time_s + 1 - 1e-9;
+    look_for_onset(false, out);
+}
+
+void Stream::look_for_onset(bool last_chance, Findings& out) {
+    if (window_.empty()) return;
+    const double now_s = window_.back().time_s;
+    if (now_s - last_present_s_ > forgotten_s) judge_.reset();
+    const double min_depth =
+        std::max(min_depth_, judge_ ? min_return_share * judge_->baseline() : 0);
+    const auto onset = find_onset(window_, smoother_.sensor(), min_depth);
+
+    const double keep_s =
+        last_chance ? now_s + 1
+                    : now_s - (watching_ || smoother_.sensor().finds_chest ? window_s : max_wait_s);
+    for (const double from_s = onset ? onset->time_s : keep_s;
+         !window_.empty() && window_.front().time_s < from_s; window_.pop_front()) {
+        miss(window_.front().time_s, doubted_ ? View::unsure : View::flat, out);
+    }
+    if (!onset) return;
+
+    if (!judge_) judge_.emplace(rules_, smoother_.sensor(), onset->depth, onset->time_s);
+    for (const Sample& sample : window_) {
+        if (sample.view == View::seen) {
+            see(sample, out);
+        } else {
+            miss(sample.time_s, sample.view, out);
+        }
+    }
     proven_ = true;
-    if (!judge_) judge_.emplace(rules_, guess, waiting_.front().time_s);
-    for (const Sample& sample : waiting_) see(sample, out);
-    waiting_.clear();
+    trust_ = first_trust_s;
+    next_look_s_ = now_s + look_again_s;
 }
 
-double Stream::flat_until(const Peak& peak) const {
-    const auto span =
-        static_cast<std::int64_t>(flat_stretch * rules_.apnea_s / smoother_.step_s()) + 1;
-    double until_s = 0;
-    for (auto first = waiting_.begin(); waiting_.end() - first > span; ++first) {
-        if (first[span].time_s > peak.time_s) break;
-        if (swing(first, first + span) < flat_share * peak.depth) until_s = first[span / 2].time_s;
-    }
-    return until_s;
+void Stream::weigh_evidence(const Sample& sample) {
+    window_.push_back(sample);
+    while (window_.front().time_s < sample.time_s - window_s) window_.pop_front();
+    if (sample.time_s < next_look_s_ || !judge_) return;
+    next_look_s_ = sample.time_s + look_again_s;
+    if (typical_swing(window_, smoother_.step_s()) < min_active_share * judge_->baseline()) return;
+    const double evidence = unlikeness_to_noise(window_, smoother_.sensor()) - neutral_evidence;
+    trust_ = std::min(trust_ + (look_again_s * std::clamp(evidence, -1.0, 2.0)), max_trust_s);
+    proven_ = trust_ > 0;
 }
 
 void Stream::see(const Sample& sample, Findings& out) {
@@ -134,21 +153,48 @@ void Stream::see(const Sample& sample, Findings& out) {
     blind_since_s_.reset();
     view_ = View::seen;
     doubted_ = false;
+    watching_ = true;
     last_present_s_ = sample.time_s;
     ++usable_;
-    const std::size_t first = out.breaths_s.size();
-    if (judge_) judge_->push(sample, out);
-    for (double& time_s : std::span(out.breaths_s).subspan(first)) time_s += smoother_.centre_s();
+    if (!judge_) return;
+
+    const double sound_s = judge_->last_sound_s();
+    judge_->push(sample, out);
+    if (judge_->last_sound_s() > sound_s) {
+        overdue_.end(judge_->last_sound_s(), out);
+    } else if (judge_->last_doubt_s() > sound_s) {
+        fall_overdue(judge_->last_doubt_s(), View::unsure, out);
+    }
 }
 
 void Stream::miss(double time_s, View why, Findings& out) {
     if (!unobserved_.open()) unobserved_.begin(time_s, 0, out);
     if (judge_) judge_->interrupt(time_s, why, out);
     if (why == View::motion) last_present_s_ = time_s;
-    if (time_s - last_present_s_ > absence_s) judge_.reset();
-    if (why == View::nobody || why == View::unsure || !judge_) proven_ = false;
     if (why == View::nobody || why == View::unsure) doubted_ = why == View::unsure;
+    if (why == View::nobody || why == View::unsure || time_s - last_present_s_ > absence_s) {
+        proven_ = false;
+    }
+    report_blindness(time_s, why, out);
 
+    if (why == View::nobody) {
+        watching_ = false;
+        overdue_.end(time_s, out);
+        if (time_s - last_present_s_ > absence_s) judge_.reset();
+    } else if (why != View::motion) {
+        fall_overdue(time_s, View::missing, out);
+    } else if (watching_ && !overdue_.open() && time_s - motion_.start_s() > max_motion_s) {
+        overdue_.begin(time_s, static_cast<double>(why), out);
+    }
+}
+
+void Stream::fall_overdue(double time_s, View why, Findings& out) {
+    if (!watching_ || overdue_.open()) return;
+    const double next_breath_s = judge_ ? judge_->last_sound_s() + due_s : time_s;
+    overdue_.begin(std::min(time_s, next_breath_s), static_cast<double>(why), out);
+}
+
+void Stream::report_blindness(double time_s, View why, Findings& out) {
     if (why != view_) view_since_s_ = time_s;
     view_ = why;
     if (why == View::motion) {

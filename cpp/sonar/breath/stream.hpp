@@ -7,6 +7,7 @@
 #include <span>
 #include <vector>
 
+#include "sonar/breath/evidence.hpp"
 #include "sonar/breath/findings.hpp"
 #include "sonar/breath/judge.hpp"
 #include "sonar/breath/smoother.hpp"
@@ -15,7 +16,7 @@ namespace dosetrace::breath {
 
 class Stream {
   public:
-    // A first breath has to be deeper than `min_depth`.
+    // A first breath has to be deeper than `min_depth`. Only sonar, whose unit is known, has one.
     Stream(double fs, const Rules& rules, double min_depth);
 
     double usable_s() const {
@@ -29,10 +30,13 @@ class Stream {
   private:
     void take_smoothed(Findings& out);
     void take(const Sample& sample, Findings& out);
-    void look_for_first_breath(bool last_chance, Findings& out);
-    double flat_until(const Peak& peak) const;
+    void wait(const Sample& sample, Findings& out);
+    void look_for_onset(bool last_chance, Findings& out);
+    void weigh_evidence(const Sample& sample);
     void see(const Sample& sample, Findings& out);
     void miss(double time_s, View why, Findings& out);
+    void report_blindness(double time_s, View why, Findings& out);
+    void fall_overdue(double time_s, View why, Findings& out);
 
     Rules rules_;
     double min_depth_;
@@ -42,11 +46,16 @@ class Stream {
     std::int64_t usable_ = 0;
     double tail_s_ = 0;  // usable time after the last whole step
 
-    // Until a breath shows that someone is there, a still trace is no apnea. Samples wait here.
+    // Until the trace is shown to be breathing, a still one is no apnea, and samples wait in the
+    // window. From then on it holds the latest, and the trust in them rises and falls with it.
     bool proven_ = false;
     bool doubted_ = false;  // whether the person may be there, though no breath has shown it
-    std::deque<Sample> waiting_;
+    Window window_;
     double next_look_s_ = 0;
+    double trust_ = 0;
+
+    bool watching_ = false;  // whether someone has breathed, and has not been seen to leave
+    Condition overdue_{Kind::overdue};
     std::optional<Judge> judge_;
     double last_present_s_ = 0;
 

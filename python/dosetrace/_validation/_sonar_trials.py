@@ -27,6 +27,7 @@ MIN_BREATHS = 52  # for 150 s at 20 a minute
 class LabelledTrace:
     trace: Floats
     breaths_s: Floats
+    fs: float = MARSH_HZ
 
     def chest_mm(self, depth_mm: float) -> Floats:
         """Give the trace at CHEST_HZ, scaled so that its median labelled breath is this deep.
@@ -69,7 +70,7 @@ def penn(data: Path) -> tuple[Reals, Chirp]:
 def breath_score(people: Iterable[LabelledTrace], method: str = "stillness") -> Score:
     total = Score()
     for each in people:
-        found = overdose.detect_from_breathing(each.trace, MARSH_HZ, method=method)
+        found = overdose.detect_from_breathing(each.trace, each.fs, method=method)
         total += match_times(found.breath_times_s, each.breaths_s, tolerance_s=1)
     return total
 

@@ -51,6 +51,10 @@ def _edge(
             details["lowest_rate_bpm"] = round(detail, 3)
         case _core.Kind.overdose:
             details["reason"] = _core.Cause(int(detail)).name
-        case _core.Kind.no_signal:
+        case _core.Kind.breath | _core.Kind.recovery:
+            details["interval_s"] = detail
+        case _core.Kind.gain_step:
+            details["factor"] = round(detail, 3)
+        case _core.Kind.no_signal | _core.Kind.overdue:
             details["reason"] = _core.View(int(detail)).name
     return Edge(kind.name, round(start_s, 9), end_s and round(end_s, 9), details, settled_by)

@@ -8,15 +8,16 @@ from dataclasses import dataclass
 
 from numpy.typing import ArrayLike
 
-from dosetrace._base.checks import number
+from dosetrace._base.checks import number, positive
 from dosetrace.errors import InputError
 from dosetrace.events import Alert, Event
 from dosetrace.kernels._internal import Edge
+from dosetrace.overdose._deadlines import Deadlines
 from dosetrace.overdose._monitor import BaseMonitor, BreathingMonitor, Monitor
 from dosetrace.overdose._progress import Progress
 
-# So short a view of the chest does not show that an apnea has ended.
-GLIMPSE_S = 2.0
+# An alert waits at most this much longer for someone who has begun to breathe again.
+MAX_RESPITE_S = 15.0
 
 
 @dataclass(frozen=True)
@@ -30,9 +31,10 @@ class Notice:
     time_s : float
         From the stream's start.
     reason : str
-        For a prompt and its alert: ``"apnea"``, ``"respiratory_depression"``, ``"overdose"``, or
-        ``"unsure"`` if the person may have slumped, or the signal was lost during an apnea. For
-        standing down: ``"acknowledged"`` or ``"recovered"``.
+        For a prompt and its alert: ``"apnea"``, ``"respiratory_depression"``, ``"overdose"``,
+        ``"no_signal"``, or ``"unsure"``: the person may have slumped, the signal was lost during an
+        apnea, or what moves may be only the heart. For standing down: ``"acknowledged"`` or
+        ``"recovered"``.
     """
 
     action: str
@@ -44,23 +46,31 @@ class Alarm:
     """Prompts the person, alerts if they do not respond, and stands down.
 
     It only calls `callback`, and contacts no service. Once it has prompted, nothing but
-    `acknowledge` or three sound breaths in a row stands it down: not motion, and not a lost signal.
-    Its clock is the stream's, so push NaN while no samples come.
+    `acknowledge` or three sound breaths in a row stands it down: not motion, a twitch or a lost
+    signal. Its clock is the stream's, so push NaN while no samples come.
 
     Parameters
     ----------
     monitor : Monitor or BreathingMonitor
         Push to the alarm from now on, not to this.
     callback : callable
-        Is given each `Notice`, on the thread that pushes or acknowledges. If it raises, the later
-        notices come with the next push.
+        Is given each `Notice`, on the thread that pushes or acknowledges. If it raises, so does
+        `push`, and the next one returns the reports and sends the later notices. An alert whose
+        callback raised is sent again with each push, until it succeeds or a later notice is due.
     apnea_s, depression_s : float, optional
         How long each has to last for a prompt. The paper would not disturb anyone for a short one.
-        An overdose prompts at once.
+        An overdose prompts at once. Three sound breaths in a row start a depression's time anew.
     response_s : float, optional
-        From a prompt to its alert.
+        From a prompt to its alert; up to 15 s more while sound breaths are coming.
     snooze_s : float, optional
-        After an acknowledgement, only a new overdose or a new doubt prompts for this long.
+        After an acknowledgement, only a new overdose or a possible slump prompts for this long.
+    lost_s : float, optional
+        How long the signal may be lost while someone is being watched. It counts from the loss, or
+        from when their next breath was due if that is earlier.
+    repeat_s : float, optional
+        If given, an alert that stands is sent again at this interval.
+    expect_signal : bool, optional
+        Whether `lost_s` also holds while no one is being watched, as for a muted microphone.
 
     Examples
     --------
@@ -82,6 +92,9 @@ class Alarm:
         depression_s: float = 60.0,
         response_s: float = 20.0,
         snooze_s: float = 60.0,
+        lost_s: float = 30.0,
+        repeat_s: float | None = None,
+        expect_signal: bool = False,
     ) -> None:
         if not isinstance(monitor, BaseMonitor):
             raise InputError(
@@ -90,20 +103,22 @@ class Alarm:
         if not callable(callback):
             raise InputError(f"callback must be a function of one Notice; received {callback!r}")
         self._monitor, self._callback = monitor, callback
-        self._patience_s = {
-            "apnea": number("apnea_s", apnea_s, 0),
-            "respiratory_depression": number("depression_s", depression_s, 0),
-        }
+        self._deadlines = Deadlines(
+            number("apnea_s", apnea_s, 0),
+            number("depression_s", depression_s, 0),
+            positive("lost_s", lost_s),
+            bool(expect_signal),
+        )
         self._response_s = number("response_s", response_s, 0)
         self._snooze_s = number("snooze_s", snooze_s, 0)
+        self._repeat_s = math.inf if repeat_s is None else number("repeat_s", repeat_s, 1)
+
         self._lock = threading.Lock()
         self._edges: deque[tuple[float, Edge]] = deque()
         self._time_s = monitor.time_s
-        self._quiet_until_s = 0.0
-        self._due_s: dict[str, float] = {}  # when each condition that is under way prompts
         self._standing: Notice | None = None
-        # Up to when an apnea may have gone on, and when it would have prompted.
-        self._paused_until_s, self._pause_due_s = -math.inf, 0.0
+        self._unsent: Notice | None = None
+        self._unreturned: list[Alert | Event] = []
 
     @property
     def state(self) -> str:
@@ -116,7 +131,7 @@ class Alarm:
         return self._act(self._monitor._push(chunk))
 
     def flush(self) -> list[Alert | Event]:
-        """End the stream. A prompt or an alert that stands, stays."""
+        """End the stream. An active prompt or alert stays active."""
         return self._act(self._monitor._flush())
 
     def acknowledge(self) -> None:
@@ -124,69 +139,57 @@ class Alarm:
         with self._lock:
             if self._standing is None:
                 return
-            self._quiet_until_s = self._time_s + self._snooze_s
-            self._due_s.pop("unsure", None)
-            self._due_s = {k: max(due_s, self._quiet_until_s) for k, due_s in self._due_s.items()}
+            self._deadlines.snooze(self._time_s + self._snooze_s)
             notice = self._stand_down("acknowledged")
         self._callback(notice)
 
     def _act(self, progress: Progress) -> list[Alert | Event]:
         self._edges += progress.edges
-        while True:
-            with self._lock:
-                notice = self._next_notice()
-            if notice is None:
-                return progress.reports()
-            self._callback(notice)
+        self._unreturned += progress.reports()
+        try:
+            if unsent := self._unsent:
+                self._send(unsent)
+        finally:  # an alert that keeps failing does not hold back the notices after it
+            while notice := self._next_notice():
+                self._send(notice)
+        reports, self._unreturned = self._unreturned, []
+        return reports
+
+    def _send(self, notice: Notice) -> None:
+        self._unsent = notice if notice.action == "alert" else None
+        self._callback(notice)
+        self._unsent = None
 
     def _next_notice(self) -> Notice | None:
         """Advance through deadlines and edges in their order, up to the monitor's time."""
-        while True:
-            until_s = self._edges[0][0] if self._edges else self._monitor.time_s
-            step = self._next_step()
-            if step.time_s <= until_s:
-                self._standing, self._time_s = step, step.time_s
-                return step
-            self._time_s = until_s
-            if not self._edges:
-                return None
-            edge = self._edges.popleft()[1]
-            if edge.kind == "recovery" and self._standing:
-                return self._stand_down("recovered")
-            self._note(edge)
+        with self._lock:
+            while True:
+                until_s = self._edges[0][0] if self._edges else self._monitor.time_s
+                # What became known together is taken in together, so a backlog sets nothing off.
+                step = self._next_step()
+                if step.time_s < until_s or (step.time_s == until_s and not self._edges):
+                    self._standing, self._time_s = step, step.time_s
+                    return step
+                self._time_s = until_s
+                if not self._edges:
+                    return None
+                edge = self._edges.popleft()[1]
+                self._deadlines.note(edge, until_s)
+                if edge.kind == "recovery" and self._standing:
+                    return self._stand_down("recovered")
 
     def _next_step(self) -> Notice:
-        standing = self._standing
-        if standing is None and self._due_s:
-            reason = min(self._due_s, key=self._due_s.__getitem__)
-            return Notice("prompt", max(self._due_s[reason], self._time_s), reason)
-        if standing and standing.action == "prompt":
-            reason = "overdose" if "overdose" in self._due_s else standing.reason
-            return Notice("alert", standing.time_s + self._response_s, reason)
-        return Notice("", math.inf, "")
-
-    def _note(self, edge: Edge) -> None:
-        reason = "unsure" if edge.details.get("reason") == "unsure" else edge.kind
-        blind = edge.kind == "no_signal" and edge.details["reason"] != "nobody"
-        if blind and 0 <= edge.start_s - self._paused_until_s < GLIMPSE_S and reason != "unsure":
-            self._note_hidden_pause(edge)
-        elif edge.end_s is not None:
-            due_s = self._due_s.pop(reason, self._time_s)
-            if reason == "apnea":
-                self._paused_until_s, self._pause_due_s = edge.end_s, due_s
-        elif reason in self._patience_s:
-            self._due_s[reason] = max(edge.start_s + self._patience_s[reason], self._quiet_until_s)
-        elif reason in ("overdose", "unsure"):
-            self._due_s[reason] = self._time_s
-
-    def _note_hidden_pause(self, edge: Edge) -> None:
-        """Keep an apnea's deadline while there is no signal to show that it has ended."""
-        if edge.end_s is None:
-            self._due_s["unsure"] = max(self._pause_due_s, self._quiet_until_s)
+        standing, (reason, due_s) = self._standing, self._deadlines.first()
+        if standing is None:
+            return Notice("prompt", max(due_s, self._time_s), reason)
+        if standing.action == "alert":
+            due_s = standing.time_s + self._repeat_s
         else:
-            self._due_s.pop("unsure", None)
-            self._paused_until_s = edge.end_s
+            due_s = standing.time_s + self._response_s
+            due_s = min(max(due_s, self._deadlines.breathing_until_s), due_s + MAX_RESPITE_S)
+        reason = "overdose" if self._deadlines.has_overdose else standing.reason
+        return Notice("alert", due_s, reason)
 
     def _stand_down(self, reason: str) -> Notice:
-        self._standing = None
+        self._standing = self._unsent = None
         return Notice("stand_down", self._time_s, reason)

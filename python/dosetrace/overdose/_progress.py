@@ -6,7 +6,7 @@ from dosetrace._base.checks import Floats, Span
 from dosetrace.events import Alert, Event
 from dosetrace.kernels._internal import Edge
 
-NO_EVENTS = ("recovery", "unobserved")
+NO_EVENTS = ("breath", "recovery", "unobserved", "overdue", "gain_step", "uncertain")
 
 
 @dataclass

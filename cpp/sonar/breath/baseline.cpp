@@ -1,0 +1,142 @@
+#include "sonar/breath/baseline.hpp"
+
+#include <algorithm>
+#include <numeric>
+#include <vector>
+
+#include "sonar/breath/quantiles.hpp"
+
+namespace dosetrace::breath {
+namespace {
+
+// An adult at rest, until the person's own breaths are known.
+constexpr double resting_interval_s = 4;
+constexpr double resting_width_s = 1.4;
+
+constexpr std::size_t recent_breaths = 5;
+constexpr std::size_t min_learned = 3;
+constexpr double min_usual_share = 0.4;
+
+// The baseline rises to a depth that has held in each of the last minutes. It also stays within a
+// factor of the last few: people breathe that much deeper at will, so more means that it was not
+// breathing.
+constexpr double history_s = 300;
+constexpr int minutes_to_relearn = 4;
+constexpr double deep_quantile = 0.9;
+constexpr double max_deepening = 6;
+
+// Quick breaths make up for shallow ones only so far, as the dead space takes ever more of each.
+constexpr double max_rate_credit = 2;
+// A breath of twice the shallow share is adequate however late it comes.
+constexpr double min_rate_credit = 0.5;
+
+// The paper updates from an epoch of over three breaths, leaving out those of twice the average.
+constexpr double epoch_s = 30;
+
+}  // namespace
+
+Baseline::Baseline(const Rules& rules, double guess, double time_s)
+    : rules_(rules),
+      depth_(guess),
+      interval_s_(resting_interval_s),
+      learning_until_s_(time_s + rules.baseline_s),
+      usual_depth_(guess),
+      deep_depth_(guess),
+      usual_width_s_(resting_width_s),
+      usual_duty_(resting_width_s / resting_interval_s) {
+    expect(guess);
+}
+
+double Baseline::usual_depth() const {
+    return std::clamp(usual_depth_, min_usual_share * depth_, rules_.paper ? 2 * depth_ : depth_);
+}
+
+bool Baseline::ventilates(const Breath& breath) const {
+    // Someone who breathed fast at first need not keep that up.
+    const double needed_s = std::max(interval_s_, resting_interval_s);
+    const double pace =
+        (breath.interval_s < interval_s_ ? interval_s_ : needed_s) / breath.interval_s;
+    const double credit = breath.interval_s < interval_s_ ? std::min(pace, max_rate_credit)
+                                                          : std::clamp(pace, min_rate_credit, 1.0);
+    return credit * breath.depth >= rules_.shallow_share * depth_;
+}
+
+void Baseline::add(const Breath& breath) {
+    learning_ = learning_ && (breath.time_s <= learning_until_s_ || history_.size() < min_learned);
+    history_.push_back(breath);
+    while (!learning_ && history_.front().time_s < breath.time_s - history_s) history_.pop_front();
+
+    if (breath.time_s > step_s_ + history_s) before_step_ = 0;
+
+    const std::vector<Breath> recent(
+        history_.end() - static_cast<std::ptrdiff_t>(std::min(history_.size(), recent_breaths)),
+        history_.end());
+    usual_gain_ = median(recent, &Breath::gain);
+    std::vector<double> depths = column(history_, &Breath::depth);
+    deep_depth_ = quantile_in_place(depths, deep_quantile);
+    usual_width_s_ = median(history_, &Breath::width_s);
+    usual_duty_ = median(history_, &Breath::duty);
+    usual_ripple_ = median(recent, &Breath::ripple);
+    if (!learning_) {
+        depth_ = std::max(depth_, median(recent, &Breath::depth) / max_deepening);
+        relearn_upward(breath.time_s);
+    } else if (history_.size() >= min_learned) {
+        depth_ = weighted_median(history_, &Breath::depth);
+        interval_s_ = median(history_, &Breath::interval_s);
+    }
+
+    if (rules_.paper) {
+        update_by_epoch(breath);
+        return;
+    }
+    recent_depths_.push_back(breath.depth);
+    if (recent_depths_.size() > recent_breaths) recent_depths_.pop_front();
+    usual_depth_ = median(recent_depths_);
+}
+
+void Baseline::relearn_upward(double time_s) {
+    double depth = std::numeric_limits<double>::infinity();
+    auto end = history_.end();
+    for (int minute = 1; minute <= minutes_to_relearn; ++minute) {
+        const auto begin =
+            std::ranges::lower_bound(history_, time_s - (60 * minute), {}, &Breath::time_s);
+        if (begin == end) return;
+        depth = std::min(depth, weighted_median(std::ranges::subrange(begin, end), &Breath::depth));
+        if (depth <= depth_) return;
+        end = begin;
+    }
+    depth_ = depth;
+    interval_s_ = median(history_, &Breath::interval_s);
+}
+
+void Baseline::update_by_epoch(const Breath& breath) {
+    if (learning_) usual_depth_ = depth_;
+    if (breath.time_s >= epoch_end_s_) {
+        if (!learning_ && recent_depths_.size() > 3) {
+            const double sum = std::accumulate(recent_depths_.begin(), recent_depths_.end(), 0.0);
+            usual_depth_ = (usual_depth() + (sum / static_cast<double>(recent_depths_.size()))) / 2;
+        }
+        recent_depths_.clear();
+        epoch_end_s_ = breath.time_s + epoch_s;
+    }
+    if (breath.depth < 2 * usual_depth()) recent_depths_.push_back(breath.depth);
+}
+
+void Baseline::expect(double depth) {
+    recent_depths_.assign(2, depth);
+    usual_depth_ = depth;
+}
+
+void Baseline::rescale(double factor, double after_s) {
+    before_step_ = deep_depth();
+    step_s_ = after_s;
+    depth_ *= factor;
+    usual_ripple_ *= factor;
+    for (Breath& breath : history_) {
+        if (breath.time_s > after_s) break;
+        breath.depth *= factor;
+        breath.ripple *= factor;
+    }
+}
+
+}  // namespace dosetrace::breath
