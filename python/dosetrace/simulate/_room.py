@@ -9,6 +9,14 @@ from dosetrace._base.checks import Floats, number
 LOOP_S = 7.3
 SPEECH_BAND_HZ = (100, 8000)
 
+# The Penn and HKU recordings have an echo at 0.07-0.15 m, 7-10 dB under the direct path, whose
+# variance is -28 dB. One modelled on a laptop's is at 0.15 m and -15 dB, and varies by -35 dB at up
+# to 0.2 Hz.
+NEAR_DRIFT_M = (0.07, 0.18)
+NEAR_DRIFT_DB = (-36, -28)
+NEAR_DRIFT_HZ = (0.01, 0.25)
+NEAR_ECHO_OVER_DRIFT_DB = 20
+
 
 @dataclass(frozen=True, kw_only=True)
 class Room:
@@ -32,6 +40,9 @@ class Room:
         How much faster the speaker's clock runs than the microphone's.
     lead_s : float
         When the chirps start. Before that there are zeros, and perhaps a stray burst.
+    near_drift_db : float or None
+        The variance of an echo from the device itself, 0.07-0.18 m off, that wanders slowly in
+        phase and level. The echo is 20 dB stronger than its wander.
 
     Examples
     --------
@@ -49,11 +60,14 @@ class Room:
     settling_db: float = 4.0
     drift_ppm: float = 20.0
     lead_s: float = 0.2
+    near_drift_db: float | None = None
 
     def __post_init__(self) -> None:
         sounds = [name for name in ("music_db", "speech_db") if getattr(self, name) is not None]
         for name in ("chest_db", "furniture_db", "noise_db", *sounds):
             number(name, getattr(self, name), -200, 60)
+        if self.near_drift_db is not None:
+            number("near_drift_db", self.near_drift_db, -200, -NEAR_ECHO_OVER_DRIFT_DB)
         number("roll_off_db", self.roll_off_db, 0, 100)
         number("settling_db", self.settling_db, -20, 20)
         number("drift_ppm", self.drift_ppm, -2000, 2000)
@@ -63,7 +77,8 @@ class Room:
     def draw(cls, seed: int = 0) -> "Room":
         """Draw a room at the levels of real recordings.
 
-        Half of the phones roll off by 18-38 dB, and half of the rooms have music or speech.
+        Half of the phones roll off by 18-38 dB, and half of the rooms have music or speech. Two
+        in three have near drift.
         """
         rng = np.random.default_rng(seed)
         sound = rng.integers(4)
@@ -76,11 +91,22 @@ class Room:
             roll_off_db=rng.uniform(18, 38) if rng.integers(2) else rng.uniform(0, 6),
             drift_ppm=rng.uniform(-100, 100),
             lead_s=rng.uniform(0.15, 0.26),
+            near_drift_db=rng.uniform(*NEAR_DRIFT_DB) if rng.integers(3) else None,
         )
 
 
 def gain(db: float) -> float:
     return float(10 ** (db / 20))
+
+
+def near_drift(times_s: Floats, rng: np.random.Generator) -> tuple[Floats, Floats]:
+    """Make the wander of a near echo's phase in radians, and of its level in nepers."""
+    hz = np.geomspace(*NEAR_DRIFT_HZ, 100)[rng.integers(100, size=(2, 4, 1))]
+    waves = np.sin(2 * np.pi * (hz * times_s + rng.random(hz.shape)))
+    phase, level = gain(-NEAR_ECHO_OVER_DRIFT_DB) * np.sqrt(2 / 4) * waves.sum(axis=1)
+    # The laptop's wander is all in the phase, and that of the other two as much in the level.
+    mix = rng.uniform(0, np.pi / 4)
+    return np.cos(mix) * phase, np.sin(mix) * level
 
 
 def background(room: Room, fs: float, rng: np.random.Generator) -> Floats:

@@ -10,7 +10,7 @@ from dosetrace._base.chirp import SOUND_M_PER_S, Chirp, require_chirp
 from dosetrace.errors import InputError
 from dosetrace.simulate._breathing import breathing
 from dosetrace.simulate._people import Move, Reflector, person
-from dosetrace.simulate._room import Room, background, gain
+from dosetrace.simulate._room import NEAR_DRIFT_M, NEAR_ECHO_OVER_DRIFT_DB, Room, background, gain, near_drift
 
 DIRECT_PEAK = 0.1
 SCENE_HZ = 100.0
@@ -52,7 +52,7 @@ def sonar(
     audio_fs : float, optional
         The rate of the result.
     seed : int, optional
-        Draws the body, the furniture and the noise.
+        Draws the body, the furniture, the near drift and the noise.
 
     Examples
     --------
@@ -68,8 +68,9 @@ def sonar(
         raise InputError("chest_mm must have samples, all of them finite; received none, or NaN")
     if not isinstance(room, Room) or not all(isinstance(move, Move) for move in moves):
         raise InputError("room must be a simulate.Room, and each of moves a simulate.Move")
-    speaker = _Speaker(Chirp.default() if chirp is None else require_chirp(chirp), audio_fs, room)
-    body, furniture, others, noise = np.random.default_rng(seed).spawn(4)
+    chirp = Chirp.default() if chirp is None else require_chirp(chirp)
+    speaker = _Speaker(chirp, audio_fs, room)
+    body, furniture, others, noise, device = np.random.default_rng(seed).spawn(5)
     duration_s = len(chest) / positive("fs", fs)
     scene_s = np.arange(int(duration_s * SCENE_HZ) + 2) / SCENE_HZ
 
@@ -80,6 +81,9 @@ def sonar(
     if bystander_m is not None:
         bystander_m = number("bystander_m", bystander_m, 0.15)
         reflectors.append(_bystander(len(scene_s), bystander_m, others))
+    if room.near_drift_db is not None:
+        over_chest_db = room.near_drift_db + NEAR_ECHO_OVER_DRIFT_DB - room.chest_db
+        reflectors.append(_near_echo(scene_s, gain(over_chest_db), chirp, device))
     static = speaker.static_sound(distance_m or 0.5, furniture)
     loop = background(room, audio_fs, noise) * np.sqrt(0.5)
 
@@ -141,6 +145,15 @@ def _bystander(count: int, distance_m: float, rng: np.random.Generator) -> Refle
     rate_bpm, seed = rng.uniform(10, 20), int(rng.integers(2**32))
     chest_mm = breathing(count / SCENE_HZ, SCENE_HZ, rate_bpm=rate_bpm, depth_mm=7, seed=seed)
     return Reflector(distance_m - chest_mm / 1000, np.full(count, 0.5))
+
+
+def _near_echo(
+    times_s: Floats, amplitude: float, chirp: Chirp, rng: np.random.Generator
+) -> Reflector:
+    wavelength_m = 2 * SOUND_M_PER_S / (chirp.start_hz + chirp.stop_hz)
+    phase, level = near_drift(times_s, rng)
+    range_m = rng.uniform(*NEAR_DRIFT_M) - phase * wavelength_m / (4 * np.pi)
+    return Reflector(range_m, amplitude * np.exp(level))
 
 
 def _start_up(audio: NDArray[np.float32], fs: float, room: Room, rng: np.random.Generator) -> None:
