@@ -69,7 +69,12 @@ double min_eigenvalue(const Moments& m) {
     return low;
 }
 
-bool reverses(const std::vector<Point>& points, Point centre) {
+struct Sweep {
+    double span;
+    double retrace;
+};
+
+Sweep sweep_of(const std::vector<Point>& points, Point centre) {
     constexpr std::size_t stride = 2;
     double phase = 0;
     double low = 0;
@@ -83,7 +88,7 @@ bool reverses(const std::vector<Point>& points, Point centre) {
         rise = std::max(rise, phase - low);
         fall = std::max(fall, high - phase);
     }
-    return std::min(rise, fall) > min_retrace * (high - low);
+    return {.span = high - low, .retrace = std::min(rise, fall)};
 }
 
 }  // namespace
@@ -104,7 +109,7 @@ Arc fit_arc(const Window& window, std::int64_t bin, double variance) {
         spread += std::norm(point) / count;
         squares += point * point;
     }
-    if (!(spread > 0)) return {.circle = {}, .spread = 0, .certain = false, .reverses = false};
+    if (!(spread > 0)) return {};
 
     const Point axis = std::polar(1.0, std::arg(squares) / 2);
     const Moments m = moments_of(points, axis, spread);
@@ -117,10 +122,14 @@ Arc fit_arc(const Window& window, std::int64_t bin, double variance) {
         centre = {0, std::copysign(away, m.wy)};
     }
     centre *= std::sqrt(spread) * axis;
+    const Sweep sweep = sweep_of(points, centre);
     return {.circle = {.centre = mean + centre, .radius = std::sqrt(std::norm(centre) + spread)},
             .spread = spread,
+            .power = std::norm(mean) + spread,
+            .gain = m.yy / residual,
+            .retrace = sweep.retrace,
             .certain = certain,
-            .reverses = reverses(points, centre)};
+            .reverses = sweep.retrace > min_retrace * sweep.span};
 }
 
 }  // namespace dosetrace::chest

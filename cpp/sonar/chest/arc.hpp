@@ -14,9 +14,12 @@ struct Circle {
 
 struct Arc {
     Circle circle;
-    double spread;  // the variance of the points
-    bool certain;   // if false, the circle is only a guess that follows the points
-    bool reverses;  // whether the phase turns back, as it does in breathing and not in drift
+    double spread = 0;      // the variance of the points
+    double power = 0;       // their mean power, with the static echo
+    double gain = 0;        // how many times better than a line the circle fits
+    double retrace = 0;     // how far the phase goes both ways, in radians
+    bool certain = false;   // if false, the circle is only a guess that follows the points
+    bool reverses = false;  // whether that is a fair share of its range, as it is in breathing
 };
 
 // How many frames to each side to average for an echo of this power.

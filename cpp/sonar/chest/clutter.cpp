@@ -5,9 +5,8 @@
 namespace dosetrace::chest {
 namespace {
 
-// Thresholds on the echo after clutter removal, as shares of the body's echo at that range.
+// A body remains if the echo after clutter removal is this share of the body's echo at that range.
 constexpr double remains_share = 0.22;
-constexpr double gone_share = 0.12;
 
 // The clutter estimate is uncertain by these many standard deviations of the noise and of
 // interfering movement, and by this share of itself.
@@ -15,11 +14,21 @@ constexpr double noise_margin = 3;
 constexpr double interference_margin = 2.5;
 constexpr double static_margin = 0.02;
 
+// A steady drift goes this many of a window's standard deviations in the 25 s for which a clutter
+// estimate may serve. Ranges this far in front of the chest hold too little of it to confuse that.
+constexpr double drift_margin = 10;
+constexpr double chest_lobe_m = 0.08;
+
 // The parts of a body that do not move with the chest are taken for clutter. When the person
 // leaves, they leave a residual of up to this share of the body's echo.
 constexpr double vacated_share = 0.3;
 
+// An abdomen that moves out of step with the chest adds this many of its standard deviations to
+// that residual. Chosen on simulated people.
+constexpr double abdomen_margin = 1.5;
+
 constexpr double averaging_s = 2;
+constexpr double breath_s = 4;
 
 // A person who leaves passes these distances behind their seat in turn, with at least this share of
 // their echo, and this many times the power of the noise and the interference.
@@ -68,42 +77,84 @@ double Clutter::interference(std::int64_t bin) const {
     return bin > body_.bin + geometry_.bins(body_m) ? residual_[bin] : 0;
 }
 
-Clutter::Verdict Clutter::detect_body(const Window& window) const {
+Clutter::Remainder Clutter::remainder_at(const Window& window, std::int64_t bin) const {
     const std::int64_t count = std::min(window.size(), geometry_.frames(averaging_s));
-    const double noise = noise_margin * std::sqrt(window.noise() / static_cast<double>(count));
-    Verdict verdict{.presence = Presence::gone, .bin = body_.bin, .circle = {}};
-    double share = 0;
-    const std::int64_t last = geometry_.bin_at(geometry_.max_range_m + range_margin_m);
-    double strongest = 0;
-    for (std::int64_t bin = geometry_.bin_at(nearest_m); bin <= last; ++bin) {
-        Point mean;
-        for (std::int64_t frame = window.last - count; frame < window.last; ++frame) {
-            mean += window.history->at(frame, bin) / static_cast<double>(count);
-        }
-        const double echo = std::abs(mean - static_[bin]);
-        const double lower_bound = echo - noise -
-                                   (interference_margin * std::sqrt(interference(bin))) -
-                                   (static_margin * std::abs(static_[bin]));
-        share = std::max(share, lower_bound / body_.amplitude_at(bin));
-        if (lower_bound > strongest) {
-            strongest = lower_bound;
-            verdict.bin = bin;
-            verdict.circle = {.centre = static_[bin], .radius = echo};
-        }
+    const auto echo_at = [&](std::int64_t frame) {
+        return window.history->at(frame, bin) - static_[bin];
+    };
+    Point mean;
+    for (std::int64_t frame = window.last - count; frame < window.last; ++frame) {
+        mean += echo_at(frame) / static_cast<double>(count);
     }
+    double echo = std::abs(mean);
+    if (bin > body_.bin + geometry_.bins(body_m)) {
+        // The echo of someone who breathes on goes round its circle, and can average to nothing.
+        // Its power shows in the autocorrelation at a lag of one frame, to which noise adds none.
+        const std::int64_t pairs = std::min(window.size() - 1, geometry_.frames(breath_s));
+        double sum = 0;
+        for (std::int64_t frame = window.last - pairs; frame < window.last; ++frame) {
+            sum += (echo_at(frame) * std::conj(echo_at(frame - 1))).real();
+        }
+        const double error = noise_margin * window.noise() * std::sqrt(static_cast<double>(pairs));
+        echo = std::sqrt(std::max((sum - error) / static_cast<double>(pairs), echo * echo));
+    }
+    double margin = (noise_margin * std::sqrt(window.noise() / static_cast<double>(count))) +
+                    (interference_margin * std::sqrt(interference(bin))) +
+                    (static_margin * std::abs(static_[bin]));
+    if (geometry_.metres(bin) < std::min(device_m, geometry_.metres(body_.bin) - chest_lobe_m))
+        margin += drift_margin * std::sqrt(residual_[bin]);
+    return {.bin = bin, .echo = echo, .lower_bound = echo - margin};
+}
+
+bool Clutter::receded(const Window& window, std::int64_t bin) const {
     const Window recent{.history = window.history,
                         .first = window.first - geometry_.frames(leaving_s),
                         .last = window.last};
-    const std::int64_t farther = std::max(verdict.bin, body_.bin);
-    if (saw_leaving(recent, farther) || streak_recedes(geometry_, recent, farther)) {
-        // Someone went away, but it may have been someone else.
-        verdict.presence = share < vacated_share ? Presence::gone : Presence::unsure;
-    } else if (share >= remains_share) {
-        verdict.presence = Presence::remains;
-    } else if (share >= gone_share || noise > remains_share * body_.amplitude) {
-        verdict.presence = Presence::unsure;
+    return saw_leaving(recent, bin) || streak_recedes(geometry_, recent, bin);
+}
+
+Clutter::Verdict Clutter::detect_body(const Window& window) const {
+    struct Zone {
+        Remainder strongest;
+        double share = 0;
+    };
+    Zone seat{.strongest = {.bin = body_.bin}};
+    Zone behind = seat;
+    double unexplained_share = 0;        // of the seat's echo, if the person has left it
+    std::int64_t last_hiding_place = 0;  // where a body would be lost in the clutter's error
+    for (std::int64_t bin = geometry_.bin_at(nearest_m); bin < geometry_.ranges - 1; ++bin) {
+        const Remainder here = remainder_at(window, bin);
+        const bool is_behind = bin > body_.bin + geometry_.bins(body_m);
+        Zone& zone = is_behind ? behind : seat;
+        zone.share = std::max(zone.share, here.lower_bound / body_.amplitude_at(bin));
+        if (here.lower_bound > zone.strongest.lower_bound) zone.strongest = here;
+        if (!is_behind) {
+            const double rest = here.lower_bound - (abdomen_margin * std::sqrt(residual_[bin]));
+            unexplained_share = std::max(unexplained_share, rest / body_.amplitude_at(bin));
+        } else if (here.echo > vacated_share * body_.amplitude_at(bin)) {
+            last_hiding_place = bin;
+        }
     }
-    return verdict;
+    // An echo behind the seat is the person's only if the seat is empty or they were seen to go.
+    const bool outshines = behind.strongest.lower_bound > seat.strongest.lower_bound &&
+                           geometry_.metres(behind.strongest.bin) <= geometry_.max_range_m;
+    const bool went_back = behind.share >= remains_share &&
+                           (seat.share < vacated_share || outshines || receded(window, body_.bin));
+    const Remainder body = went_back ? behind.strongest : seat.strongest;
+    const double share = std::max(seat.share, went_back ? behind.share : 0);
+    const std::int64_t farthest =
+        share >= remains_share ? std::max(body.bin, body_.bin) : body_.bin;
+
+    Presence presence = share >= remains_share ? Presence::remains : Presence::unsure;
+    if (receded(window, farthest)) {
+        // Someone went away, but it may have been someone else, or not far.
+        const bool passed = last_hiding_place <= farthest || receded(window, last_hiding_place);
+        const bool empty = unexplained_share < vacated_share && !went_back;
+        presence = empty && passed ? Presence::gone : Presence::unsure;
+    }
+    return {.presence = presence,
+            .bin = body.bin,
+            .circle = {.centre = static_[body.bin], .radius = body.echo}};
 }
 
 bool Clutter::saw_leaving(const Window& window, std::int64_t bin) const {

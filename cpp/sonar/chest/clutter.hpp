@@ -30,13 +30,23 @@ class Clutter {
     // The variance that other people or objects gave this bin.
     double interference(std::int64_t bin) const;
 
-    // Whether a body's echo is there now.
+    // Whether a body's echo is there now, at any range. It is gone only if it was seen to leave.
     Verdict detect_body(const Window& window) const;
 
     // Whether an echo like the body's has passed from behind this bin outwards.
     bool saw_leaving(const Window& window, std::int64_t bin) const;
 
   private:
+    // A bin's echo after clutter removal, and how much of it no error of the clutter explains.
+    struct Remainder {
+        std::int64_t bin = 0;
+        double echo = 0;
+        double lower_bound = 0;
+    };
+
+    Remainder remainder_at(const Window& window, std::int64_t bin) const;
+    bool receded(const Window& window, std::int64_t bin) const;
+
     Geometry geometry_;
     Body body_;
     std::vector<Point> static_;

@@ -32,6 +32,7 @@ struct Geometry {
     float alpha_for(double time_constant_s) const {
         return static_cast<float>(1 - std::exp(-1 / (time_constant_s * rate_hz)));
     }
+    double metres(std::int64_t bin) const { return static_cast<double>(bin) * step_m; }
     std::int64_t bins(double metres) const { return std::llround(metres / step_m); }
 
     // The bin nearest to a range, among those that have a neighbour on each side.
@@ -42,6 +43,9 @@ struct Geometry {
 
 // The direct path and the phone's case fill the ranges nearer than this.
 constexpr double nearest_m = 0.12;
+
+// The echoes of the device and what it stands on drift. In real recordings they end by this range.
+constexpr double device_m = 0.27;
 
 // A person who was within range may move this much beyond it, and a body reaches this far.
 constexpr double range_margin_m = 0.15;

@@ -2,11 +2,16 @@
 
 #include <utility>
 
+#include "sonar/chest/evidence.hpp"
+
 namespace dosetrace::chest {
 namespace {
 
 // The variance that breathing of about half a millimetre gives an echo, as a share of its power.
 constexpr double breathing_share = 0.015;
+
+// Movement with under this share of another chest's variance may be a reflection of that chest.
+constexpr double strongest_share = 0.03;
 
 // After motion, a circle smaller than this share of the body's echo is not the body.
 constexpr double min_body_share = 0.15;
@@ -15,8 +20,11 @@ constexpr double min_body_share = 0.15;
 constexpr std::int64_t same_echo_bins = 3;
 constexpr double better_bin_ratio = 1.5;
 
-// Once a chest has breathed in this many updates, no one behind it can take its place.
+// Once an echo has moved in this many updates, a rival has to win as many in a row to replace it.
 constexpr int updates_to_settle = 8;
+
+// An update's weight in the average evidence. Four updates share no frames with the four before.
+constexpr double evidence_alpha = 0.25;
 
 constexpr double refit_share = 0.35;
 constexpr double max_radius_ratio = 2;
@@ -29,43 +37,74 @@ bool breathes(double variance, double amplitude) {
 }  // namespace
 
 std::optional<Lock> Locator::find(const Window& window, bool after_motion) {
-    const std::optional<Lock> breather = find_breather(window);
-    updates_breathing_ = breather ? 1 : 0;
-    const Clutter* known = clutter();
-    if (!after_motion || !known || (breather && !breather->guessed)) return breather;
+    std::optional<Clutter::Verdict> body;
+    if (const Clutter* known = clutter(); known && after_motion) body = known->detect_body(window);
+    const bool remains = body && body->presence == Presence::remains;
+    if (remains) body_bin_ = body->bin;
 
-    const Clutter::Verdict body = known->detect_body(window);
-    const bool same = !breather || std::abs(breather->bin - body.bin) <= same_echo_bins;
-    if (body.presence == Presence::remains && same) {
-        return Lock{.bin = body.bin,
-                    .circle = body.circle,
-                    .range_m = static_cast<double>(body.bin) * geometry_.step_m,
+    const std::optional<Candidate> breather = find_breather(window);
+    updates_breathing_ = breather ? 1 : 0;
+    evidence_ = breather ? breather->evidence : 0;
+    if (breather) {
+        const bool is_body = remains && std::abs(breather->bin - body->bin) <= same_echo_bins;
+        if (breather->arc.certain || !is_body) return lock_on(breather->bin, breather->arc);
+    }
+    if (remains) {
+        return Lock{.bin = body->bin,
+                    .circle = body->circle,
+                    .range_m = geometry_.metres(body->bin),
                     .guessed = false};
     }
-    if (body.presence == Presence::gone && !breather) {
+    if (body && body->presence == Presence::gone) {
         clutter_maps_.clear();
         has_someone_ = false;
-    }
-    return breather;
-}
-
-std::optional<Lock> Locator::find_breather(const Window& window) {
-    const Clutter* known = clutter();
-    const double reach_m =
-        geometry_.max_range_m + (has_someone_ ? range_margin_m : geometry_.step_m);
-    for (const std::int64_t bin : search_.moving_bins(window, geometry_.bin_at(reach_m), known)) {
-        const Arc arc = fit_arc(window, bin, search_.variance(bin));
-        const double expected = known ? known->body().amplitude_at(bin) : 0;
-        if (arc.reverses && arc.circle.radius >= min_body_share * expected &&
-            breathes(arc.spread, arc.certain ? arc.circle.radius : expected)) {
-            return lock_on(bin, arc);
-        }
     }
     return std::nullopt;
 }
 
+// Someone new has to be within range. Someone who was watched is followed beyond it.
+std::int64_t Locator::last_bin() const {
+    if (!has_someone_) return geometry_.bin_at(geometry_.max_range_m + geometry_.step_m);
+    const double farthest_m = std::max(geometry_.max_range_m, geometry_.metres(body_bin_));
+    return geometry_.bin_at(farthest_m + range_margin_m);
+}
+
+// The moving echoes up to `last`, nearest first.
+std::vector<Locator::Candidate> Locator::candidates(const Window& window, std::int64_t last,
+                                                    const Clutter* known) {
+    std::vector<Candidate> all;
+    double strongest = 0;
+    for (const std::int64_t bin : search_.moving_bins(window, last, known)) {
+        const Arc arc = fit_arc(window, bin, search_.variance(bin));
+        const double evidence = chest_evidence(arc, geometry_.metres(bin));
+        all.push_back({.bin = bin, .arc = arc, .evidence = evidence});
+        if (evidence > 0 || geometry_.metres(bin) >= device_m)
+            strongest = std::max(strongest, search_.variance(bin));
+    }
+    std::erase_if(all, [&](const Candidate& each) {
+        return search_.variance(each.bin) < strongest_share * strongest;
+    });
+    return all;
+}
+
+std::optional<Locator::Candidate> Locator::find_breather(const Window& window) {
+    const Clutter* known = clutter();
+    std::optional<Candidate> best;
+    for (const Candidate& each : candidates(window, last_bin(), known)) {
+        const Arc& arc = each.arc;
+        const double expected = known ? known->body().amplitude_at(each.bin) : 0;
+        const bool possible = each.evidence > 0 && arc.circle.radius >= min_body_share * expected &&
+                              breathes(arc.spread, arc.certain ? arc.circle.radius : expected);
+        if (possible && !(best && nearer_wins(best->evidence, each.evidence))) best = each;
+    }
+    return best;
+}
+
 void Locator::accept(const Window& window, const Lock& lock) {
+    // After motion it is the same person, however little they now breathe.
+    best_evidence_ = std::max(evidence_, has_someone_ ? best_evidence_ : 0);
     has_someone_ = true;
+    body_bin_ = lock.bin;
     new_posture_ = true;
     updates_elsewhere_ = 0;
     if (updates_breathing_ > 0 && !lock.guessed) remember(window, lock);
@@ -73,38 +112,72 @@ void Locator::accept(const Window& window, const Lock& lock) {
 
 std::optional<Lock> Locator::improve(const Window& window, const Lock& lock) {
     const bool settled = updates_breathing_ >= updates_to_settle;
-    std::int64_t last = geometry_.bin_at(geometry_.max_range_m + range_margin_m);
-    if (updates_breathing_ > 0) {
+    // Nothing behind a proven chest can win. Behind any other echo, what was taken for interference
+    // may be the person.
+    const bool proven = nearer_wins(best_evidence_, 1);
+    std::int64_t last = last_bin();
+    if (proven && updates_breathing_ > 0) {
         last = std::min(last, lock.bin + (settled ? same_echo_bins : geometry_.bins(body_m)));
     }
-    const std::vector<std::int64_t> moving_bins = search_.moving_bins(window, last, clutter());
-    const auto same = std::ranges::find_if(
-        moving_bins, [&](std::int64_t bin) { return std::abs(bin - lock.bin) <= same_echo_bins; });
-    const bool here =
-        same != moving_bins.end() && breathes(search_.variance(lock.bin), lock.circle.radius);
-
-    const Body body{.bin = lock.bin, .amplitude = lock.circle.radius};
-    const int streak = std::exchange(updates_elsewhere_, 0) + 1;
-    for (auto bin = moving_bins.begin(); bin != (here ? same : moving_bins.end()); ++bin) {
-        if (bin == same) continue;
-        const Arc arc = fit_arc(window, *bin, search_.variance(*bin));
-        if (!(arc.certain && arc.reverses && breathes(arc.spread, body.amplitude_at(*bin))))
-            continue;
-        if (streak >= updates_to_settle || !(here || settled)) {
-            updates_breathing_ = 1;
-            return lock_on(*bin, arc);
-        }
-        updates_elsewhere_ = streak;
-        break;
+    const std::vector<Candidate> all = candidates(window, last, proven ? clutter() : nullptr);
+    const auto same = std::ranges::find_if(all, [&](const Candidate& each) {
+        return std::abs(each.bin - lock.bin) <= same_echo_bins;
+    });
+    const bool moves =
+        same != all.end() && breathes(search_.variance(lock.bin), lock.circle.radius);
+    if (moves) {
+        evidence_ += evidence_alpha * (same->evidence - evidence_);
+        // A drift can pass for a chest in one window, but not until it has settled.
+        const bool on_trial = !settled && lock.range_m < device_m;
+        best_evidence_ = on_trial ? evidence_ : std::max(best_evidence_, evidence_);
     }
-    if (!here) return std::nullopt;
+
+    const std::optional<Candidate> other = rival(all, lock, moves);
+    if (other) {
+        ++updates_elsewhere_;
+    } else if (moves || proven) {
+        updates_elsewhere_ = 0;
+    }
+    if (other && (updates_elsewhere_ >= updates_to_settle || !(settled || (moves && proven)))) {
+        updates_breathing_ = 1;
+        updates_elsewhere_ = 0;
+        evidence_ = best_evidence_ = other->evidence;
+        body_bin_ = other->bin;
+        new_posture_ = true;
+        return lock_on(other->bin, other->arc);
+    }
+    if (!moves) return std::nullopt;
     updates_breathing_ = std::min(updates_breathing_ + 1, updates_to_settle);
-    const bool better = search_.variance(*same) > better_bin_ratio * search_.variance(lock.bin);
-    return refit(window, lock, better ? *same : lock.bin);
+    return refit(window, lock, *same);
 }
 
-std::optional<Lock> Locator::refit(const Window& window, const Lock& old, std::int64_t bin) {
-    const Arc arc = fit_arc(window, bin, search_.variance(bin));
+// The nearest other echo that is likelier to be the person than the tracked one.
+std::optional<Locator::Candidate> Locator::rival(const std::vector<Candidate>& all,
+                                                 const Lock& lock, bool moves) const {
+    const Body body{.bin = lock.bin, .amplitude = lock.circle.radius};
+    for (const Candidate& each : all) {
+        if (std::abs(each.bin - lock.bin) <= same_echo_bins) continue;
+        if (!each.arc.certain || !(each.evidence > 0)) continue;
+        const bool large = breathes(each.arc.spread, body.amplitude_at(each.bin));
+        const bool comparable = large && nearer_wins(each.evidence, best_evidence_);
+        if (each.bin < lock.bin) {
+            if (comparable) return each;
+        } else if (moves) {
+            if (!nearer_wins(best_evidence_, each.evidence)) return each;
+        } else if (comparable && updates_breathing_ < updates_to_settle) {
+            // An echo that has barely moved may be the wrong part of the body. One at rest says
+            // nothing against itself, so it never yields to a bystander.
+            const bool near = each.bin <= lock.bin + geometry_.bins(body_m);
+            if (near || (updates_breathing_ == 0 && nearer_wins(best_evidence_, 1))) return each;
+        }
+    }
+    return std::nullopt;
+}
+
+std::optional<Lock> Locator::refit(const Window& window, const Lock& old, const Candidate& peak) {
+    const bool better = search_.variance(peak.bin) > better_bin_ratio * search_.variance(old.bin);
+    const std::int64_t bin = better ? peak.bin : old.bin;
+    const Arc arc = bin == peak.bin ? peak.arc : fit_arc(window, bin, search_.variance(bin));
     const double ratio = arc.circle.radius / old.circle.radius;
     const bool plausible =
         ratio * max_radius_ratio > 1 && (ratio < max_radius_ratio || bin != old.bin);

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <deque>
 #include <optional>
+#include <vector>
 
 #include "sonar/chest/clutter.hpp"
 #include "sonar/chest/demodulator.hpp"
@@ -21,7 +22,7 @@ class Locator {
     // Notes that the lock that was last found is now being tracked.
     void accept(const Window& window, const Lock& lock);
 
-    // Finds a better lock on the same person, or a lock on a nearer one.
+    // Finds a better lock on the same person, or a lock on a likelier one.
     std::optional<Lock> improve(const Window& window, const Lock& lock);
 
     // Whether someone was followed and may still be there.
@@ -33,14 +34,32 @@ class Locator {
     }
 
   private:
-    std::optional<Lock> find_breather(const Window& window);
-    std::optional<Lock> refit(const Window& window, const Lock& old, std::int64_t bin);
+    struct Candidate {
+        std::int64_t bin;
+        Arc arc;
+        double evidence;
+    };
+
+    std::int64_t last_bin() const;
+    std::vector<Candidate> candidates(const Window& window, std::int64_t last,
+                                      const Clutter* known);
+    std::optional<Candidate> find_breather(const Window& window);
+    std::optional<Candidate> rival(const std::vector<Candidate>& all, const Lock& lock,
+                                   bool moves) const;
+    std::optional<Lock> refit(const Window& window, const Lock& old, const Candidate& peak);
     Lock lock_on(std::int64_t bin, const Arc& arc) const;
     void remember(const Window& window, const Lock& lock);
 
     Geometry geometry_;
     RangeSearch search_;
     bool has_someone_ = false;
+    std::int64_t body_bin_ = 0;  // where they were last known to be
+
+    // The tracked echo's evidence of being a chest, averaged while it moves, and the most that this
+    // has been. Neither a pause nor a fading breath lowers the second.
+    double evidence_ = 0;
+    double best_evidence_ = 0;
+
     int updates_breathing_ = 0;
     int updates_elsewhere_ = 0;
     std::deque<Clutter> clutter_maps_;

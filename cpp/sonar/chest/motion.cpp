@@ -51,8 +51,9 @@ void MotionMeter::watch(const Body& body, std::span<const double> breathing) {
         max_cosines_[bin] = near ? max_cosine : 2;
     }
     power_ = body.amplitude * body.amplitude;
-    ignore_beyond(std::min(geometry_.bins(geometry_.max_range_m + range_margin_m),
-                           body.bin + geometry_.bins(body_m)));
+    const double farthest_m = std::max(geometry_.max_range_m, geometry_.metres(body.bin));
+    ignore_beyond(
+        std::min(geometry_.bins(farthest_m + range_margin_m), body.bin + geometry_.bins(body_m)));
 }
 
 void MotionMeter::watch_anyone() {

@@ -5,13 +5,12 @@ namespace {
 
 constexpr double fastest_hz = 1;
 
-// A bin's variance must exceed these multiples of the noise, the direct path, the bin's own echo,
-// its interference, and the strongest movement within range.
+// A bin's variance must exceed these multiples of the noise, the direct path, the bin's own echo
+// and its interference.
 constexpr double noise_gate = 4;
 constexpr double direct_gate = 1e-7;
 constexpr double echo_gate = 1e-4;
 constexpr double interference_gate = 6;
-constexpr double strongest_gate = 0.03;
 
 // A bound on the side lobes of an echo so many bins away.
 double leakage(std::int64_t bins) {
@@ -37,15 +36,11 @@ std::vector<std::int64_t> RangeSearch::moving_bins(const Window& window, std::in
     const auto quartile = sorted.begin() + (geometry_.ranges / 4);
     std::ranges::nth_element(sorted, quartile);
     std::vector<std::int64_t> peaks;
-    double strongest = 0;
     for (std::int64_t bin = geometry_.bin_at(nearest_m); bin <= last; ++bin) {
         if (!is_peak(bin, window.history->row(window.last - 1)[bin], *quartile)) continue;
         if (known && variances_[bin] < interference_gate * known->interference(bin)) continue;
         peaks.push_back(bin);
-        strongest = std::max(strongest, variances_[bin]);
     }
-    std::erase_if(peaks,
-                  [&](std::int64_t bin) { return variances_[bin] < strongest_gate * strongest; });
     return peaks;
 }
 

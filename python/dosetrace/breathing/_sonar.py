@@ -1,16 +1,26 @@
 """From sonar audio to the nearest chest's movement."""
 
+import numpy as np
+
 from dosetrace._base.checks import Reals
 from dosetrace._base.chirp import SOUND_M_PER_S, Chirp, require_chirp
+from dosetrace.breathing._driver_faults import DriverFaults
 from dosetrace.breathing._recognition import Recogniser
 from dosetrace.errors import InputError
-from dosetrace.kernels._internal import MAX_FRAME_OFFSET_PERIODS, ChestTracker, Track, join_tracks
+from dosetrace.kernels._internal import (
+    MAX_FRAME_OFFSET_PERIODS,
+    ChestTracker,
+    Echoes,
+    Track,
+    join_tracks,
+)
 
 # A deep breath at 8 cm/s advances the echo's phase by half a cycle in this time.
 FRAME_S = 0.05
 MAX_PERIOD_S = 0.125
-# Profiles reach this far beyond the range of interest, to see a person leave.
-BEYOND_M = 0.5
+# Profiles reach this far beyond the range of interest, to tell a person who slumps up to 0.5 m
+# beyond it from one who leaves.
+BEYOND_M = 0.55
 MIN_RANGES = 16
 
 
@@ -46,15 +56,30 @@ class Sonar:
             )
         self._tracker = ChestTracker(frames, max_range_m)
         self.rate_hz = frames.rate_hz
+        offset_s = MAX_FRAME_OFFSET_PERIODS * chirps[0].period_s
+        self._faults = DriverFaults(fs, self.rate_hz, offset_s)
         # The latency from a frame's end until its profile is returned.
-        self.lag_s = 1 / self.rate_hz + MAX_FRAME_OFFSET_PERIODS * chirps[0].period_s
+        self.lag_s = 1 / self.rate_hz + offset_s
 
     @property
     def chirp(self) -> Chirp | None:
         return self._recogniser.chirp
 
     def push(self, audio: Reals) -> Track:
-        return self._tracker.push(self._recogniser.push(audio))
+        profiles = self._recogniser.push(audio)
+        self._faults.push(audio)
+        return self._follow(profiles)
 
     def flush(self) -> Track:
-        return join_tracks([self._tracker.push(self._recogniser.flush()), self._tracker.flush()])
+        last = self._follow(self._recogniser.flush())
+        return join_tracks([last, self._with_replays(self._tracker.flush())])
+
+    def _follow(self, profiles: Echoes) -> Track:
+        for frames in self._faults.spoiled.take(len(profiles)):
+            profiles[frames] = np.nan
+        return self._with_replays(self._tracker.push(profiles))
+
+    def _with_replays(self, track: Track) -> Track:
+        for frames in self._faults.replayed.take(len(track.view)):
+            track.mark_missing(frames)
+        return track

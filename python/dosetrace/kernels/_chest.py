@@ -21,6 +21,10 @@ class Track(NamedTuple):
     view: Views
     settled_at: Indices  # how many frames had arrived when this one was decided
 
+    def mark_missing(self, frames: slice) -> None:
+        self.displacement_mm[frames] = self.distance_m[frames] = np.nan
+        self.view[frames] = _core.View.missing
+
 
 def join_tracks(tracks: Sequence[Track]) -> Track:
     return Track._make(map(np.concatenate, zip(*tracks, strict=True)))

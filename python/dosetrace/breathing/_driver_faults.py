@@ -1,0 +1,169 @@
+"""Finding audio that the microphone never heard: replayed buffers and filler zeros.
+
+Live audio has noise, so it neither repeats nor rests at zero. To read every sample once more would
+take as long as the sonar itself, so this is a baby-step giant-step search. The stream is cut into
+rows, and only each row's first samples, its mark, are kept. Now and then one row, a probe, is
+compared at every offset with the earlier marks, which finds a repetition at any lag.
+"""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dosetrace._base.checks import Reals
+
+Samples = NDArray[np.float32]
+Keys = NDArray[np.uint64]
+
+# With one quantisation step of noise, a mark agrees with another by chance once in 10^17.
+ROW, MARK = 512, 32
+# Zeros are sought twice a row, which finds a driver's usual buffers of 256 samples and more.
+ZERO_STRIDE = 256
+# How late a replay is noticed, against the cost of looking.
+PROBE_EVERY_S = 1.5
+MAX_LAG_S = 10
+# A microphone's noise is 30-45 dB under the chirp, and the 16-bit rounding of a made one 77 dB.
+MIN_NOISE_SHARE = 1e-7
+TAPER = np.kaiser(64, 14)
+HASH_FACTOR = np.uint64(0x9E3779B97F4A7C15)
+
+
+class FrameSpans:
+    """Spans of frames, which are looked up in order."""
+
+    def __init__(self) -> None:
+        self._spans: list[tuple[int, int]] = []
+        self._next = 0
+
+    def add(self, start: int, stop: int) -> None:
+        if self._spans and self._spans[-1][0] <= start <= self._spans[-1][1]:
+            start, last_stop = self._spans.pop()
+            stop = max(stop, last_stop)
+        self._spans.append((start, stop))
+
+    def take(self, count: int) -> list[slice]:
+        """Give those among the next `count` frames, counted from the first of them."""
+        first = self._next
+        self._next += count
+        found = [slice(max(start - first, 0), max(stop - first, 0)) for start, stop in self._spans]
+        self._spans = [span for span in self._spans if span[1] > self._next]
+        return found
+
+
+class DriverFaults:
+    """Finds the frames that faults spoil, in the same way however the audio is cut.
+
+    Attributes
+    ----------
+    replayed, spoiled : FrameSpans
+        The second also has those with filler zeros. A frame is decided once the audio reaches the
+        end of the next frame.
+    """
+
+    def __init__(self, fs: float, frame_hz: float, frame_offset_s: float) -> None:
+        self.replayed, self.spoiled = FrameSpans(), FrameSpans()
+        self._frame = fs / frame_hz
+        self._reach = fs * frame_offset_s + ZERO_STRIDE
+        self._probe_rows = max(2, round(PROBE_EVERY_S * fs / ROW))
+        self._lag_rows = int(MAX_LAG_S * fs / ROW) + 2
+        self._pending: Samples = np.empty(0, np.float32)
+        self._rows = 0
+        self._marks: Samples = np.empty((0, MARK), np.float32)
+        self._noisy_from_row = math.inf
+
+    def push(self, audio: Reals) -> None:
+        """Take the next samples, which are contiguous."""
+        # Only the rows that reach back before this chunk are read from a copy.
+        held = len(self._pending)
+        skipped = -held % ROW
+        with np.errstate(over="ignore", invalid="ignore"):
+            head = audio if len(audio) < 64 * ROW else audio[: skipped + MARK]
+            self._read(np.concatenate([self._pending, head], dtype=np.float32))
+            if head is not audio:
+                self._read(audio[skipped:])
+
+    def _read(self, audio: Reals) -> None:
+        count = max(len(audio) - MARK, 0) // ROW
+        self._pending = audio[count * ROW :].astype(np.float32)
+        if not count:
+            return
+        size = audio.itemsize
+        rows = np.ndarray((count, ROW + MARK), audio.dtype, audio, strides=(ROW * size, size))
+        marks = np.concatenate([self._marks, rows[:, :MARK]], dtype=np.float32)
+        first_probe = (self._probe_rows // 3 - self._rows) % self._probe_rows
+        if first_probe < count:
+            probes = rows[first_probe :: self._probe_rows].astype(np.float32, order="C")
+            self._find_replays(probes, self._rows + first_probe, marks)
+        self._find_zeros(rows)
+        self._marks = marks[-self._lag_rows :]
+        self._rows += count
+
+    def _find_replays(self, probes: Samples, first_row: int, marks: Samples) -> None:
+        probe_keys, mark_keys = _keys(probes, ROW), _keys(marks, 1)[:, 0]
+        # Live audio ends here, with no two keys alike.
+        keys = np.concatenate([probe_keys.ravel(), mark_keys])
+        keys.sort()
+        repeats = np.count_nonzero(keys[1:] == keys[:-1]) > len(probes)  # each starts with its mark
+        for index, probe in enumerate(probes):
+            row = first_row + index * self._probe_rows
+            if row > self._noisy_from_row and not repeats:
+                return
+            stop = row - self._rows + len(self._marks)
+            earlier = slice(max(stop - self._lag_rows, 0), stop)
+            if not _has_noise(probe, marks[earlier]):
+                continue
+            self._noisy_from_row = min(self._noisy_from_row, row)
+            if _repeats(probe, probe_keys[index], marks[earlier], mark_keys[earlier]):
+                for spans in (self.replayed, self.spoiled):
+                    spans.add(self._undecided(row), self._undecided(row + self._probe_rows))
+
+    def _find_zeros(self, rows: Reals) -> None:
+        half = MARK // 2
+        suspects = np.flatnonzero(rows[:, half:ROW:ZERO_STRIDE] == 0)
+        if not len(suspects):
+            return
+        row, start = np.divmod(suspects * ZERO_STRIDE, ROW)
+        around = rows[row[:, None], start[:, None] + np.arange(MARK)]
+        silent = ~around.reshape(-1, 2, half).any(axis=2).all(axis=1)
+        # Audio that was made without noise rests at zero between chirps.
+        silent &= self._rows + row > self._noisy_from_row
+        for sample in (self._rows * ROW + suspects[silent] * ZERO_STRIDE + half).tolist():
+            first = max(int((sample - self._reach) // self._frame), self._undecided(sample // ROW))
+            self.spoiled.add(first, int((sample + self._reach) // self._frame) + 1)
+
+    def _undecided(self, row: int) -> int:
+        """Give the first frame that cannot have been returned before this row is whole."""
+        return math.ceil(((row + 1) * ROW + MARK) / self._frame) - 2
+
+
+def _keys(rows: Samples, offsets: int) -> Keys:
+    """Hash the eight samples from each of the rows' first offsets."""
+    shape, strides = (4, len(rows), offsets), (8, rows.strides[0], 4)
+    first, *rest = np.ndarray(shape, np.uint64, rows, strides=strides)
+    keys: Keys = first.copy()
+    for pairs in rest:
+        keys *= HASH_FACTOR
+        keys += pairs
+    return keys
+
+
+def _has_noise(probe: Samples, marks: Samples) -> bool:
+    """Tell whether most of a probe has a noise floor, above its quantisation step."""
+    levels = np.unique(probe).astype(float)
+    if len(levels) < 2 or not np.isfinite(levels).all():
+        return False
+    spectra = np.abs(np.fft.rfft(probe[:ROW].reshape(-1, len(TAPER)) * TAPER)) ** 2
+    # The lower quartile of white noise's periodogram is 0.29 of its mean.
+    quartiles = np.sort(spectra)[:, spectra.shape[1] // 4] / (0.29 * (TAPER @ TAPER))
+    power = np.square(marks[np.isfinite(marks)], dtype=float).sum() / max(marks.size, 1)
+    floor = np.median(quartiles)
+    return bool(floor > max(MIN_NOISE_SHARE * power, np.diff(levels).min() ** 2))
+
+
+def _repeats(probe: Samples, probe_keys: Keys, marks: Samples, mark_keys: Keys) -> bool:
+    """Tell whether one of the marks is found whole in the probe, other than as zeros."""
+    return any(
+        (marks[mark_keys == probe_keys[offset]] == probe[offset : offset + MARK]).all(axis=1).any()
+        for offset in np.flatnonzero(np.isin(probe_keys, mark_keys) & (probe_keys != 0))
+    )
