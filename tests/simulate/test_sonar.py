@@ -35,6 +35,20 @@ def test_echo_is_at_its_range_and_level():
     assert 20 * np.log10(echoes.max()) == pytest.approx(-24, abs=3)
 
 
+def test_near_drift_is_near_and_at_its_level():
+    room = Room(near_drift_db=-30, furniture_db=-60)
+    audio = sonar(np.zeros(1200), 20, distance_m=None, room=room)
+    profiles = dt.kernels.range_profiles(audio, FS, dt.Chirp.default())
+    variances = np.nanvar(profiles.values, axis=0)
+    assert 0.06 < profiles.range_m[np.argmax(variances)] < 0.19
+    assert 10 * np.log10(variances.max()) == pytest.approx(-30, abs=3)
+
+
+def test_most_drawn_rooms_have_near_drift():
+    assert Room().near_drift_db is None
+    assert 55 < sum(Room.draw(seed).near_drift_db is not None for seed in range(100)) < 80
+
+
 def test_speaker_rolls_off():
     audio = sonar(STILL, 20, room=Room(roll_off_db=30, noise_db=-80))
     fall_db = band_db(audio, 18_500, 19_000) - band_db(audio, 21_000, 21_500)

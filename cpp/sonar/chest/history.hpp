@@ -62,7 +62,8 @@ struct Frame {
 
 class History {
   public:
-    History(std::int64_t ranges, std::int64_t depth) : ranges_(ranges), depth_(depth) {}
+    History(std::int64_t ranges, std::int64_t depth)
+        : ranges_(ranges), depth_(depth), echoes_(2 * depth * ranges) {}
 
     std::int64_t end() const { return first_ + std::ssize(frames_); }
     bool holds(std::int64_t frame) const { return frame >= first_ && frame < end(); }
@@ -76,24 +77,27 @@ class History {
     void append(std::span<const Echo> profile) {
         if (std::ssize(frames_) == 2 * depth_) {
             frames_.erase(frames_.begin(), frames_.begin() + depth_);
-            echoes_.erase(echoes_.begin(), echoes_.begin() + (depth_ * ranges_));
+            copy_rows(row(first_ + depth_), depth_, 0);
             first_ += depth_;
         }
         const bool locked = std::isfinite(profile[0].real());
-        echoes_.resize(echoes_.size() + ranges_);
         frames_.push_back({.locked = locked, .clear = locked});
-        if (locked) std::ranges::copy(profile, echoes_.end() - ranges_);
+        if (locked) copy_rows(profile.data(), 1, std::ssize(frames_) - 1);
         if (!locked) blank_last();
     }
 
     // A frame that is not clear repeats the one before it.
     void blank_last() {
         frames_.back().clear = false;
-        const auto to = echoes_.end() - ranges_;
-        if (frames_.size() > 1) std::copy(to - ranges_, to, to);
+        if (frames_.size() > 1) copy_rows(row(end() - 2), 1, std::ssize(frames_) - 1);
     }
 
   private:
+    // Copied as floats, which compilers move in bulk; complex numbers they move one by one.
+    void copy_rows(const Echo* from, std::int64_t count, std::int64_t to) {
+        std::copy_n(parts(from), 2 * count * ranges_, parts(echoes_) + (2 * to * ranges_));
+    }
+
     std::int64_t ranges_;
     std::int64_t depth_;
     std::int64_t first_ = 0;

@@ -115,6 +115,9 @@ std::optional<Lock> Locator::improve(const Window& window, const Lock& lock) {
     // Nothing behind a proven chest can win. Behind any other echo, what was taken for interference
     // may be the person.
     const bool proven = nearer_wins(best_evidence_, 1);
+    // Successive windows overlap by three quarters, so an undisputed lock needs only every other.
+    skips_update_ = !skips_update_ && proven && settled && updates_elsewhere_ == 0;
+    if (skips_update_) return std::nullopt;
     std::int64_t last = last_bin();
     if (proven && updates_breathing_ > 0) {
         last = std::min(last, lock.bin + (settled ? same_echo_bins : geometry_.bins(body_m)));

@@ -62,6 +62,7 @@ class Locator {
 
     int updates_breathing_ = 0;
     int updates_elsewhere_ = 0;
+    bool skips_update_ = false;
     std::deque<Clutter> clutter_maps_;
     bool new_posture_ = false;
 };

@@ -14,19 +14,21 @@ from numpy.typing import NDArray
 from dosetrace._base.checks import Reals
 
 Samples = NDArray[np.float32]
-Keys = NDArray[np.uint64]
+Keys = NDArray[np.uint32]
+Words = NDArray[np.uint64]
 
-# With one quantisation step of noise, a mark agrees with another by chance once in 10^17.
-ROW, MARK = 512, 32
+ROW, MARK = 512, 16
+# With noise of this many quantisation steps, two marks agree by chance once in 10^13.
+MIN_NOISE_STEPS = 2
 # Zeros are sought twice a row, which finds a driver's usual buffers of 256 samples and more.
 ZERO_STRIDE = 256
 # How late a replay is noticed, against the cost of looking.
-PROBE_EVERY_S = 1.5
+PROBE_EVERY_S = 2
 MAX_LAG_S = 10
 # A microphone's noise is 30-45 dB under the chirp, and the 16-bit rounding of a made one 77 dB.
 MIN_NOISE_SHARE = 1e-7
 TAPER = np.kaiser(64, 14)
-HASH_FACTOR = np.uint64(0x9E3779B97F4A7C15)
+HASH_FACTORS = np.array([0x9E3779B97F4A7C15, 0xC2B2AE3D27D4EB4F], np.uint64)
 
 
 class FrameSpans:
@@ -90,17 +92,20 @@ class DriverFaults:
             return
         size = audio.itemsize
         rows = np.ndarray((count, ROW + MARK), audio.dtype, audio, strides=(ROW * size, size))
-        marks = np.concatenate([self._marks, rows[:, :MARK]], dtype=np.float32)
+        # Seen as one item, a mark is copied in one move.
+        starts = np.ndarray(count, f"V{MARK * size}", audio, strides=(ROW * size,)).copy()
+        new_marks = starts.view(audio.dtype).reshape(count, MARK)
+        marks = np.concatenate([self._marks, new_marks], dtype=np.float32)
         first_probe = (self._probe_rows // 3 - self._rows) % self._probe_rows
         if first_probe < count:
             probes = rows[first_probe :: self._probe_rows].astype(np.float32, order="C")
             self._find_replays(probes, self._rows + first_probe, marks)
-        self._find_zeros(rows)
+        self._find_zeros(audio[: count * ROW])
         self._marks = marks[-self._lag_rows :]
         self._rows += count
 
     def _find_replays(self, probes: Samples, first_row: int, marks: Samples) -> None:
-        probe_keys, mark_keys = _keys(probes, ROW), _keys(marks, 1)[:, 0]
+        probe_keys, mark_keys = _probe_keys(probes), _mark_keys(marks)
         # Live audio ends here, with no two keys alike.
         keys = np.concatenate([probe_keys.ravel(), mark_keys])
         keys.sort()
@@ -111,41 +116,56 @@ class DriverFaults:
                 return
             stop = row - self._rows + len(self._marks)
             earlier = slice(max(stop - self._lag_rows, 0), stop)
-            if not _has_noise(probe, marks[earlier]):
-                continue
-            self._noisy_from_row = min(self._noisy_from_row, row)
-            if _repeats(probe, probe_keys[index], marks[earlier], mark_keys[earlier]):
-                for spans in (self.replayed, self.spoiled):
-                    spans.add(self._undecided(row), self._undecided(row + self._probe_rows))
+            repeated = repeats and _repeats(
+                probe, probe_keys[index], marks[earlier], mark_keys[earlier]
+            )
+            if (repeated or row < self._noisy_from_row) and _has_noise(probe, marks[earlier]):
+                self._noisy_from_row = min(self._noisy_from_row, row)
+                if repeated:
+                    frames = self._undecided(row), self._undecided(row + self._probe_rows)
+                    self.replayed.add(*frames)
+                    self.spoiled.add(*frames)
 
-    def _find_zeros(self, rows: Reals) -> None:
+    def _find_zeros(self, audio: Reals) -> None:
         half = MARK // 2
-        suspects = np.flatnonzero(rows[:, half:ROW:ZERO_STRIDE] == 0)
+        strides = audio.reshape(-1, ZERO_STRIDE)
+        (suspects,) = (strides[:, half] == 0).nonzero()
         if not len(suspects):
             return
-        row, start = np.divmod(suspects * ZERO_STRIDE, ROW)
-        around = rows[row[:, None], start[:, None] + np.arange(MARK)]
-        silent = ~around.reshape(-1, 2, half).any(axis=2).all(axis=1)
-        # Audio that was made without noise rests at zero between chirps.
-        silent &= self._rows + row > self._noisy_from_row
-        for sample in (self._rows * ROW + suspects[silent] * ZERO_STRIDE + half).tolist():
-            first = max(int((sample - self._reach) // self._frame), self._undecided(sample // ROW))
-            self.spoiled.add(first, int((sample + self._reach) // self._frame) + 1)
+        silent = ~strides[suspects, :MARK].reshape(-1, half).any(axis=1)
+        for stride in suspects[silent.nonzero()[0] // 2].tolist():
+            sample = self._rows * ROW + stride * ZERO_STRIDE + half
+            # Audio that was made without noise rests at zero between chirps.
+            if sample // ROW > self._noisy_from_row:
+                first = int((sample - self._reach) // self._frame)
+                last = int((sample + self._reach) // self._frame)
+                self.spoiled.add(max(first, self._undecided(sample // ROW)), last + 1)
 
     def _undecided(self, row: int) -> int:
         """Give the first frame that cannot have been returned before this row is whole."""
         return math.ceil(((row + 1) * ROW + MARK) / self._frame) - 2
 
 
-def _keys(rows: Samples, offsets: int) -> Keys:
-    """Hash the eight samples from each of the rows' first offsets."""
-    shape, strides = (4, len(rows), offsets), (8, rows.strides[0], 4)
-    first, *rest = np.ndarray(shape, np.uint64, rows, strides=strides)
-    keys: Keys = first.copy()
-    for pairs in rest:
-        keys *= HASH_FACTOR
-        keys += pairs
-    return keys
+def _mark_keys(marks: Samples) -> Keys:
+    """Hash the first eight samples of each mark."""
+    pairs = marks.view(np.uint64)
+    return _key(_four(pairs[:, 0], pairs[:, 1]), _four(pairs[:, 2], pairs[:, 3]))
+
+
+def _probe_keys(probes: Samples) -> Keys:
+    """Give the key that a mark would have at each offset into each probe."""
+    pairs = np.ndarray((len(probes), ROW + 6), np.uint64, probes, 0, probes.strides).copy()
+    fours = _four(pairs[:, :-2], pairs[:, 2:])
+    return _key(fours[:, :-4], fours[:, 4:])
+
+
+def _four(first_pair: Words, second_pair: Words) -> Words:
+    return first_pair * HASH_FACTORS[0] + second_pair
+
+
+def _key(first_four: Words, second_four: Words) -> Keys:
+    mixed = (first_four * HASH_FACTORS[1] + second_four) * HASH_FACTORS[1]
+    return (mixed >> 32).astype(np.uint32)
 
 
 def _has_noise(probe: Samples, marks: Samples) -> bool:
@@ -158,7 +178,9 @@ def _has_noise(probe: Samples, marks: Samples) -> bool:
     quartiles = np.sort(spectra)[:, spectra.shape[1] // 4] / (0.29 * (TAPER @ TAPER))
     power = np.square(marks[np.isfinite(marks)], dtype=float).sum() / max(marks.size, 1)
     floor = np.median(quartiles)
-    return bool(floor > max(MIN_NOISE_SHARE * power, np.diff(levels).min() ** 2))
+    return bool(
+        floor > max(MIN_NOISE_SHARE * power, (MIN_NOISE_STEPS * np.diff(levels).min()) ** 2)
+    )
 
 
 def _repeats(probe: Samples, probe_keys: Keys, marks: Samples, mark_keys: Keys) -> bool:

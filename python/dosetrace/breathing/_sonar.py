@@ -20,7 +20,7 @@ FRAME_S = 0.05
 MAX_PERIOD_S = 0.125
 # Profiles reach this far beyond the range of interest, to tell a person who slumps up to 0.5 m
 # beyond it from one who leaves.
-BEYOND_M = 0.55
+BEYOND_M = 0.53
 MIN_RANGES = 16
 
 

@@ -10,7 +10,14 @@ from dosetrace._base.chirp import SOUND_M_PER_S, Chirp, require_chirp
 from dosetrace.errors import InputError
 from dosetrace.simulate._breathing import breathing
 from dosetrace.simulate._people import Move, Reflector, person
-from dosetrace.simulate._room import NEAR_DRIFT_M, NEAR_ECHO_OVER_DRIFT_DB, Room, background, gain, near_drift
+from dosetrace.simulate._room import (
+    NEAR_DRIFT_M,
+    NEAR_ECHO_OVER_DRIFT_DB,
+    Room,
+    background,
+    gain,
+    near_drift,
+)
 
 DIRECT_PEAK = 0.1
 SCENE_HZ = 100.0
