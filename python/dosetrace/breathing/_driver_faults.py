@@ -67,41 +67,45 @@ class DriverFaults:
         self.replayed, self.spoiled = FrameSpans(), FrameSpans()
         self._frame = fs / frame_hz
         self._reach = fs * frame_offset_s + ZERO_STRIDE
-        self._probe_rows = max(2, round(PROBE_EVERY_S * fs / ROW))
+        self._probe_rows = max(3, round(PROBE_EVERY_S * fs / ROW))
         self._lag_rows = int(MAX_LAG_S * fs / ROW) + 2
         self._pending: Samples = np.empty(0, np.float32)
         self._rows = 0
         self._marks: Samples = np.empty((0, MARK), np.float32)
+        self._row_end: Reals = np.zeros((1, MARK), np.float32)
         self._noisy_from_row = math.inf
 
     def push(self, audio: Reals) -> None:
         """Take the next samples, which are contiguous."""
-        # Only the rows that reach back before this chunk are read from a copy.
-        held = len(self._pending)
-        skipped = -held % ROW
         with np.errstate(over="ignore", invalid="ignore"):
-            head = audio if len(audio) < 64 * ROW else audio[: skipped + MARK]
-            self._read(np.concatenate([self._pending, head], dtype=np.float32))
-            if head is not audio:
-                self._read(audio[skipped:])
+            if len(self._pending):
+                # Of a long chunk, only the row that began before it is read from a copy.
+                taken = len(audio) if len(audio) < 64 * ROW else ROW - len(self._pending)
+                self._read(np.concatenate([self._pending, audio[:taken]], dtype=np.float32))
+                audio = audio[taken:]
+            if len(audio):
+                self._read(audio)
 
     def _read(self, audio: Reals) -> None:
-        count = max(len(audio) - MARK, 0) // ROW
+        count = len(audio) // ROW
         self._pending = audio[count * ROW :].astype(np.float32)
         if not count:
             return
-        size = audio.itemsize
-        rows = np.ndarray((count, ROW + MARK), audio.dtype, audio, strides=(ROW * size, size))
+        rows = audio[: count * ROW].reshape(count, ROW)
         # Seen as one item, a mark is copied in one move.
-        starts = np.ndarray(count, f"V{MARK * size}", audio, strides=(ROW * size,)).copy()
-        new_marks = starts.view(audio.dtype).reshape(count, MARK)
+        new_marks = rows.view(f"V{MARK * audio.itemsize}")[:, :1].copy().view(audio.dtype)
         marks = np.concatenate([self._marks, new_marks], dtype=np.float32)
-        first_probe = (self._probe_rows // 3 - self._rows) % self._probe_rows
-        if first_probe < count:
-            probes = rows[first_probe :: self._probe_rows].astype(np.float32, order="C")
-            self._find_replays(probes, self._rows + first_probe, marks)
-        self._find_zeros(audio[: count * ROW])
+        first = (self._probe_rows // 3 - self._rows) % self._probe_rows
+        if first < count:
+            # A probe starts with the end of the row before, so that a mark fits at every offset.
+            ends = rows[(first or self._probe_rows) - 1 : -1 : self._probe_rows, -MARK:]
+            if not first:
+                ends = np.concatenate([self._row_end, ends])
+            probes = np.concatenate([ends, rows[first :: self._probe_rows]], 1, dtype=np.float32)
+            self._find_replays(probes, self._rows + first, marks)
+        self._find_zeros(rows)
         self._marks = marks[-self._lag_rows :]
+        self._row_end = rows[-1:, -MARK:].copy()
         self._rows += count
 
     def _find_replays(self, probes: Samples, first_row: int, marks: Samples) -> None:
@@ -109,7 +113,7 @@ class DriverFaults:
         # Live audio ends here, with no two keys alike.
         keys = np.concatenate([probe_keys.ravel(), mark_keys])
         keys.sort()
-        repeats = np.count_nonzero(keys[1:] == keys[:-1]) > len(probes)  # each starts with its mark
+        repeats = np.count_nonzero(keys[1:] == keys[:-1]) > len(probes)  # each holds its own mark
         for index, probe in enumerate(probes):
             row = first_row + index * self._probe_rows
             if row > self._noisy_from_row and not repeats:
@@ -126,14 +130,15 @@ class DriverFaults:
                     self.replayed.add(*frames)
                     self.spoiled.add(*frames)
 
-    def _find_zeros(self, audio: Reals) -> None:
+    def _find_zeros(self, rows: Reals) -> None:
         half = MARK // 2
-        strides = audio.reshape(-1, ZERO_STRIDE)
+        strides = rows.reshape(-1, ZERO_STRIDE)
         (suspects,) = (strides[:, half] == 0).nonzero()
         if not len(suspects):
             return
-        silent = ~strides[suspects, :MARK].reshape(-1, half).any(axis=1)
-        for stride in suspects[silent.nonzero()[0] // 2].tolist():
+        # A long run reaches half a mark to one side, and eight flags are tested as one word.
+        (sides,) = ((strides[suspects, :MARK] != 0).view(np.uint64).ravel() == 0).nonzero()
+        for stride in suspects[sides // 2].tolist():
             sample = self._rows * ROW + stride * ZERO_STRIDE + half
             # Audio that was made without noise rests at zero between chirps.
             if sample // ROW > self._noisy_from_row:
@@ -143,7 +148,7 @@ class DriverFaults:
 
     def _undecided(self, row: int) -> int:
         """Give the first frame that cannot have been returned before this row is whole."""
-        return math.ceil(((row + 1) * ROW + MARK) / self._frame) - 2
+        return math.ceil(((row + 1) * ROW) / self._frame) - 2
 
 
 def _mark_keys(marks: Samples) -> Keys:
@@ -164,8 +169,8 @@ def _four(first_pair: Words, second_pair: Words) -> Words:
 
 
 def _key(first_four: Words, second_four: Words) -> Keys:
-    mixed = (first_four * HASH_FACTORS[1] + second_four) * HASH_FACTORS[1]
-    return (mixed >> 32).astype(np.uint32)
+    """Keep the upper half of the hash, because 32 bits sort twice as fast as 64."""
+    return (first_four * HASH_FACTORS[1] + second_four).view(np.uint32)[..., 1::2]
 
 
 def _has_noise(probe: Samples, marks: Samples) -> bool:
@@ -185,7 +190,9 @@ def _has_noise(probe: Samples, marks: Samples) -> bool:
 
 def _repeats(probe: Samples, probe_keys: Keys, marks: Samples, mark_keys: Keys) -> bool:
     """Tell whether one of the marks is found whole in the probe, other than as zeros."""
+    known = np.sort(mark_keys)
+    found = known.take(known.searchsorted(probe_keys), mode="clip") == probe_keys
     return any(
         (marks[mark_keys == probe_keys[offset]] == probe[offset : offset + MARK]).all(axis=1).any()
-        for offset in np.flatnonzero(np.isin(probe_keys, mark_keys) & (probe_keys != 0))
+        for offset in np.flatnonzero(found & (probe_keys != 0))
     )
