@@ -63,6 +63,11 @@ def test_near_drift_is_no_person(seed):
     assert views(track(audio), 1, 39) == {"nobody"}
 
 
+def test_strong_echo_that_wobbles_beyond_the_device_is_no_person():
+    wobble_mm = 0.3 * np.sin(0.05 * np.arange(400))
+    assert views(track(together((wobble_mm, 0.33, -14))), 1, 19) == {"nobody"}
+
+
 def test_chest_close_to_the_device_is_no_drift():
     audio = sonar(breathing(15, 20), 20, distance_m=0.2, room=Room(furniture_db=12))
     assert distances_m(track(audio), 1, 14) == pytest.approx(0.2, abs=0.05)
@@ -78,8 +83,8 @@ def test_neither_drift_nor_a_bystander_takes_the_lock_in_an_apnea(seed, hold_s):
 def test_wrong_first_choice_is_corrected():
     wobble_mm = 0.25 * np.sin(0.04 * np.arange(1200))
     chest_mm = breathing(60, 20, holds=[(0, 14)])
-    found = track(together((wobble_mm, 0.35, -15), (chest_mm, 0.8, -20)))
-    assert distances_m(found, 1, 8) == pytest.approx(0.35, abs=0.05)
+    found = track(together((wobble_mm, 0.45, -15), (chest_mm, 0.8, -20)))
+    assert distances_m(found, 1, 8) == pytest.approx(0.45, abs=0.05)
     assert distances_m(found, 40, 59) == pytest.approx(0.8, abs=0.05)
 
 

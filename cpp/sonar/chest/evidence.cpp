@@ -16,6 +16,11 @@ constexpr double min_nearer_share = 0.4;
 constexpr double drifting_power = 0.02;
 constexpr double max_drift_swing = 0.35;
 
+// The strong echoes of the HKU recording, and their drift, reach a little beyond the device. One
+// that outshines any chest there has to move as far as a breath.
+constexpr double surroundings_m = 0.4;
+constexpr double max_chest_power = 0.008;
+
 // Within seconds a drift can curl like part of a circle, but it seldom retraces one this closely.
 // Chosen on simulated drift.
 constexpr double clean_gain = 30;
@@ -27,6 +32,8 @@ double chest_evidence(const Arc& arc, double range_m) {
     if (!arc.reverses) return 0;
     // A sinusoid spans 2.8 standard deviations, and a window may cut off part of a slow breath.
     double swing = std::min(std::sqrt(arc.spread) / arc.circle.radius, arc.retrace / 2);
+    if (range_m < surroundings_m && arc.power > max_chest_power && swing < max_drift_swing)
+        return 0;
     if (range_m < device_m || arc.power > drifting_power) {
         // Only a clean circle shows that a small echo moves far, and not the whole echo a little.
         const bool clean = arc.certain && arc.gain > clean_gain && arc.retrace > clean_retrace;

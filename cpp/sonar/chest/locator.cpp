@@ -23,7 +23,7 @@ constexpr double better_bin_ratio = 1.5;
 // Once an echo has moved in this many updates, a rival has to win as many in a row to replace it.
 constexpr int updates_to_settle = 8;
 
-// An update's weight in the average evidence. Four updates share no frames with the four before.
+// An update's weight in the average evidence: the share of its window that is new.
 constexpr double evidence_alpha = 0.25;
 
 constexpr double refit_share = 0.35;
