@@ -9,7 +9,7 @@ import dosetrace as dt
 from dosetrace import _core
 from dosetrace._validation._events import kinds, reasons
 from dosetrace.breathing._internal import Sonar
-from dosetrace.kernels._internal import join_tracks
+from dosetrace.kernels._internal import ChestTracker, Frames, join_tracks
 from dosetrace.overdose import detect
 from dosetrace.simulate import Move, Room, breathing, sonar
 
@@ -64,8 +64,12 @@ def test_near_drift_is_no_person(seed):
 
 
 def test_strong_echo_that_wobbles_beyond_the_device_is_no_person():
-    wobble_mm = 0.3 * np.sin(0.05 * np.arange(400))
-    assert views(track(together((wobble_mm, 0.33, -14))), 1, 19) == {"nobody"}
+    frames = Frames(FS, dt.Chirp.default(), 0.05, 1.5)
+    direct, echo = (np.exp(-(((frames.range_m - at_m) / 0.05) ** 2)) for at_m in (0, 0.33))
+    wobble = 0.2 * np.exp(0.25j * np.sin(0.05 * np.arange(600)))
+    noise = np.random.default_rng(0).normal(0, 5e-4, (600, len(echo), 2)) @ [1, 1j]
+    profiles = (direct + np.outer(wobble, echo) + noise).astype(np.complex64)
+    assert views(ChestTracker(frames, 1).push(profiles), 0, 15) == {"nobody"}
 
 
 def test_chest_close_to_the_device_is_no_drift():

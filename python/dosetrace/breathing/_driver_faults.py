@@ -28,7 +28,8 @@ MAX_LAG_S = 10
 # A microphone's noise is 30-45 dB under the chirp, and the 16-bit rounding of a made one 77 dB.
 MIN_NOISE_SHARE = 1e-7
 TAPER = np.kaiser(64, 14)
-HASH_FACTORS = np.array([0x9E3779B97F4A7C15, 0xC2B2AE3D27D4EB4F], np.uint64)
+# Odd, so that multiplying by them loses no bits.
+PAIR_FACTOR, FOUR_FACTOR = np.uint64(0x9E3779B97F4A7C15), np.uint64(0xC2B2AE3D27D4EB4F)
 
 
 class FrameSpans:
@@ -165,12 +166,12 @@ def _probe_keys(probes: Samples) -> Keys:
 
 
 def _four(first_pair: Words, second_pair: Words) -> Words:
-    return first_pair * HASH_FACTORS[0] + second_pair
+    return first_pair * PAIR_FACTOR + second_pair
 
 
 def _key(first_four: Words, second_four: Words) -> Keys:
     """Keep the upper half of the hash, because 32 bits sort twice as fast as 64."""
-    return (first_four * HASH_FACTORS[1] + second_four).view(np.uint32)[..., 1::2]
+    return (first_four * FOUR_FACTOR + second_four).view(np.uint32)[..., 1::2]
 
 
 def _has_noise(probe: Samples, marks: Samples) -> bool:
