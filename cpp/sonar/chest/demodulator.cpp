@@ -24,6 +24,13 @@ constexpr std::size_t waypoints = 8;
 
 }  // namespace
 
+Demodulator::Demodulator(const Geometry& geometry, const Lock& lock)
+    : geometry_(geometry),
+      lock_(lock),
+      coast_frames_(geometry.frames(coast_s)),
+      max_lost_frames_(geometry.frames(lost_s)),
+      waypoint_frames_(geometry.frames(waypoint_s)) {}
+
 void Demodulator::relock(const Lock& lock, const History& history) {
     lock_ = lock;
     if (history.holds(last_frame_)) {
@@ -37,7 +44,7 @@ breath::View Demodulator::follow(const History& history, std::int64_t frame) {
 
     const Point echo = echo_at(history, frame);
     if (last_frame_ >= 0) {
-        const std::int64_t frames = std::min(frame - last_frame_, geometry_.frames(coast_s));
+        const std::int64_t frames = std::min(frame - last_frame_, coast_frames_);
         const double expected = frames > 1 ? speed_ * static_cast<double>(frames) : 0;
         const double angle = std::arg(echo * std::conj(last_echo_));
         const double step =
@@ -57,7 +64,7 @@ breath::View Demodulator::follow(const History& history, std::int64_t frame) {
 
     const bool lost = size < min_radius_share * radius || size > max_radius_share * radius;
     lost_frames_ = lost ? lost_frames_ + 1 : std::max<std::int64_t>(lost_frames_ - 2, 0);
-    const bool moved = travelled(frame) || lost_frames_ >= geometry_.frames(lost_s);
+    const bool moved = travelled(frame) || lost_frames_ >= max_lost_frames_;
     return moved ? breath::View::motion : breath::View::seen;
 }
 
@@ -95,7 +102,7 @@ Point Demodulator::echo_at(const History& history, std::int64_t frame) const {
 }
 
 bool Demodulator::travelled(std::int64_t frame) {
-    if (frame % geometry_.frames(waypoint_s) != 0) return false;
+    if (frame % waypoint_frames_ != 0) return false;
     waypoints_mm_.push_back(displacement_mm_);
     if (waypoints_mm_.size() > waypoints + 1) waypoints_mm_.pop_front();
     const auto [low, high] = std::ranges::minmax(waypoints_mm_);

@@ -19,7 +19,7 @@ struct Lock {
 
 class Demodulator {
   public:
-    Demodulator(const Geometry& geometry, const Lock& lock) : geometry_(geometry), lock_(lock) {}
+    Demodulator(const Geometry& geometry, const Lock& lock);
 
     const Lock& lock() const { return lock_; }
     double displacement_mm() const { return displacement_mm_; }
@@ -39,6 +39,9 @@ class Demodulator {
 
     Geometry geometry_;
     Lock lock_;
+    std::int64_t coast_frames_;
+    std::int64_t max_lost_frames_;
+    std::int64_t waypoint_frames_;
     std::int64_t last_frame_ = -1;
     Point last_echo_;
     double phase_ = 0;

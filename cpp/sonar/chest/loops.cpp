@@ -18,13 +18,20 @@ Spread spread_of(float* values, std::int64_t count) {
     for (std::int64_t i = 0; i < lanes; ++i) values[taken + i] = values[0];
     Floats quartiles{};
     Floats maxima{};
-    for (std::int64_t first = 0; first < taken; first += lanes) {
-        const Floats some = simd::load(values + first);
-        decltype(some < some) smaller{};
-        for (std::int64_t i = 0; i < taken; ++i) smaller -= values[i] < some;
-        const Floats low = smaller <= static_cast<int>(taken / 4) ? some : Floats{};
-        quartiles = simd::max(low, quartiles);
-        maxima = simd::max(some, maxima);
+    // Three vectors are ranked in one pass, which is all of them on the widest target.
+    for (std::int64_t first = 0; first < taken; first += 3 * lanes) {
+        Floats some[3];
+        decltype(Floats{} < Floats{}) smaller[3] = {};
+        for (std::int64_t k = 0; k < 3; ++k)
+            some[k] = simd::load(values + simd::min(first + (k * lanes), taken));
+        for (std::int64_t i = 0; i < taken; ++i) {
+            for (std::int64_t k = 0; k < 3; ++k) smaller[k] -= values[i] < some[k];
+        }
+        for (std::int64_t k = 0; k < 3; ++k) {
+            const Floats low = smaller[k] <= static_cast<int>(taken / 4) ? some[k] : Floats{};
+            quartiles = simd::max(low, quartiles);
+            maxima = simd::max(some[k], maxima);
+        }
     }
     Spread spread{.lower_quartile = 0, .max = 0};
     for (std::int64_t i = 0; i < lanes; ++i) {

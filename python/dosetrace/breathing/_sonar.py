@@ -66,9 +66,8 @@ class Sonar:
         return self._recogniser.chirp
 
     def push(self, audio: Reals) -> Track:
-        profiles = self._recogniser.push(audio)
         self._faults.push(audio)
-        return self._follow(profiles)
+        return self._follow(self._recogniser.push(audio))
 
     def flush(self) -> Track:
         last = self._follow(self._recogniser.flush())
