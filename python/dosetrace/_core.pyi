@@ -30,7 +30,8 @@ Status = IntEnum("Status", "good missing flat clipped no_beats noisy", start=0)
 Fault = IntEnum("Fault", "rate gap noise outlier", start=0)
 View = IntEnum("View", "seen motion missing no_chirp noisy nobody unsure flat", start=0)
 Kind = IntEnum(
-    "Kind", "apnea respiratory_depression overdose motion no_signal breath recovery unobserved overdue "
+    "Kind",
+    "apnea respiratory_depression overdose motion no_signal breath recovery unobserved overdue "
     "gain_step uncertain",
     start=0,
 )

@@ -1,6 +1,8 @@
 #include "sonar/breath/baseline.hpp"
 
 #include <algorithm>
+#include <cmath>
+#include <limits>
 #include <numeric>
 #include <vector>
 
@@ -15,15 +17,23 @@ constexpr double resting_width_s = 1.4;
 
 constexpr std::size_t recent_breaths = 5;
 constexpr std::size_t min_learned = 3;
+// Where ripples outnumber the breaths, the baseline is still this share of the weighted median.
+constexpr double min_weighted_share = 0.8;
 constexpr double min_usual_share = 0.4;
 
-// The baseline rises to a depth that has held in each of the last minutes. It also stays within a
-// factor of the last few: people breathe that much deeper at will, so more means that it was not
-// breathing.
 constexpr double history_s = 300;
-constexpr int minutes_to_relearn = 4;
 constexpr double deep_quantile = 0.9;
-constexpr double max_deepening = 6;
+
+// The baseline rises towards a depth that has held for minutes. Since exercise deepens breathing
+// too, it rises only to a share of that, and only so far above what was learned.
+constexpr int minutes_to_relearn = 4;
+constexpr double relearned_share = 0.6;
+constexpr double max_raise = 1.5;
+constexpr double min_share_of_recent = 0.15;  // so that a heartbeat stays small beside it
+// No one breathes this much deeper for minutes, or for some breaths. What was learned before was
+// then not their breathing, and it is learned anew.
+constexpr double max_lasting_deepening = 5;
+constexpr double max_deepening = 12;
 
 // Quick breaths make up for shallow ones only so far, as the dead space takes ever more of each.
 constexpr double max_rate_credit = 2;
@@ -77,11 +87,11 @@ void Baseline::add(const Breath& breath) {
     usual_width_s_ = median(history_, &Breath::width_s);
     usual_duty_ = median(history_, &Breath::duty);
     usual_ripple_ = median(recent, &Breath::ripple);
-    if (!learning_) {
-        depth_ = std::max(depth_, median(recent, &Breath::depth) / max_deepening);
-        relearn_upward(breath.time_s);
-    } else if (history_.size() >= min_learned) {
-        depth_ = weighted_median(history_, &Breath::depth);
+    if (!learning_) relearn_upward(recent);
+    if (learning_ && history_.size() >= min_learned) {
+        depth_ = std::max(median(history_, &Breath::depth),
+                          min_weighted_share * weighted_median(history_, &Breath::depth));
+        learned_depth_ = depth_;
         interval_s_ = median(history_, &Breath::interval_s);
     }
 
@@ -94,19 +104,36 @@ void Baseline::add(const Breath& breath) {
     usual_depth_ = median(recent_depths_);
 }
 
-void Baseline::relearn_upward(double time_s) {
+double Baseline::lowest_minute(double until_s) const {
     double depth = std::numeric_limits<double>::infinity();
-    auto end = history_.end();
+    auto end = std::ranges::upper_bound(history_, until_s, {}, &Breath::time_s);
     for (int minute = 1; minute <= minutes_to_relearn; ++minute) {
         const auto begin =
-            std::ranges::lower_bound(history_, time_s - (60 * minute), {}, &Breath::time_s);
-        if (begin == end) return;
-        depth = std::min(depth, weighted_median(std::ranges::subrange(begin, end), &Breath::depth));
-        if (depth <= depth_) return;
+            std::ranges::lower_bound(history_, until_s - (60 * minute), {}, &Breath::time_s);
+        if (end - begin >= static_cast<std::ptrdiff_t>(min_learned)) {
+            depth =
+                std::min(depth, weighted_median(std::ranges::subrange(begin, end), &Breath::depth));
+        }
         end = begin;
     }
-    depth_ = depth;
-    interval_s_ = median(history_, &Breath::interval_s);
+    return depth;
+}
+
+void Baseline::relearn_upward(const std::vector<Breath>& recent) {
+    const double time_s = recent.back().time_s;
+    const double depth = median(recent, &Breath::depth);
+    const bool long_enough = time_s - history_.front().time_s >= 60 * minutes_to_relearn;
+    const double lasting =
+        long_enough && depth > depth_ ? std::min(lowest_minute(time_s), depth) : 0;
+    if (depth > max_deepening * learned_depth_ ||
+        lasting > max_lasting_deepening * learned_depth_) {
+        history_.assign(recent.begin(), recent.end());
+        learning_ = true;
+        learning_until_s_ = time_s + rules_.baseline_s;
+    } else {
+        depth_ = std::max({depth_, min_share_of_recent * depth,
+                           std::min(relearned_share * lasting, max_raise * learned_depth_)});
+    }
 }
 
 void Baseline::update_by_epoch(const Breath& breath) {
@@ -131,6 +158,7 @@ void Baseline::rescale(double factor, double after_s) {
     before_step_ = deep_depth();
     step_s_ = after_s;
     depth_ *= factor;
+    learned_depth_ *= factor;
     usual_ripple_ *= factor;
     for (Breath& breath : history_) {
         if (breath.time_s > after_s) break;

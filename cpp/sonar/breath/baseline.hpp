@@ -2,6 +2,7 @@
 #pragma once
 
 #include <deque>
+#include <vector>
 
 #include "sonar/breath/sample.hpp"
 
@@ -13,8 +14,9 @@ struct Breath {
     double gain = 1;   // what the low-pass left of it
     double interval_s = 0;
     double width_s = 0;
-    double duty = 0;      // the width over the period
-    double ripple = 0;    // the RMS of what the low-pass removed since the breath before
+    double duty = 0;    // the width over the period
+    double ripple = 0;  // the RMS of what the low-pass removed since the breath before
+    bool adequate = false;
     bool certain = true;  // or it may be a heartbeat or a twitch
 };
 
@@ -39,6 +41,9 @@ class Baseline {
     double usual_ripple() const { return usual_ripple_; }
     const std::deque<Breath>& history() const { return history_; }
 
+    // The depth in the shallowest of the minutes up to this time; infinity if there were none.
+    double lowest_minute(double until_s) const;
+
     // Whether breathing like this moves enough air: by its rate times its depth.
     bool ventilates(const Breath& breath) const;
 
@@ -51,11 +56,12 @@ class Baseline {
     void rescale(double factor, double after_s);
 
   private:
-    void relearn_upward(double time_s);
+    void relearn_upward(const std::vector<Breath>& recent);
     void update_by_epoch(const Breath& breath);
 
     Rules rules_;
     double depth_;
+    double learned_depth_ = 0;
     double interval_s_;
     double learning_until_s_;
     bool learning_ = true;

@@ -18,6 +18,11 @@ constexpr double paper_spacing_s = 3;
 constexpr double noise_rise = 6;
 constexpr double noise_fall = 4;
 
+// Search-back, in usual intervals: the length that hides a breath, and its distance to others.
+constexpr double missed_interval = 1.6;
+constexpr double min_spacing = 0.6;
+constexpr double search_back_share = 0.5;  // of the usual threshold
+
 // A shallower stretch is searched each second, from this long after its last full breath.
 constexpr double expiration_s = 1.5;
 constexpr double min_stretch_s = 6;
@@ -29,13 +34,23 @@ constexpr std::size_t ripples_in_a_row = 3;
 // than the RMS of what the low-pass removes.
 constexpr double regularity = 1.5;
 constexpr double smoothness = 6;
+// A step in gain would hide an arrest, so it takes more evidence.
+constexpr double min_smoothness = 1.5;
+constexpr double min_step_evidence = 3;
 
 // A step in gain lies between these factors. The rate after it is within the next two of that
 // before.
 constexpr double min_gain = 0.145;
-constexpr double max_gain = 0.5;
+constexpr double max_gain = 0.55;
 constexpr double max_slowing = 1.4;
 constexpr double max_quickening = 1.7;
+constexpr double deep_spell = 1.3;  // times the depth in the shallowest recent minute
+// Steps within this time add up, lest a fade pass for a series of them. The first breaths are often
+// deep, so a step right after them is left out.
+constexpr double steps_add_up_s = 600;
+constexpr double min_total_gain = 0.1;
+
+// A step is judged from this long after it, against the breaths of this long before it.
 constexpr double min_step_s = 10;
 constexpr double level_s = 30;
 constexpr double min_level_share = 0.4;  // of the baseline; a fade that has gone further is no step
@@ -45,6 +60,7 @@ constexpr double min_level_share = 0.4;  // of the baseline; a fade that has gon
 constexpr double twitch_width = 0.75;
 constexpr double twitch_duty = 0.45;
 constexpr double doubtful_duty = 0.7;
+constexpr double max_lateness = 1.3;  // of a narrow cycle that takes the place of the next breath
 constexpr double max_doubtful_s = 1.45;
 
 // Panting: up to 100 a minute, and from where the low-pass halves a breath.
@@ -65,6 +81,7 @@ BreathFinder::BreathFinder(const Rules& rules, const Sensor& sensor, double gues
     : rules_(rules),
       sensor_(sensor),
       baseline_(rules, guess, time_s),
+      settled_s_(time_s + (2 * rules.baseline_s)),
       last_breath_s_(time_s - baseline_.interval_s()) {}
 
 void BreathFinder::restart() {
@@ -81,6 +98,7 @@ const std::vector<Breath>& BreathFinder::push(const Sample& sample, Findings& ou
     const auto cycle =
         ordinary_.push(time_s, sample.value, std::max(rise, noise_rise * sample.noise),
                        std::max(fall_share * rise, noise_fall * sample.noise));
+    if (cycle && !rules_.paper) search_back(cycle->time_s);
     if (cycle) on_cycle(*cycle);
     if (rules_.paper) return found_;
 
@@ -114,8 +132,7 @@ double BreathFinder::depth_of(const Cycle& cycle) const {
     return cycle.depth / sensor_.gain(cycle.period_s());
 }
 
-// Whether it is as quick as a heartbeat can look at this sampling rate, and quicker than the
-// person.
+// Whether it is quicker than the person, and as quick as a heartbeat looks at this sampling rate.
 bool BreathFinder::is_quick(const Cycle& cycle) const {
     return cycle.period_s() <
            std::min(sensor_.max_heartbeat_s(), baseline_.interval_s() / max_slowing);
@@ -132,10 +149,9 @@ bool BreathFinder::is_twitch(const Cycle& cycle) const {
 
 void BreathFinder::on_cycle(const Cycle& cycle) {
     const double interval_s = cycle.time_s - last_breath_s_;
-    if (interval_s < (rules_.paper ? paper_spacing_s : 1) || panting(cycle.time_s) ||
-        is_heartbeat(cycle))
-        return;
-    if (is_twitch(cycle)) {
+    if (interval_s < (rules_.paper ? paper_spacing_s : 1) || is_heartbeat(cycle)) return;
+    const bool on_time = interval_s <= (doubts_.none() ? max_lateness : 0.5) * level_.interval_s;
+    if (is_twitch(cycle) && !on_time && !rules_.paper) {
         last_doubt_s_ = cycle.time_s;
         vote(false);
         return;
@@ -150,20 +166,38 @@ void BreathFinder::on_cycle(const Cycle& cycle) {
     const bool may_be_alias = cycle.period_s() <= sensor_.max_heartbeat_s() + sensor_.step_s;
     const bool may_be_heart =
         (may_be_quick && share < certain_quick_share) || (may_be_alias && share < heartbeat_share);
-    const bool mostly_certain = vote(!may_be_twitch && !may_be_heart);
+    const bool in_doubt = may_be_twitch || may_be_heart;
+    const bool mostly_certain = vote(!in_doubt);
     count({.time_s = cycle.time_s,
            .depth = depth_of(cycle),
            .gain = sensor_.gain(cycle.period_s()),
            .interval_s = interval_s,
            .width_s = cycle.width_s(),
            .duty = duty,
-           .certain = mostly_certain || (!narrow && share >= certain_quick_share)});
+           .certain = mostly_certain ||
+                      (share >= certain_quick_share &&
+                       !(narrow && (in_doubt || interval_s > level_.interval_s * max_lateness)))});
 }
 
 // Noise makes a twitch or a heartbeat look like a breath now and then, but not most of the time.
 bool BreathFinder::vote(bool certain) {
     doubts_ = (doubts_ << 1U).set(0, !certain);
     return certain && 2 * doubts_.count() < doubts_.size();
+}
+
+// As for beats (Pan & Tompkins 1985): a long interval is searched again with a lower threshold.
+void BreathFinder::search_back(double until_s) {
+    const double interval_s = until_s - last_breath_s_;
+    if (interval_s < missed_interval * level_.interval_s ||
+        interval_s > rules_.apnea_s + expiration_s || recent_.empty())
+        return;
+    const Window window(std::ranges::lower_bound(recent_, last_breath_s_, {}, &Sample::time_s),
+                        recent_.end());
+    const double rise = std::max(search_back_share * min_rise(), noise_rise * recent_.back().noise);
+    for (const Cycle& cycle : cycles_in(window, rise)) {
+        const double nearest_s = std::min(cycle.time_s - last_breath_s_, until_s - cycle.time_s);
+        if (nearest_s >= min_spacing * level_.interval_s && !is_twitch(cycle)) on_cycle(cycle);
+    }
 }
 
 BreathFinder::Stretch BreathFinder::stretch_since(double time_s) const {
@@ -192,8 +226,11 @@ BreathFinder::Stretch BreathFinder::stretch_since(double time_s) const {
     stretch.interval_s = median(intervals_s);
     const auto [shortest_s, longest_s] = std::ranges::minmax(
         std::span(intervals_s).last(std::min(intervals_s.size(), ripples_in_a_row)));
-    stretch.convincing =
-        longest_s <= regularity * shortest_s || stretch.depth >= smoothness * residual_rms(window);
+    const double over_residual = stretch.depth / residual_rms(window);
+    stretch.regular = longest_s <= regularity * shortest_s || over_residual >= smoothness;
+    stretch.proven =
+        over_residual >= smoothness || (stretch.regular && over_residual >= min_smoothness &&
+                                        unlikeness_to_noise(window, sensor_) >= min_step_evidence);
     return stretch;
 }
 
@@ -204,26 +241,37 @@ void BreathFinder::follow_gain_step(Findings& out) {
         level_.depth < min_level_share * baseline_.depth())
         return;
     const Stretch after = stretch_since(level_.time_s);
-    if (!after.convincing) return;
+    if (!after.proven) return;
     const auto unchanged_from = [&](double interval_s) {
         return after.interval_s <= max_slowing * interval_s &&
                after.interval_s * max_quickening >= interval_s;
     };
+    if (!unchanged_from(level_.interval_s) && !unchanged_from(baseline_.interval_s())) return;
     const double factor = after.depth / std::min(level_.depth, baseline_.depth());
-    if (after.depth < min_gain * std::min(level_.depth, 2 * baseline_.depth()) || factor > max_gain ||
-        !(unchanged_from(level_.interval_s) || unchanged_from(baseline_.interval_s())))
+    if (after.depth < min_gain * std::min(level_.depth, 2 * baseline_.depth()) || factor > max_gain)
         return;
-    baseline_.rescale(factor, level_.time_s);
+    // A spell of deep breathing ends abruptly too, but near the depth from before it.
+    const double ordinary = baseline_.lowest_minute(level_.time_s);
+    if (level_.depth > deep_spell * ordinary && after.depth > max_gain * ordinary) return;
+    if (rescale(factor, level_.time_s, out)) count_missed(after);
+}
+
+bool BreathFinder::rescale(double factor, double time_s, Findings& out) {
+    const double total = factor * (time_s - last_step_s_ < steps_add_up_s ? total_gain_ : 1);
+    if (total < min_total_gain) return false;
+    total_gain_ = time_s > settled_s_ ? total : 1;
+    last_step_s_ = time_s;
+    baseline_.rescale(factor, time_s);
     level_ = {};
-    out.mark(Kind::gain_step, after.cycles.front().time_s, factor);
-    count_missed(after);
+    out.mark(Kind::gain_step, time_s, factor);
+    return true;
 }
 
 void BreathFinder::follow_shallowing() {
     const Stretch stretch = stretch_since(last_breath_s_);
     if (stretch.depth < min_ripple_share * baseline_.usual_depth()) return;
     last_ripple_s_ = stretch.cycles.back().time_s;
-    if (stretch.convincing) count_missed(stretch);
+    if (stretch.regular) count_missed(stretch);
 }
 
 void BreathFinder::count_missed(const Stretch& stretch) {
@@ -268,7 +316,6 @@ void BreathFinder::on_pant(const Cycle& pant) {
         count({.time_s = each.time_s,
                .depth = depth,
                .interval_s = period_s,
-
                .certain = vote(depth >= certain_quick_share * baseline_.deep_depth())});
     }
 }
@@ -278,9 +325,11 @@ void BreathFinder::count(Breath breath) {
     breath.ripple =
         ripple_samples_ > 0 ? std::sqrt(ripple_power_ / ripple_samples_) : baseline_.usual_ripple();
     ripple_power_ = ripple_samples_ = 0;
+    breath.adequate = baseline_.ventilates(breath);
+
     found_.push_back(breath);
     if (!breath.certain) last_doubt_s_ = breath.time_s;
-    if (!breath.certain || panting(breath.time_s)) return;
+    if ((!breath.certain && !rules_.paper) || panting(breath.time_s)) return;
 
     baseline_.add(breath);
     if (breath.depth > max_gain * std::min(level_.depth, baseline_.depth()) ||

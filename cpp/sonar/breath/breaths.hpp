@@ -51,7 +51,8 @@ class BreathFinder {
         std::vector<Cycle> cycles;
         double depth = 0;
         double interval_s = 0;
-        bool convincing = false;
+        bool regular = false;
+        bool proven = false;
     };
 
     double min_rise() const;
@@ -61,9 +62,11 @@ class BreathFinder {
     bool is_twitch(const Cycle& cycle) const;
     bool panting(double time_s) const;
     bool vote(bool certain);
+    void search_back(double until_s);
     void on_cycle(const Cycle& cycle);
     Stretch stretch_since(double time_s) const;
     void follow_gain_step(Findings& out);
+    bool rescale(double factor, double time_s, Findings& out);
     void follow_shallowing();
     void count_missed(const Stretch& stretch);
     void on_pant(const Cycle& pant);
@@ -81,6 +84,9 @@ class BreathFinder {
     std::bitset<5> doubts_;  // of the last cycles
     double resumed_s_ = 0;
     double next_search_s_ = 0;
+    double settled_s_;
+    double last_step_s_ = never;
+    double total_gain_ = 1;
     double last_breath_s_;
     double last_ripple_s_ = never;
     double last_doubt_s_ = never;

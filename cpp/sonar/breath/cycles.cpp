@@ -18,7 +18,9 @@ constexpr double max_dip_s = 1;
 // A breath is held once it has not grown by this share for this long.
 constexpr double growth_share = 0.08;
 constexpr double held_s = 3.5;
-constexpr double max_rounding_s = 1.5;
+constexpr double max_rounding_s = 1.2;
+// A rise of less than this many times the least is a pause on the way up, and waits for the rest.
+constexpr double min_held_rises = 2.2;
 
 }  // namespace
 
@@ -41,11 +43,12 @@ std::optional<Cycle> CycleFinder::push(double time_s, double value, double min_r
     const bool fallen = peak.value - value > std::max(min_fall, dip);
 
     std::optional<Cycle> cycle;
-    if (!given_ && (fallen || time_s - rising_.time_s >= held_s)) {
+    const bool held = time_s - rising_.time_s >= held_s && depth >= min_held_rises * min_rise;
+    if (!given_ && (fallen || held)) {
         cycle = measured(peak, time_s);
         // Whether so narrow a peak is a twitch shows only once it is back at half height.
-        if (cycle->above_s < max_twitch_s && peak.value - value < depth / 2 &&
-            value <= history_[history_.size() - 2].value)
+        if (cycle->above_s < std::min(max_twitch_s, cycle->below_s / 3) &&
+            peak.value - value < depth / 2 && value <= history_[history_.size() - 2].value)
             return std::nullopt;
         given_ = true;
     }

@@ -12,8 +12,8 @@ namespace dosetrace::breath {
 namespace {
 
 // The mean and SD of each statistic in 30 s of simulated noise, from white to Brownian.
-constexpr double noise_rhythm = 0.24;
-constexpr double noise_rhythm_sd = 0.07;
+constexpr double noise_rhythm = 0.27;
+constexpr double noise_rhythm_sd = 0.075;
 constexpr double noise_log_intermittency = 1.35;
 constexpr double noise_log_intermittency_sd = 0.21;
 constexpr double min_samples = 45;
@@ -34,7 +34,7 @@ constexpr double min_over_quantum = 3;
 constexpr double min_width_s = 1.1;
 constexpr double min_duty = 0.2;  // of its period
 
-constexpr double min_depth_share = 0.4;  // of a first breath, among those that follow
+constexpr double min_depth_share = 0.3;  // of a first breath, among those that follow
 constexpr double max_lead_s = 6;
 
 // Gives NaN across a gap.
@@ -66,11 +66,14 @@ double rhythm(std::vector<double> steps, double min_lag, std::size_t max_lag) {
     for (double& each : steps)
         each = std::isnan(each) ? 0 : each - (sum / static_cast<double>(known));
     const auto product = [&](std::size_t lag) {
+        // So scaled, that of noise has the same spread at every lag.
+        const double overlap = 1 - (static_cast<double>(lag) / static_cast<double>(steps.size()));
         return std::inner_product(steps.begin() + static_cast<std::ptrdiff_t>(lag), steps.end(),
-                                  steps.begin(), 0.0);
+                                  steps.begin(), 0.0) /
+               std::sqrt(overlap);
     };
     std::vector<double> products;
-    for (std::size_t lag = 0; lag <= std::min(max_lag, steps.size() / 2); ++lag)
+    for (std::size_t lag = 0; !steps.empty() && lag <= std::min(max_lag, steps.size() / 2); ++lag)
         products.push_back(product(lag));
     const auto turn = std::ranges::find_if(products, [](double each) { return each < 0; });
     if (turn == products.end()) return 0;
@@ -171,15 +174,15 @@ std::optional<Onset> find_onset(const Window& samples, const Sensor& sensor, dou
     const Window window = part_of(samples, now_s);
     const double guess =
         std::max(typical_swing(window, sensor.step_s), swing(window.begin(), window.end()) / 3);
-    const auto breaths_in = [&](const Window& part) {
+    const auto breaths_in = [&](const Window& part, double rise) {
         std::vector<Cycle> found =
-            cycles_in(part, std::max({guess / 2, min_depth, min_over_noise * window.back().noise}));
+            cycles_in(part, std::max({rise, min_depth, min_over_noise * window.back().noise}));
         std::erase_if(found, [&](const Cycle& each) {
             return each.width_s() < min_width_s && each.width_s() < min_duty * each.period_s();
         });
         return found;
     };
-    std::vector<Cycle> cycles = breaths_in(window);
+    std::vector<Cycle> cycles = breaths_in(window, guess / 2);
     if (cycles.empty()) return std::nullopt;
     if (!sensor.finds_chest &&
         (cycles.size() < 2 || !in_band(cycles, window, sensor) ||
@@ -188,7 +191,7 @@ std::optional<Onset> find_onset(const Window& samples, const Sensor& sensor, dou
         return std::nullopt;
     }
     const double depth = weighted_median(cycles, &Cycle::depth);
-    const std::vector<Cycle> all = breaths_in(samples);
+    const std::vector<Cycle> all = breaths_in(samples, min_depth_share * depth);
     cycles.insert(cycles.begin(), all.begin(), all.end());
     const Cycle& first = *std::ranges::find_if(
         cycles, [&](const Cycle& each) { return each.depth >= min_depth_share * depth; });

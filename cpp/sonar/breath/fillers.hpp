@@ -15,12 +15,13 @@ class FillerFinder {
     explicit FillerFinder(double fs)
         : decay_(std::exp(-1 / (memory_s * fs))), max_zeros_(max_clipped_s * fs) {}
 
-    // The smallest change so far.
-    double quantum() const { return quantum_; }
+    // The smallest change so far, or 0 if no value has repeated, as those of a coarse converter do.
+    double quantum() const { return repeats_ ? quantum_ : 0; }
 
     // Takes the next finite sample.
     bool is_filler(double value) {
         const double change = std::abs(value - last_);
+        repeats_ = repeats_ || (started_ && change == 0);
         if (value != 0) {
             if (started_ && change > 0) quantum_ = std::min(quantum_, change);
             low_ = started_ ? std::min(value, std::lerp(value, low_, decay_)) : value;
@@ -49,6 +50,7 @@ class FillerFinder {
     bool started_ = false;
     bool positive_ = false;
     bool negative_ = false;
+    bool repeats_ = false;
     bool jumped_ = false;
     double zeros_ = 0;
     double last_ = 0;

@@ -91,23 +91,26 @@ void Judge::on_breath(const Breath& breath, Findings& out) {
         const double end_s = rules_.paper ? time_s : std::min(still_until_s_, time_s);
         apnea_.end(std::max(end_s, apnea_.start_s() + rules_.apnea_s), out);
     }
-    const bool adequate = breaths_.baseline().ventilates(breath);
-    if (adequate) {
+    if (breath.adequate) {
         overdose_.end(time_s, out);
         starved_ = {.since_s = time_s};
     }
     if (!breath.certain) out.mark(Kind::uncertain, time_s);
 
-    const bool sound = adequate && breath.certain;
-    const double since_sound_s = time_s - last_sound_s_;
-    if (!sound || since_sound_s >= slow_s(rules_)) steady_breaths_ = 0;
+    // The first breath of a run follows a pause, so only its depth can be held against it.
+    const bool sound = breath.adequate && breath.certain;
+    const bool may_begin = breath.depth >= rules_.shallow_share * baseline();
+    const double max_interval =
+        depression_.open() ? slow_s(rules_) : std::max(slow_s(rules_), rules_.apnea_s);
+    if (breath.interval_s >= max_interval || !sound) steady_breaths_ = 0;
+    steady_breaths_ += sound || may_begin ? 1 : 0;
     if (sound) {
         last_sound_s_ = time_s;
         // Later ones tell the alarm nothing new, unless breathing still counts as slow.
-        if (++steady_breaths_ == breaths_to_recover) {
-            out.mark(Kind::recovery, time_s, since_sound_s);
+        if (steady_breaths_ == breaths_to_recover) {
+            out.mark(Kind::recovery, time_s, breath.interval_s);
         } else if (steady_breaths_ < breaths_to_recover || depression_.open()) {
-            out.mark(Kind::breath, time_s, since_sound_s);
+            out.mark(Kind::breath, time_s, breath.interval_s);
         }
     }
 

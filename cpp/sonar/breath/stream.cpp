@@ -30,7 +30,7 @@ constexpr double min_return_share = 0.25;
 constexpr double forgotten_s = 600;
 
 // The next breath is due this long after the last, and motion hides it once it has lasted so long.
-constexpr double due_s = 5;
+constexpr double due_s = 4;
 constexpr double max_motion_s = 60;
 
 }  // namespace

@@ -10,8 +10,8 @@ from dosetrace.kernels._internal import Edge
 GRACE_S = 4.0
 # Breaths this close are a run, at 10 a minute or more.
 RUN_INTERVAL_S = 6.0
-# A breath that goes on to a recovery is confirmed within this time of the last one's peak.
-NEXT_BREATH_S = 9.0
+# A breath that goes on to a recovery is seen within this time of the last.
+NEXT_BREATH_S = 8.5
 
 DEPRESSION = "respiratory_depression"
 
@@ -33,6 +33,7 @@ class Deadlines:
     _quiet_until_s: float = 0.0
     _last_apnea: tuple[float, float] = (-math.inf, 0.0)  # its end, and when it would have prompted
     _grace_s: float = 0.0
+    _last_run_s: float = 0.0
 
     @property
     def has_overdose(self) -> bool:
@@ -71,24 +72,26 @@ class Deadlines:
         elif kind == "overdue":
             self._note_overdue(edge)
         elif kind == DEPRESSION:
-            self._set(kind, edge.start_s + self.depression_s, kind)
+            self._set(kind, max(edge.start_s, self._last_run_s) + self.depression_s, kind)
         elif kind in ("breath", "recovery"):
             self._note_breath(edge, now_s)
 
     def _note_breath(self, edge: Edge, now_s: float) -> None:
-        self.breathing_until_s = edge.start_s + NEXT_BREATH_S
+        self.breathing_until_s = now_s + NEXT_BREATH_S
         # Sound breaths in quick runs between pauses are ordinary sleep apnea, not an opioid's.
-        in_a_run = edge.kind == "recovery" or float(edge.details["interval_s"] or 0) <= RUN_INTERVAL_S
-        if in_a_run and DEPRESSION in self._open:
-            self._set(DEPRESSION, now_s + self.depression_s, DEPRESSION)
+        if edge.kind == "recovery" or float(edge.details["interval_s"] or 0) <= RUN_INTERVAL_S:
+            self._last_run_s = edge.start_s
+            if DEPRESSION in self._open:
+                self._set(DEPRESSION, edge.start_s + self.depression_s, DEPRESSION)
 
     def _note_overdue(self, edge: Edge) -> None:
         end_s, due_s = self._last_apnea
-        if end_s >= edge.start_s:  # only the loss ended the apnea, so its deadline stands
+        if edge.details["reason"] == "unsure":
+            self._set("overdue", edge.start_s + self.lost_s, "unsure")
+        elif end_s >= edge.start_s:  # only the loss ended the apnea, so its deadline stands
             self._set("overdue", min(due_s, edge.start_s + self.lost_s), "unsure")
         else:
-            reason = "unsure" if edge.details["reason"] == "unsure" else "no_signal"
-            self._set("overdue", edge.start_s + self.lost_s, reason)
+            self._set("overdue", edge.start_s + self.lost_s, "no_signal")
 
     def _set(self, kind: str, due_s: float, reason: str) -> None:
         self._open[kind] = _Deadline(max(due_s, self._quiet_until_s), reason)

@@ -24,7 +24,7 @@ from dosetrace.events import Alert, Event
 from dosetrace.kernels._internal import AUDIO_BLOCK_SAMPLES, BreathLogic, Edge, Track
 from dosetrace.overdose._params import METHODS, Params
 from dosetrace.overdose._progress import Progress
-from dosetrace.overdose._result import Result, notes_on, notes_on_chirp
+from dosetrace.overdose._result import Result, notes_on, notes_on_breaths, notes_on_chirp
 
 # A first breath has to be deeper than a heartbeat that the low-pass has let through.
 MIN_DEPTH_MM = 0.25
@@ -52,6 +52,8 @@ class BaseMonitor(base.Monitor[Result]):
         # A live stream comes in so many small arrays that their overhead would outweigh them.
         self._history = (bytearray(), bytearray(), bytearray())
         self._unobserved: list[Span] = []
+        self._gain_steps: list[Edge] = []
+        self._uncertain = 0
 
     @property
     def time_s(self) -> float:
@@ -95,6 +97,8 @@ class BaseMonitor(base.Monitor[Result]):
     def _keep(self, progress: Progress) -> None:
         if self._keeps_history:
             self._unobserved += progress.unobserved()
+            self._gain_steps += progress.marks("gain_step")
+            self._uncertain += len(progress.marks("uncertain"))
         if self._keeps_traces:
             series = (progress.breaths_s, progress.trace, progress.distance_m)
             for whole, parts in zip(self._history, series, strict=True):
@@ -102,12 +106,17 @@ class BaseMonitor(base.Monitor[Result]):
 
     def _result(self, events: list[Event]) -> Result:
         breaths_s, trace = map(np.frombuffer, self._history[:2])
+        notes = [*notes_on(events, self.time_s)]
+        notes += notes_on_breaths(self._gain_steps, self._uncertain)
         return Result(
             events=sorted(events, key=lambda event: (event.start_s, event.kind)),
             usable_s=self.usable_s,
             duration_s=self.time_s,
             breath_times_s=breaths_s,
-            notes=list(notes_on(events, self.time_s)),
+            notes=[
+                *notes_on(events, self.time_s),
+                *notes_on_breaths(self._gain_steps, self._uncertain),
+            ],
             method=self._method,
             chirp=None,
             times_s=self._trace_start_s + np.arange(len(trace)) / self._trace_hz,

@@ -23,6 +23,9 @@ class Progress:
             _report(edge, known_s) for known_s, edge in self.edges if edge.kind not in NO_EVENTS
         ]
 
+    def marks(self, kind: str) -> list[Edge]:
+        return [edge for _, edge in self.edges if edge.kind == kind]
+
     def unobserved(self) -> list[Span]:
         """Give the unusable spans that have ended."""
         return [(x.start_s, x.end_s) for _, x in self.edges if x.kind == "unobserved" and x.end_s]

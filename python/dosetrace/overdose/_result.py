@@ -9,7 +9,9 @@ import numpy as np
 from dosetrace._base import result as base
 from dosetrace._base.checks import Floats, Span
 from dosetrace._base.chirp import Chirp
+from dosetrace._base.tables import elapsed
 from dosetrace.events import Event
+from dosetrace.kernels._internal import Edge
 from dosetrace.overdose._params import Params
 
 REASONS = {
@@ -17,13 +19,14 @@ REASONS = {
     "nobody": "nobody was breathing within range",
     "unsure": "it is unclear whether the person is still there",
     "noisy": "noise covered the breathing",
-    "flat": "all was still, and no breath had shown that anyone is there",
+    "flat": "nothing in the signal showed it to be breathing",
     "missing": "samples are missing",
     "apnea": "a long apnea",
     "after_motion": "no breathing after motion",
     "shallow": "no breath of adequate depth",
 }
 BLIND_KINDS = ("motion", "no_signal")
+MIN_NOTED_BREATHS = 20
 # Echoes from a bystander across a room come from up to this far.
 ROOM_M = 3.0
 
@@ -105,6 +108,18 @@ def notes_on(events: list[Event], duration_s: float) -> Iterator[str]:
         share = sum(e.end_s - e.start_s for e in blind) / duration_s
         if share >= 0.05:
             yield f"For {share:.0%} of the recording {words}."
+
+
+def notes_on_breaths(gain_steps: list[Edge], uncertain: int) -> Iterator[str]:
+    if gain_steps:
+        steps = [f"to {x.details['factor']:.0%} at {elapsed(x.start_s)}" for x in gain_steps[:5]]
+        more = f", and {len(gain_steps) - 5} times more" if len(gain_steps) > 5 else ""
+        yield (
+            f"The depth fell abruptly at an unchanged rate, {', '.join(steps)}{more}. This is "
+            "taken for a change in the sensor, and the baseline follows it."
+        )
+    if uncertain >= MIN_NOTED_BREATHS:
+        yield f"{uncertain} breaths are so quick or narrow that they may be heartbeats or twitches."
 
 
 def notes_on_chirp(chirp: Chirp | None) -> Iterator[str]:

@@ -24,6 +24,7 @@ from dosetrace.io._internal import Device, read_pcm
 from dosetrace.overdose import Alarm, Monitor, Notice, Result
 
 LIVE_HZ = 48_000
+REPEAT_S = 30
 NOTICES = {
     "prompt": "PROMPT ({}): press Enter if you are all right",
     "alert": "ALERT ({}): no response; fetch help",
@@ -58,7 +59,7 @@ def from_device(settings: Settings, name: str | None) -> Result:
             while keys.read(256):
                 alarm.acknowledge()
 
-    alarm = Alarm(monitor, on_notice)
+    alarm = Alarm(monitor, on_notice, repeat_s=REPEAT_S, expect_signal=True)
     threading.Thread(target=listen_for_enter, daemon=True).start()
     start = datetime.now(UTC)
     with contextlib.closing(device.record()) as recorded:
