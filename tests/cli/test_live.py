@@ -46,9 +46,9 @@ def live(tmp_path):
     (tmp_path / "sounddevice.py").write_text(SOUNDDEVICE)
     processes = []
 
-    def start(heard_s, *arguments):
+    def start(heard_s, *arguments, muted=False):
         chest_mm = dt.simulate.breathing(heard_s, 20, holds=[(15, 200)])
-        np.save(tmp_path / "heard.npy", dt.simulate.sonar(chest_mm, 20))
+        np.save(tmp_path / "heard.npy", dt.simulate.sonar(chest_mm, 20) * (not muted))
         command = [sys.executable, "-m", "dosetrace", "overdose", "--live", "--format", "json"]
         pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
         processes.append(subprocess.Popen([*command, *arguments], cwd=tmp_path, text=True, **pipes))
@@ -78,6 +78,13 @@ def test_plays_the_chirp_and_sounds_the_alarm(live, tmp_path):
     chirps = np.tile(dt.Chirp.default().samples(FS) / 2, 200)
     np.testing.assert_allclose(played[: 10 * FS], chirps, atol=1e-6)
     assert np.abs(played[-10 * FS :] - chirps).max() > 0.3
+
+
+def test_muted_microphone_alerts_again_and_again(live):
+    process = live(90, "--seconds", "90", muted=True)
+    for words in ("PROMPT (no_signal)", "ALERT (no_signal)", "ALERT (no_signal)"):
+        read_until(process, words)
+    assert kinds(process) == ["no_signal"]
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends SIGINT")

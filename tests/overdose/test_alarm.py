@@ -1,3 +1,5 @@
+import contextlib
+
 import numpy as np
 import pytest
 
@@ -70,12 +72,64 @@ def test_lost_signal_does_not_stand_it_down():
     assert steps(heard) == [("prompt", "apnea"), ("alert", "apnea")]
 
 
-def test_signal_lost_during_an_apnea_prompts_but_not_during_breathing():
+def test_signal_lost_during_an_apnea_prompts_when_the_apnea_would_have():
     gap = np.full(60 * FS, np.nan)
     heard = notices([breathing(84, FS, holds=[(70, 60)]), gap])
     assert steps(heard) == [("prompt", "unsure"), ("alert", "unsure")]
     assert heard[0].time_s == pytest.approx(90, abs=2)
-    assert notices([breathing(100, FS, holds=[(70, 14)]), gap]) == []
+
+
+@pytest.mark.parametrize("filler", [np.nan, 0])
+def test_signal_lost_for_half_a_minute_prompts_and_alerts(filler):
+    trace = 100 + breathing(100, FS)
+    heard = notices([trace, np.full(60 * FS, filler), trace])
+    assert steps(heard) == [
+        ("prompt", "no_signal"),
+        ("alert", "no_signal"),
+        ("stand_down", "recovered"),
+    ]
+    assert [notice.time_s for notice in heard[:2]] == pytest.approx([130, 150], abs=2)
+    assert notices([trace, np.full(20 * FS, filler), trace]) == []
+    assert notices([trace, np.full(60 * FS, filler), trace], lost_s=90) == []
+
+
+def test_signal_that_never_came_prompts_only_if_it_was_expected():
+    nothing = np.full(60 * FS, np.nan)
+    assert notices([nothing]) == []
+    heard = notices([nothing], expect_signal=True)
+    assert steps(heard) == [("prompt", "no_signal"), ("alert", "no_signal")]
+
+
+def test_chirp_that_stops_prompts():
+    audio = sonar(breathing(85, 20), 20)
+    audio[30 * 48_000 :] = np.random.default_rng(0).normal(0, 1e-3, 55 * 48_000)
+    heard = notices([audio], Monitor(48_000))
+    assert steps(heard) == [("prompt", "no_signal"), ("alert", "no_signal")]
+
+
+def test_standing_alert_is_repeated_if_asked():
+    heard = notices([breathing(190, FS, holds=[(70, 200)])], repeat_s=30)
+    alerts_s = [notice.time_s for notice in heard if notice.action == "alert"]
+    assert alerts_s == pytest.approx([110, 140, 170], abs=2)
+
+
+def test_alert_whose_callback_raised_is_sent_again():
+    def callback(notice):
+        heard.append(notice.action)
+        if heard.count("alert") in (1, 2):
+            raise OSError
+
+    heard, reports, alarm = [], [], Alarm(BreathingMonitor(FS), callback)
+    for second in np.split(breathing(130, FS, holds=[(70, 200)]), 130):
+        with contextlib.suppress(OSError):
+            reports += alarm.push(second)
+    assert heard == ["prompt", "alert", "alert", "alert"]
+    assert [each.kind for each in reports].count("overdose") == 1
+
+
+def test_short_pauses_between_runs_of_breaths_do_not_prompt():
+    holds = [(70 + 27 * i, 17) for i in range(10)]
+    assert notices([breathing(360, FS, rate_bpm=18, holds=holds)]) == []
 
 
 def test_one_gasp_does_not_stand_it_down():
@@ -121,3 +175,6 @@ def test_bad_arguments_are_named():
         Alarm(None, print)
     with pytest.raises(dt.InputError, match="callback"):
         Alarm(BreathingMonitor(FS), "print")
+    for name in ("lost_s", "repeat_s"):
+        with pytest.raises(dt.InputError, match=name):
+            Alarm(BreathingMonitor(FS), print, **{name: 0})

@@ -5,12 +5,13 @@ from fractions import Fraction
 
 import numpy as np
 
-from dosetrace import overdose
 from dosetrace._base.checks import Floats
+from dosetrace._validation._belt_trials import notices_on
 from dosetrace._validation._sonar_trials import LabelledTrace
 
 RATES_HZ = (2, 5, 25, 256)
 STARTS = ("idle", "pause", "deep")
+ENDINGS = ("twitches", "dropouts", "lost", "still")
 ARREST_S = 150
 FADE_S = 600
 
@@ -22,24 +23,13 @@ class Trial:
     faults: dict[str, float] = field(default_factory=dict)
     stops_s: float = np.inf
 
-    def notices(self) -> list[overdose.Notice]:
-        return notices_on(self.trace, self.fs)
-
     def alert_delay_s(self) -> float:
         """Give the time from the last breath until an alert stands for good; infinity if none."""
-        notices = self.notices()
+        notices = notices_on(self.trace, self.fs)
         if not notices or notices[-1].action != "alert":
             return np.inf
         calls_off = any(x.action == "stand_down" and x.time_s > self.stops_s + 5 for x in notices)
         return np.inf if calls_off else notices[-1].time_s - self.stops_s
-
-
-def notices_on(trace: Floats, fs: float) -> list[overdose.Notice]:
-    notices: list[overdose.Notice] = []
-    alarm = overdose.Alarm(overdose.BreathingMonitor(fs), notices.append)
-    alarm.push(trace)
-    alarm.flush()
-    return notices
 
 
 def in_breaths(person: LabelledTrace, fs: float) -> Floats:
@@ -112,7 +102,7 @@ def with_arrest(person: LabelledTrace, seed: int, max_ripple: float = 0.2) -> Tr
     trace += rng.choice([0, 10])
 
     after_s = times_s - stops_s
-    ending = str(rng.choice(["twitches", "dropouts", "lost", "still"]))
+    ending = str(rng.choice(ENDINGS))
     faults[ending] = every_s = rng.uniform(2, 9) if ending == "lost" else rng.uniform(5, 15)
     if ending == "twitches":
         from_nearest_s, width_s = after_s % every_s - every_s / 2, rng.uniform(0.1, 0.3)

@@ -1,4 +1,4 @@
-"""The tables of breaths, apnea and overdose, on seeds that were not used for tuning."""
+"""The tables of apnea and overdose in sonar, on seeds that were not used for tuning."""
 
 import os
 from collections.abc import Iterator, Sequence
@@ -10,14 +10,14 @@ import numpy as np
 
 from dosetrace import overdose
 from dosetrace._base.chirp import Chirp
+from dosetrace._validation import _belt_tables
 from dosetrace._validation import _sonar_trials as trials
+from dosetrace._validation._belt_tables import METHODS, SEED
 from dosetrace._validation._events import kinds, reasons
 from dosetrace._validation._figures import Data, Figures, Rows, fixed, people
 from dosetrace._validation._sets import SONAR
 from dosetrace.report._internal import Cell
 
-SEED = 20_190_000
-METHODS = {"stillness": "Default", "paper": "Paper's"}
 EXCERPTS = 6  # of each person, at each range of rates
 MOVING_PEOPLE = 100
 MAX_THREADS = 4  # each holds up to 20 minutes of audio
@@ -26,8 +26,8 @@ MAX_THREADS = 4  # each holds up to 20 minutes of audio
 def tables(data: Path, simulated: bool) -> Iterator[Figures]:
     if SONAR.files(data):
         yield _sonar(data)
+    yield from _belt_tables.tables(data)
     if traces := trials.marsh(data):
-        yield _breaths(traces)
         yield _holds(traces)
         yield _depression(traces)
     if simulated:
@@ -53,15 +53,6 @@ def _sonar(data: Path) -> Figures:
     headings = {"found": "Found", "at": "At"}
     caption = f"1 person for {result.duration_s:.0f} s, without a reference sensor."
     return Data.REAL.table("sonar", "Breathing by sonar", headings, rows, caption)
-
-
-def _breaths(traces: Sequence[trials.LabelledTrace]) -> Figures:
-    headings = {"method": "Method", "f1": "F1"}
-    rows: Rows = (
-        [name, fixed(trials.breath_score(traces, key).f1, 3)] for key, name in METHODS.items()
-    )
-    caption = f"MARSH: {people(len(traces))}, with breaths matched one to one within 1 s."
-    return Data.REAL.table("breaths", "Breaths in chest impedance", headings, rows, caption)
 
 
 def _holds(traces: Sequence[trials.LabelledTrace]) -> Figures:

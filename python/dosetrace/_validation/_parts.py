@@ -33,7 +33,11 @@ PARTS = {
     "cocaine": Part(_cocaine_tables.tables, [sets.MMASH]),
     "waves": Part(_wave_tables.tables, [sets.LUDB, sets.AUTOSENSE, sets.FIELDWIZ]),
     "shape": Part(_shape_tables.tables, [sets.FIELDWIZ], simulates=True),
-    "overdose": Part(_overdose_tables.tables, [sets.SONAR, sets.MARSH], simulates=True),
+    "overdose": Part(
+        _overdose_tables.tables,
+        [sets.SONAR, sets.MARSH, sets.BIDMC, sets.HOLDS, sets.SANTA_FE],
+        simulates=True,
+    ),
     "smoking": Part(_smoking_tables.tables, [sets.TANG, sets.M202A, sets.WISDM], simulates=True),
     "dtw": Part(_dtw.tables, [sets.UCR]),
     "pills": Part(_pill_tables.tables, [sets.PAAL, sets.ACTRECTUT], simulates=True),

@@ -120,6 +120,7 @@ AUTOSENSE = DataSet(
 FIELDWIZ = _by_pattern("FieldWiz", ("exports", "fieldwiz"), "fieldwiz-interval-training.txt")
 SONAR = _by_pattern("Sonar of a person", ("sonar",), "penn-breathing.npz")
 MARSH = _by_pattern("MARSH", ("marsh",), "*/IP.mat")
+SANTA_FE = _by_pattern("Santa Fe", ("santa-fe",), "slp60.txt")
 TANG = _by_pattern("Tang", ("tang",), "scripted-puffs-actigraph.csv")
 M202A = _by_pattern("M202A", ("m202a",), "*/markers.csv")
 UCR_NAMES = ("GunPoint", "CricketX", "CricketZ")
@@ -133,15 +134,16 @@ UCR = DataSet(
 ACTRECTUT = DataSet("ActRecTut", ("actrectut",), "subject1.mat", _matching("subject[12].mat"))
 
 
-def _npz_set(title: str) -> DataSet:
-    """Two sets have the same file, so only its folder's name tells them apart."""
+def _npz_set(title: str, pattern: str = "acc.npz") -> DataSet:
+    """Go by the folder's name alone, since the files' names do not tell these sets apart."""
     name = title.lower()
     return DataSet(
         title,
         (name,),
-        "acc.npz",
-        lambda folder: folder.glob("acc.npz") if folder.absolute().name.lower() == name else (),
+        pattern,
+        lambda folder: _matching(pattern)(folder) if folder.absolute().name.lower() == name else (),
     )
 
 
 WISDM, PAAL = _npz_set("WISDM"), _npz_set("PAAL")
+BIDMC, HOLDS = _npz_set("BIDMC", "*.npz"), _npz_set("Holds", "*.npz")
