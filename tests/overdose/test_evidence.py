@@ -51,9 +51,32 @@ def test_arrest_is_found_after_a_start_without_breathing(kind):
     before = (before - before[-1]) / np.ptp(before) * 0.5
     trace = np.r_[before, breathing(220, FS, holds=[(130, 100)])]
     result = detect_from_breathing(trace, FS)
-    assert spans_of(result, "no_signal") == [(0, pytest.approx(70, abs=5))]
+    assert result.usable_s == pytest.approx(220, abs=5)
     assert spans_of(result, "overdose") == [(pytest.approx(200, abs=3), 290)]
     assert actions(trace) == ["prompt", "alert"]
+
+
+@pytest.mark.parametrize("rate_bpm", [50, 60, 80])
+def test_arrest_is_found_after_a_start_in_panting(rate_bpm):
+    trace = np.sin(2 * np.pi * rate_bpm / 60 * np.arange(200 * FS).clip(max=120 * FS) / FS)
+    heard = notices_on(trace + 5 + 0.01 * idle("white", 200, FS), FS)
+    assert [notice.action for notice in heard] == ["prompt", "alert"]
+    assert 120 < heard[1].time_s <= 180
+
+
+@pytest.mark.parametrize("lost_s", [0, 100, 700])
+@pytest.mark.parametrize("heart_bpm", [30, 42, 70])
+def test_heartbeat_stands_no_alert_down(heart_bpm, lost_s):
+    times_s = np.arange(1100 * FS) / FS
+    trace = np.sin(np.pi * times_s.clip(max=120) / 4) ** 2 + 0.01 * idle("white", 1100, FS)
+    trace += 0.1 * np.sin(2 * np.pi * heart_bpm / 60 * times_s)
+    trace[130 * FS : (130 + lost_s) * FS] = np.nan
+    assert actions(trace) == ["prompt", "alert"]
+
+
+def test_rest_at_exactly_zero_is_an_apnea():
+    trace = np.round(200 * np.sin(np.pi * np.arange(60 * FS) / FS / 4) ** 2)
+    assert kinds(detect_from_breathing(np.r_[trace, np.zeros(15 * FS), trace], FS)) == ["apnea"]
 
 
 def test_filler_zeros_are_missing_samples():

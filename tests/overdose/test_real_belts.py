@@ -1,4 +1,4 @@
-"""Real traces, as recorded and with faults drawn from seeds. The bounds are the documented rates."""
+"""Real traces, as recorded and with seeded faults. The bounds are the documented rates."""
 
 import numpy as np
 import pytest

@@ -26,12 +26,14 @@ constexpr double deep_quantile = 0.9;
 
 // The baseline rises towards a depth that has held for minutes. Since exercise deepens breathing
 // too, it rises only to a share of that, and only so far above what was learned.
-constexpr int minutes_to_relearn = 4;
+constexpr int spans = 4;
+constexpr double lasting_span_s = 60;
 constexpr double relearned_share = 0.6;
 constexpr double max_raise = 1.5;
 constexpr double min_share_of_recent = 0.15;  // so that a heartbeat stays small beside it
-// No one breathes this much deeper for minutes, or for some breaths. What was learned before was
-// then not their breathing, and it is learned anew.
+// No one breathes this much deeper for minutes, or for one. What was learned before was then not
+// their breathing, and it is learned anew. A belt that is tugged at swings for less long.
+constexpr double brief_span_s = 20;
 constexpr double max_lasting_deepening = 5;
 constexpr double max_deepening = 12;
 
@@ -104,12 +106,12 @@ void Baseline::add(const Breath& breath) {
     usual_depth_ = median(recent_depths_);
 }
 
-double Baseline::lowest_minute(double until_s) const {
+double Baseline::lowest_depth(double until_s, double span_s) const {
     double depth = std::numeric_limits<double>::infinity();
     auto end = std::ranges::upper_bound(history_, until_s, {}, &Breath::time_s);
-    for (int minute = 1; minute <= minutes_to_relearn; ++minute) {
+    for (int span = 1; span <= spans; ++span) {
         const auto begin =
-            std::ranges::lower_bound(history_, until_s - (60 * minute), {}, &Breath::time_s);
+            std::ranges::lower_bound(history_, until_s - (span_s * span), {}, &Breath::time_s);
         if (end - begin >= static_cast<std::ptrdiff_t>(min_learned)) {
             depth =
                 std::min(depth, weighted_median(std::ranges::subrange(begin, end), &Breath::depth));
@@ -121,10 +123,13 @@ double Baseline::lowest_minute(double until_s) const {
 
 void Baseline::relearn_upward(const std::vector<Breath>& recent) {
     const double time_s = recent.back().time_s;
-    const double depth = median(recent, &Breath::depth);
-    const bool long_enough = time_s - history_.front().time_s >= 60 * minutes_to_relearn;
-    const double lasting =
-        long_enough && depth > depth_ ? std::min(lowest_minute(time_s), depth) : 0;
+    const double latest = median(recent, &Breath::depth);
+    const auto held_for = [&](double span_s) {
+        const bool long_enough = time_s - history_.front().time_s >= spans * span_s;
+        return long_enough && latest > depth_ ? std::min(lowest_depth(time_s, span_s), latest) : 0;
+    };
+    const double depth = held_for(brief_span_s);
+    const double lasting = held_for(lasting_span_s);
     if (depth > max_deepening * learned_depth_ ||
         lasting > max_lasting_deepening * learned_depth_) {
         history_.assign(recent.begin(), recent.end());

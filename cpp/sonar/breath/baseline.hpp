@@ -41,8 +41,8 @@ class Baseline {
     double usual_ripple() const { return usual_ripple_; }
     const std::deque<Breath>& history() const { return history_; }
 
-    // The depth in the shallowest of the minutes up to this time; infinity if there were none.
-    double lowest_minute(double until_s) const;
+    // The depth in the shallowest of four spans up to this time; infinity if none had breaths.
+    double lowest_depth(double until_s, double span_s) const;
 
     // Whether breathing like this moves enough air: by its rate times its depth.
     bool ventilates(const Breath& breath) const;

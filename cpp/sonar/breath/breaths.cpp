@@ -42,16 +42,22 @@ constexpr double min_step_evidence = 3;
 // before.
 constexpr double min_gain = 0.145;
 constexpr double max_gain = 0.55;
-constexpr double max_slowing = 1.4;
+constexpr double max_slowing = 1.3;
 constexpr double max_quickening = 1.7;
+// Within two breaths the depth falls by this factor, and by this power of the whole step.
+constexpr double max_edge = 0.5;
+constexpr double min_edge_power = 0.6;
+constexpr double min_settled_share = 0.6;  // of the depth since the step, in the latest breaths
+// A belt that is being put on swings for up to this long, by any amount and at any rate.
+constexpr double fitting_s = 30;
 constexpr double deep_spell = 1.3;  // times the depth in the shallowest recent minute
 // Steps within this time add up, lest a fade pass for a series of them. The first breaths are often
 // deep, so a step right after them is left out.
 constexpr double steps_add_up_s = 600;
-constexpr double min_total_gain = 0.1;
+constexpr double min_total_gain = 0.12;
 
 // A step is judged from this long after it, against the breaths of this long before it.
-constexpr double min_step_s = 10;
+constexpr double min_step_s = 18;
 constexpr double level_s = 30;
 constexpr double min_level_share = 0.4;  // of the baseline; a fade that has gone further is no step
 
@@ -74,6 +80,7 @@ constexpr double max_pant_wander = 0.6;  // of its own depth
 constexpr double heartbeat_share = 0.23;
 constexpr double min_quick_share = 0.27;
 constexpr double certain_quick_share = 0.42;
+constexpr double min_quickening = 1.4;
 
 }  // namespace
 
@@ -81,10 +88,12 @@ BreathFinder::BreathFinder(const Rules& rules, const Sensor& sensor, double gues
     : rules_(rules),
       sensor_(sensor),
       baseline_(rules, guess, time_s),
+      fitted_s_(time_s + fitting_s),
       settled_s_(time_s + (2 * rules.baseline_s)),
       last_breath_s_(time_s - baseline_.interval_s()) {}
 
-void BreathFinder::restart() {
+void BreathFinder::restart(double time_s) {
+    if (!recent_.empty()) level_.time_s += time_s - recent_.back().time_s;
     ordinary_ = fast_ = {};
     pants_.clear();
     recent_.clear();
@@ -132,19 +141,24 @@ double BreathFinder::depth_of(const Cycle& cycle) const {
     return cycle.depth / sensor_.gain(cycle.period_s());
 }
 
-// Whether it is quicker than the person, and as quick as a heartbeat looks at this sampling rate.
-bool BreathFinder::is_quick(const Cycle& cycle) const {
-    return cycle.period_s() <
-           std::min(sensor_.max_heartbeat_s(), baseline_.interval_s() / max_slowing);
+// Whether it is quicker than the person, and than this period of a heartbeat.
+bool BreathFinder::is_quick(const Cycle& cycle, double heartbeat_s) const {
+    return cycle.period_s() < std::min(heartbeat_s, baseline_.interval_s() / min_quickening);
 }
 
 bool BreathFinder::is_heartbeat(const Cycle& cycle) const {
-    return is_quick(cycle) && depth_of(cycle) < min_quick_share * baseline_.depth();
+    return is_quick(cycle, sensor_.max_slow_heartbeat_s()) &&
+           depth_of(cycle) < min_quick_share * baseline_.depth();
 }
 
 bool BreathFinder::is_twitch(const Cycle& cycle) const {
     return cycle.width_s() < std::min(max_twitch_s, twitch_width * baseline_.usual_width_s()) &&
            cycle.width_s() < twitch_duty * baseline_.usual_duty() * cycle.period_s();
+}
+
+bool BreathFinder::may_be_twitch(const Cycle& cycle, double interval_s) const {
+    return cycle.width_s() < max_doubtful_s &&
+           cycle.duty(interval_s) < doubtful_duty * baseline_.usual_duty();
 }
 
 void BreathFinder::on_cycle(const Cycle& cycle) {
@@ -156,24 +170,22 @@ void BreathFinder::on_cycle(const Cycle& cycle) {
         vote(false);
         return;
     }
-    const double duty = cycle.width_s() / std::max(cycle.period_s(), interval_s);
     const double share = depth_of(cycle) / baseline_.deep_depth();
     const bool narrow = cycle.width_s() < max_twitch_s;
-    const bool may_be_twitch =
-        cycle.width_s() < max_doubtful_s && duty < doubtful_duty * baseline_.usual_duty();
     // A gap makes the cycle across it look longer than it is.
-    const bool may_be_quick = is_quick(cycle) || cycle.time_s - cycle.period_s() < resumed_s_;
+    const bool may_be_quick =
+        is_quick(cycle, sensor_.max_heartbeat_s()) || cycle.time_s - cycle.period_s() < resumed_s_;
     const bool may_be_alias = cycle.period_s() <= sensor_.max_heartbeat_s() + sensor_.step_s;
     const bool may_be_heart =
         (may_be_quick && share < certain_quick_share) || (may_be_alias && share < heartbeat_share);
-    const bool in_doubt = may_be_twitch || may_be_heart;
+    const bool in_doubt = may_be_twitch(cycle, interval_s) || may_be_heart;
     const bool mostly_certain = vote(!in_doubt);
     count({.time_s = cycle.time_s,
            .depth = depth_of(cycle),
            .gain = sensor_.gain(cycle.period_s()),
            .interval_s = interval_s,
            .width_s = cycle.width_s(),
-           .duty = duty,
+           .duty = cycle.duty(interval_s),
            .certain = mostly_certain ||
                       (share >= certain_quick_share &&
                        !(narrow && (in_doubt || interval_s > level_.interval_s * max_lateness)))});
@@ -200,14 +212,14 @@ void BreathFinder::search_back(double until_s) {
     }
 }
 
-BreathFinder::Stretch BreathFinder::stretch_since(double time_s) const {
+BreathFinder::Stretch BreathFinder::stretch_since(double time_s, double min_share) const {
     if (recent_.back().time_s - time_s < min_stretch_s) return {};
     const Window window(
         std::ranges::lower_bound(recent_, time_s + expiration_s, {}, &Sample::time_s),
         recent_.end());
     const double rise = std::max(
         {rules_.least_amplitude * leniency * typical_swing(window, sensor_.step_s),
-         leniency * min_ripple_share * baseline_.usual_depth(), noise_rise * window.back().noise});
+         leniency * min_share * baseline_.usual_depth(), noise_rise * window.back().noise});
     Stretch stretch{.cycles = cycles_in(window, rise)};
     std::vector<Cycle>& cycles = stretch.cycles;
     if (cycles.empty()) return stretch;
@@ -220,6 +232,8 @@ BreathFinder::Stretch BreathFinder::stretch_since(double time_s) const {
     stretch.depth = weighted_median(cycles, [&](const Cycle& each) { return depth_of(each); });
     if (cycles.size() < ripples_in_a_row) return stretch;
 
+    stretch.latest_depth = median(std::span(cycles).last(ripples_in_a_row),
+                                  [&](const Cycle& each) { return depth_of(each); });
     std::vector<double> intervals_s;
     for (std::size_t i = 1; i < cycles.size(); ++i)
         intervals_s.push_back(cycles[i].time_s - cycles[i - 1].time_s);
@@ -227,10 +241,11 @@ BreathFinder::Stretch BreathFinder::stretch_since(double time_s) const {
     const auto [shortest_s, longest_s] = std::ranges::minmax(
         std::span(intervals_s).last(std::min(intervals_s.size(), ripples_in_a_row)));
     const double over_residual = stretch.depth / residual_rms(window);
-    stretch.regular = longest_s <= regularity * shortest_s || over_residual >= smoothness;
-    stretch.proven =
-        over_residual >= smoothness || (stretch.regular && over_residual >= min_smoothness &&
-                                        unlikeness_to_noise(window, sensor_) >= min_step_evidence);
+    const bool even = longest_s <= regularity * shortest_s;
+    stretch.regular = even || over_residual >= smoothness;
+    stretch.rhythmic = even && over_residual >= min_smoothness &&
+                       unlikeness_to_noise(window, sensor_) >= min_step_evidence;
+    stretch.proven = stretch.rhythmic || over_residual >= smoothness;
     return stretch;
 }
 
@@ -240,35 +255,53 @@ void BreathFinder::follow_gain_step(Findings& out) {
     if (since_s < min_step_s || since_s > max_stretch_s ||
         level_.depth < min_level_share * baseline_.depth())
         return;
-    const Stretch after = stretch_since(level_.time_s);
+    const bool fitting = level_.time_s < fitted_s_;
+    const Stretch after = stretch_since(level_.time_s, fitting ? 0 : min_ripple_share);
     if (!after.proven) return;
+    const double factor = after.depth / std::min(level_.depth, baseline_.depth());
+    if (factor > max_gain || after.latest_depth < min_settled_share * after.depth) return;
+    if (fitting && after.rhythmic && after.interval_s > sensor_.max_slow_heartbeat_s()) {
+        rescale(factor, after, out);
+        return;
+    }
     const auto unchanged_from = [&](double interval_s) {
         return after.interval_s <= max_slowing * interval_s &&
                after.interval_s * max_quickening >= interval_s;
     };
     if (!unchanged_from(level_.interval_s) && !unchanged_from(baseline_.interval_s())) return;
-    const double factor = after.depth / std::min(level_.depth, baseline_.depth());
-    if (after.depth < min_gain * std::min(level_.depth, 2 * baseline_.depth()) || factor > max_gain)
-        return;
+    if (after.depth < min_gain * std::min(level_.depth, 2 * baseline_.depth())) return;
+    const auto doubtful = [&](const Cycle& each) { return may_be_twitch(each, after.interval_s); };
+    if (2 * std::ranges::count_if(after.cycles, doubtful) > std::ssize(after.cycles)) return;
+    if (edge(after) > std::min(max_edge, std::pow(factor, min_edge_power))) return;
     // A spell of deep breathing ends abruptly too, but near the depth from before it.
-    const double ordinary = baseline_.lowest_minute(level_.time_s);
+    const double ordinary = baseline_.lowest_depth(level_.time_s, 60);
     if (level_.depth > deep_spell * ordinary && after.depth > max_gain * ordinary) return;
-    if (rescale(factor, level_.time_s, out)) count_missed(after);
+    const bool adds_up = level_.time_s - last_step_s_ < steps_add_up_s;
+    const double total = factor * (adds_up ? total_gain_ : 1);
+    if (total < min_total_gain) return;
+    total_gain_ = level_.time_s > settled_s_ ? total : 1;
+    last_step_s_ = level_.time_s;
+    rescale(factor, after, out);
 }
 
-bool BreathFinder::rescale(double factor, double time_s, Findings& out) {
-    const double total = factor * (time_s - last_step_s_ < steps_add_up_s ? total_gain_ : 1);
-    if (total < min_total_gain) return false;
-    total_gain_ = time_s > settled_s_ ? total : 1;
-    last_step_s_ = time_s;
-    baseline_.rescale(factor, time_s);
+// The steepest fall over two breaths around the level's end. The one between may hold the step.
+double BreathFinder::edge(const Stretch& after) const {
+    const std::deque<Breath>& history = baseline_.history();
+    const auto end = std::ranges::upper_bound(history, level_.time_s, {}, &Breath::time_s);
+    if (end - history.begin() < 2) return 0;
+    return std::min(depth_of(after.cycles[0]) / end[-2].depth,
+                    depth_of(after.cycles[1]) / end[-1].depth);
+}
+
+void BreathFinder::rescale(double factor, const Stretch& after, Findings& out) {
+    baseline_.rescale(factor, level_.time_s);
+    out.mark(Kind::gain_step, level_.time_s, factor);
     level_ = {};
-    out.mark(Kind::gain_step, time_s, factor);
-    return true;
+    count_missed(after);
 }
 
 void BreathFinder::follow_shallowing() {
-    const Stretch stretch = stretch_since(last_breath_s_);
+    const Stretch stretch = stretch_since(last_breath_s_, min_ripple_share);
     if (stretch.depth < min_ripple_share * baseline_.usual_depth()) return;
     last_ripple_s_ = stretch.cycles.back().time_s;
     if (stretch.regular) count_missed(stretch);
@@ -311,11 +344,12 @@ void BreathFinder::on_pant(const Cycle& pant) {
         return;
     }
     for (const Cycle& each : pants_) {
-        if (each.time_s - last_breath_s_ < period_s / 2) continue;
+        const double since_s = each.time_s - last_breath_s_;
+        if (since_s < period_s / 2) continue;
         last_pant_s_ = each.time_s;
         count({.time_s = each.time_s,
                .depth = depth,
-               .interval_s = period_s,
+               .interval_s = since_s > max_pant_s ? since_s : period_s,
                .certain = vote(depth >= certain_quick_share * baseline_.deep_depth())});
     }
 }

@@ -25,7 +25,7 @@ class BreathFinder {
     const std::vector<Breath>& push(const Sample& sample, Findings& out);
 
     // What follows does not continue what came before.
-    void restart();
+    void restart(double time_s);
 
     // The time of a peak that may yet become a breath.
     std::optional<double> pending_s() const { return ordinary_.pending_s(); }
@@ -50,23 +50,27 @@ class BreathFinder {
     struct Stretch {
         std::vector<Cycle> cycles;
         double depth = 0;
+        double latest_depth = 0;
         double interval_s = 0;
+        bool rhythmic = false;
         bool regular = false;
         bool proven = false;
     };
 
     double min_rise() const;
     double depth_of(const Cycle& cycle) const;
-    bool is_quick(const Cycle& cycle) const;
+    bool is_quick(const Cycle& cycle, double heartbeat_s) const;
     bool is_heartbeat(const Cycle& cycle) const;
     bool is_twitch(const Cycle& cycle) const;
+    bool may_be_twitch(const Cycle& cycle, double interval_s) const;
     bool panting(double time_s) const;
     bool vote(bool certain);
     void search_back(double until_s);
     void on_cycle(const Cycle& cycle);
-    Stretch stretch_since(double time_s) const;
+    Stretch stretch_since(double time_s, double min_share) const;
     void follow_gain_step(Findings& out);
-    bool rescale(double factor, double time_s, Findings& out);
+    double edge(const Stretch& after) const;
+    void rescale(double factor, const Stretch& after, Findings& out);
     void follow_shallowing();
     void count_missed(const Stretch& stretch);
     void on_pant(const Cycle& pant);
@@ -84,6 +88,7 @@ class BreathFinder {
     std::bitset<5> doubts_;  // of the last cycles
     double resumed_s_ = 0;
     double next_search_s_ = 0;
+    double fitted_s_;
     double settled_s_;
     double last_step_s_ = never;
     double total_gain_ = 1;

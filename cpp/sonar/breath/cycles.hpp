@@ -20,6 +20,7 @@ struct Cycle {
 
     double width_s() const { return std::min(above_s, below_s); }
     double period_s() const { return above_s + below_s; }
+    double duty(double interval_s) const { return width_s() / std::max(period_s(), interval_s); }
 };
 
 class CycleFinder {

@@ -19,6 +19,7 @@ constexpr double noise_log_intermittency_sd = 0.21;
 constexpr double min_samples = 45;
 constexpr double min_evidence = 4.6;
 constexpr double max_doubt = 3;
+constexpr double min_pulse_rhythm = 0.7;
 
 constexpr double velocity_step_s = 0.2;
 constexpr double max_period_s = 15;
@@ -141,6 +142,13 @@ double unlikeness_to_noise(const Window& window, const Sensor& sensor) {
     return std::sqrt(length) * std::hypot(std::max(rhythmic, 0.0), std::max(intermittent, 0.0));
 }
 
+bool pulses(const Window& samples, const Sensor& sensor) {
+    const Window window = part_of(samples, samples.back().time_s);
+    const auto max_lag = static_cast<std::size_t>(swing_s / sensor.step_s);
+    return static_cast<double>(window.size()) >= min_samples &&
+           rhythm(velocities(window, 1), 0, max_lag) >= min_pulse_rhythm;
+}
+
 double residual_rms(const Window& window) {
     double power = 0;
     for (const Sample& sample : window) power += sample.residual_power;
@@ -191,6 +199,7 @@ std::optional<Onset> find_onset(const Window& samples, const Sensor& sensor, dou
         return std::nullopt;
     }
     const double depth = weighted_median(cycles, &Cycle::depth);
+    const bool quick = median(cycles, &Cycle::period_s) <= sensor.max_slow_heartbeat_s();
     const std::vector<Cycle> all = breaths_in(samples, min_depth_share * depth);
     cycles.insert(cycles.begin(), all.begin(), all.end());
     const Cycle& first = *std::ranges::find_if(
@@ -198,7 +207,8 @@ std::optional<Onset> find_onset(const Window& samples, const Sensor& sensor, dou
     // Time before the first breath counts only if it is no longer than one breath's.
     const double rise_s = first.time_s - std::min(first.above_s, swing_s);
     const bool leads = rise_s - samples.front().time_s <= max_lead_s;
-    return Onset{.time_s = leads ? samples.front().time_s : rise_s - 0.5, .depth = depth};
+    return Onset{
+        .time_s = leads ? samples.front().time_s : rise_s - 0.5, .depth = depth, .quick = quick};
 }
 
 }  // namespace dosetrace::breath

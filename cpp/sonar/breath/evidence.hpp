@@ -3,7 +3,6 @@
 
 #include <deque>
 #include <optional>
-
 #include <vector>
 
 #include "sonar/breath/cycles.hpp"
@@ -20,6 +19,9 @@ constexpr double window_s = 30;
 // Breathing is either rhythmic, or made of strokes with pauses between them.
 double unlikeness_to_noise(const Window& window, const Sensor& sensor);
 
+// Whether the window's end repeats itself clearly at any rate, as panting or a heartbeat does.
+bool pulses(const Window& samples, const Sensor& sensor);
+
 // The RMS of all that the low-pass removes.
 double residual_rms(const Window& window);
 
@@ -31,6 +33,7 @@ double typical_swing(const Window& window, double step_s);
 struct Onset {
     double time_s;  // from when the window is breathing
     double depth;   // about that of a breath
+    bool quick;     // enough to be a heartbeat
 };
 
 // Looks for breaths in the band of breathing, and deeper than the noise and `min_depth`.

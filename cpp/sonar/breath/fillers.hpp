@@ -8,12 +8,12 @@
 
 namespace dosetrace::breath {
 
-// A run of exact zeros is filler if the trace jumps into it, or stays in it for longer than a
-// breath that is clipped at zero would.
+// A run of exact zeros is filler if the trace jumps into it, or stays in it for long though it has
+// been on both sides. One that glides to zero and never crosses it is clipped, or at rest.
 class FillerFinder {
   public:
     explicit FillerFinder(double fs)
-        : decay_(std::exp(-1 / (memory_s * fs))), max_zeros_(max_clipped_s * fs) {}
+        : decay_(std::exp(-1 / (memory_s * fs))), max_zeros_(max_zeros_s * fs) {}
 
     // The smallest change so far, or 0 if no value has repeated, as those of a coarse converter do.
     double quantum() const { return repeats_ ? quantum_ : 0; }
@@ -36,12 +36,12 @@ class FillerFinder {
             jumped_ = !started_ || far_outside || unclipped || change > max_jump * max_change_;
         }
         last_ = value;
-        return value == 0 && (jumped_ || zeros_ > max_zeros_);
+        return value == 0 && (jumped_ || (positive_ && negative_ && zeros_ > max_zeros_));
     }
 
   private:
-    static constexpr double memory_s = 4;       // about one breath
-    static constexpr double max_clipped_s = 5;  // BIDMC's clipped troughs are shorter
+    static constexpr double memory_s = 4;  // about one breath
+    static constexpr double max_zeros_s = 5;
     static constexpr double max_jump = 2;       // times the largest recent change
     static constexpr double max_overshoot = 3;  // times the recent range
 

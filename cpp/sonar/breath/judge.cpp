@@ -81,7 +81,8 @@ void Judge::resume(double time_s) {
     run_start_s_ = breathless_.since_s = starved_.since_s = time_s;
     recent_.clear();
     pace_.resume(time_s);
-    if (std::exchange(moved_, false) || time_s - lost_at_s_ > max_continued_s) breaths_.restart();
+    if (std::exchange(moved_, false) || time_s - lost_at_s_ > max_continued_s)
+        breaths_.restart(time_s);
 }
 
 void Judge::on_breath(const Breath& breath, Findings& out) {

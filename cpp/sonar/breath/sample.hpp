@@ -47,8 +47,12 @@ struct Sensor {
     // As far as that can be made up for.
     double gain(double period_s) const { return std::max(response(std::max(period_s, 1.0)), 0.4); }
 
-    // A heart beats 40 to 100 times a minute, and looks slower where it is aliased.
+    // A heart beats 40 to 100 times a minute, and looks slower where it
+    // is aliased.
     double max_heartbeat_s() const { return 60 / std::clamp((60 / step_s) - 100, 15.0, 40.0); }
+
+    // One that is short of oxygen slows to 28.
+    double max_slow_heartbeat_s() const { return std::max(max_heartbeat_s(), 60.0 / 28); }
 
     // Without a breath to compare with, anything quicker cannot be told from a heartbeat.
     double min_first_period_s() const { return 60.0 / (step_s > 0.4 ? 33 : 44); }

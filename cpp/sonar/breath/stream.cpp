@@ -23,11 +23,15 @@ constexpr double min_active_share = 0.3;
 
 constexpr double baseline_noise = 8;  // the baseline's least depth, in SDs of the noise
 
-// After this long without a sign of the person, breathing has to be shown anew: with this share of
-// the old depth, so that a heartbeat does not pass for it, until they may be someone else.
+// After this long without a sign of the person, breathing has to be shown anew. What may be a
+// heartbeat needs this share of the old depth. Still later, it may be someone else who breathes.
 constexpr double absence_s = 60;
 constexpr double min_return_share = 0.25;
 constexpr double forgotten_s = 600;
+
+// A pulse that was not taken for breathing has ceased once this time holds so little of its swing.
+constexpr double ceased_s = 10;
+constexpr double ceased_share = 0.4;
 
 // The next breath is due this long after the last, and motion hides it once it has lasted so long.
 constexpr double due_s = 4;
@@ -108,10 +112,8 @@ void Stream::wait(const Sample& sample, Findings& out) {
 void Stream::look_for_onset(bool last_chance, Findings& out) {
     if (window_.empty()) return;
     const double now_s = window_.back().time_s;
-    if (now_s - last_present_s_ > forgotten_s) judge_.reset();
-    const double min_depth =
-        std::max(min_depth_, judge_ ? min_return_share * judge_->baseline() : 0);
-    const auto onset = find_onset(window_, smoother_.sensor(), min_depth);
+    const auto onset = find_return();
+    if (!onset && !watching_ && !smoother_.sensor().finds_chest) follow_pulse(out);
 
     const double keep_s =
         last_chance ? now_s + 1
@@ -122,7 +124,8 @@ void Stream::look_for_onset(bool last_chance, Findings& out) {
     }
     if (!onset) return;
 
-    if (!judge_) judge_.emplace(rules_, smoother_.sensor(), onset->depth, onset->time_s);
+    if (!judge_ || now_s - last_present_s_ > forgotten_s)
+        judge_.emplace(rules_, smoother_.sensor(), onset->depth, onset->time_s);
     for (const Sample& sample : window_) {
         if (sample.view == View::seen) {
             see(sample, out);
@@ -135,6 +138,31 @@ void Stream::look_for_onset(bool last_chance, Findings& out) {
     next_look_s_ = now_s + look_again_s;
 }
 
+std::optional<Onset> Stream::find_return() const {
+    const Sensor& sensor = smoother_.sensor();
+    const double of_old = std::max(min_depth_, judge_ ? min_return_share * judge_->baseline() : 0);
+    const bool forgotten = window_.back().time_s - last_present_s_ > forgotten_s;
+    if (sensor.finds_chest) return find_onset(window_, sensor, forgotten ? min_depth_ : of_old);
+    const auto onset = find_onset(window_, sensor, min_depth_);
+    return onset && onset->quick && onset->depth < of_old ? std::nullopt : onset;
+}
+
+// With no breath to compare it with, panting cannot be told from a heartbeat. But either is a
+// person, so a breath is overdue when it ceases.
+void Stream::follow_pulse(Findings& out) {
+    const double now_s = window_.back().time_s;
+    if (now_s - window_.front().time_s < ceased_s) return;
+    const Window latest(std::ranges::lower_bound(window_, now_s - ceased_s, {}, &Sample::time_s),
+                        window_.end());
+    const double swing = typical_swing(latest, smoother_.step_s());
+    if (swing < ceased_share * pulse_swing_) {
+        watching_ = true;
+        fall_overdue(now_s - ceased_s, View::missing, out);
+    } else if (pulse_swing_ == 0 && pulses(window_, smoother_.sensor())) {
+        pulse_swing_ = swing;
+    }
+}
+
 void Stream::weigh_evidence(const Sample& sample) {
     window_.push_back(sample);
     while (window_.front().time_s < sample.time_s - window_s) window_.pop_front();
@@ -142,6 +170,7 @@ void Stream::weigh_evidence(const Sample& sample) {
     next_look_s_ = sample.time_s + look_again_s;
     if (typical_swing(window_, smoother_.step_s()) < min_active_share * judge_->baseline()) return;
     const double evidence = unlikeness_to_noise(window_, smoother_.sensor()) - neutral_evidence;
+    if (evidence < 0 && pulses(window_, smoother_.sensor())) return;  // it may be panting
     trust_ = std::min(trust_ + (look_again_s * std::clamp(evidence, -1.0, 2.0)), max_trust_s);
     proven_ = trust_ > 0;
 }

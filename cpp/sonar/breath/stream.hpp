@@ -32,6 +32,8 @@ class Stream {
     void take(const Sample& sample, Findings& out);
     void wait(const Sample& sample, Findings& out);
     void look_for_onset(bool last_chance, Findings& out);
+    std::optional<Onset> find_return() const;
+    void follow_pulse(Findings& out);
     void weigh_evidence(const Sample& sample);
     void see(const Sample& sample, Findings& out);
     void miss(double time_s, View why, Findings& out);
@@ -53,6 +55,7 @@ class Stream {
     Window window_;
     double next_look_s_ = 0;
     double trust_ = 0;
+    double pulse_swing_ = 0;
 
     bool watching_ = false;  // whether someone has breathed, and has not been seen to leave
     Condition overdue_{Kind::overdue};
