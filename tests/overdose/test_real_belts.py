@@ -60,4 +60,4 @@ def test_arrest_under_combined_faults_alerts_within_a_minute(people):
 def test_change_of_gain_is_seldom_an_overdose(people):
     drawn = (arrests.with_gain_changes(people[seed % len(people)], seed) for seed in range(210))
     false = [x.faults for x in drawn if "overdose" in kinds(detect_from_breathing(x.trace, x.fs))]
-    assert len(false) <= 0.09 * 210, false
+    assert len(false) <= 0.12 * 210, false

@@ -62,7 +62,7 @@ def detect_from_breathing(
     Parameters
     ----------
     trace : array_like, shape (n,)
-        In any unit, with inspiration up. NaN marks missing samples.
+        In any unit, with inspiration up. NaN marks missing samples, and so do filler zeros.
     fs : float
         Its rate; at least 1 Hz.
     method, params

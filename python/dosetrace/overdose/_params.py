@@ -30,7 +30,7 @@ class Params:
     max_range_m : float
         Sonar looks for a person within this range. The paper's.
     baseline_s : float
-        The breaths in this many seconds from the start set the baseline depth. The paper's.
+        The first breaths, over this many seconds, set the baseline depth. The paper's.
     least_amplitude, least_prominence : float
         A breath rises, and then falls, by these shares of the reference depth. The paper's.
     apnea_s : float
@@ -43,7 +43,7 @@ class Params:
         Seconds without a breath after motion before an overdose is reported. The paper gives none.
     shallow_share, shallow_s : float
         An overdose is also reported after `shallow_s` without a breath that reaches this share of
-        the baseline depth. The paper gives neither.
+        the baseline's ventilation: its rate times its depth. The paper gives neither.
     """
 
     max_range_m: float = 1.0
