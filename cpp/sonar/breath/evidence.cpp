@@ -41,6 +41,7 @@ constexpr double max_lead_s = 6;
 // Gives NaN across a gap.
 std::vector<double> velocities(const Window& window, std::size_t stride) {
     std::vector<double> steps;
+    steps.reserve(window.size() / stride);
     for (std::size_t i = stride; i < window.size(); i += stride) {
         const bool seen = window[i].view == View::seen && window[i - stride].view == View::seen;
         steps.push_back(seen ? window[i].value - window[i - stride].value : std::nan(""));
@@ -69,8 +70,8 @@ double rhythm(std::vector<double> steps, double min_lag, std::size_t max_lag) {
     const auto product = [&](std::size_t lag) {
         // So scaled, that of noise has the same spread at every lag.
         const double overlap = 1 - (static_cast<double>(lag) / static_cast<double>(steps.size()));
-        return std::inner_product(steps.begin() + static_cast<std::ptrdiff_t>(lag), steps.end(),
-                                  steps.begin(), 0.0) /
+        return std::transform_reduce(steps.begin() + static_cast<std::ptrdiff_t>(lag), steps.end(),
+                                     steps.begin(), 0.0) /
                std::sqrt(overlap);
     };
     std::vector<double> products;

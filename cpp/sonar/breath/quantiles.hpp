@@ -3,20 +3,44 @@
 #include <algorithm>
 #include <functional>
 #include <iterator>
+#include <span>
 #include <vector>
 
 namespace dosetrace::breath {
 
-// It rounds down to one of the values, of which there must be at least one.
-inline double quantile_in_place(std::vector<double>& values, double share) {
-    const auto rank = static_cast<std::ptrdiff_t>(share * static_cast<double>(values.size() - 1));
-    std::ranges::nth_element(values, values.begin() + rank);
-    return values[rank];
+// Moves the values that pass to the front without a branch, and gives their number.
+template <class Test>
+std::size_t partition(std::span<double> values, Test passes) {
+    std::size_t count = 0;
+    for (double& value : values) {
+        const bool passed = passes(value);
+        std::swap(value, values[count]);
+        count += passed ? 1 : 0;
+    }
+    return count;
+}
+
+// It rounds down to one of the values, of which there must be at least one. On so few of them,
+// std::nth_element spends most of its time on mispredicted branches.
+inline double quantile_in_place(std::span<double> values, double share) {
+    auto rank = static_cast<std::size_t>(share * static_cast<double>(values.size() - 1));
+    while (values.size() > 1) {
+        const double pivot = values[values.size() / 2];
+        std::size_t count = partition(values, [=](double each) { return each < pivot; });
+        if (count == 0) {
+            count = partition(values, [=](double each) { return !(pivot < each); });
+            if (rank < count) return pivot;
+        }
+        values = rank < count ? values.first(count) : values.subspan(count);
+        rank -= rank < count ? 0 : count;
+    }
+    return values[0];
 }
 
 template <class Range, class Field = std::identity>
 std::vector<double> column(Range&& items, Field field = {}) {
     std::vector<double> values;
+    values.reserve(std::size(items));
     for (const auto& item : items) values.push_back(std::invoke(field, item));
     return values;
 }
