@@ -13,7 +13,7 @@ def test_mit_bih_arrhythmia(mitdb):
 
 
 def test_mit_bih_arrhythmia_at_64_hz(mitdb):
-    assert pooled(record.at(64) for record in mitdb).f1 >= 0.994
+    assert pooled(record.resampled(64) for record in mitdb).f1 >= 0.994
 
 
 def test_mit_bih_noise_stress(data):
