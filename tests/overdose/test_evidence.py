@@ -45,6 +45,12 @@ def test_breathing_is_usable_at_any_rate(fs):
     assert result.rate_bpm == pytest.approx(12, abs=1)
 
 
+@pytest.mark.parametrize("rate_bpm", [4, 5, 6])
+def test_time_before_a_first_slow_breath_is_usable(rate_bpm):
+    result = detect_from_breathing(breathing(120, FS, rate_bpm=rate_bpm), FS)
+    assert "no_signal" not in kinds(result)
+
+
 @pytest.mark.parametrize("kind", ["white", "heartbeat", "quantised"])
 def test_arrest_is_found_after_a_start_without_breathing(kind):
     before = idle(kind, 70, FS)

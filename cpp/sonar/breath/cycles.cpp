@@ -69,10 +69,10 @@ void CycleFinder::open(const Point& now, double min_rise) {
 
 double CycleFinder::min_since(double time_s) const {
     double low = history_.back().value;
-    for (auto point = history_.rbegin(); point != history_.rend(); ++point) {
-        if (point->time_s < std::max(time_s, falling_since_s_)) break;
+    const double from_s = std::max(time_s, falling_since_s_);
+    for (auto point = history_.rbegin(); point != history_.rend() && point->time_s >= from_s;
+         ++point)
         low = std::min(low, point->value);
-    }
     return low;
 }
 

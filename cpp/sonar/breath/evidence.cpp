@@ -36,7 +36,7 @@ constexpr double min_width_s = 1.1;
 constexpr double min_duty = 0.2;  // of its period
 
 constexpr double min_depth_share = 0.3;  // of a first breath, among those that follow
-constexpr double max_lead_s = 6;
+constexpr double usual_lead_s = 6;
 
 // Gives NaN across a gap.
 std::vector<double> velocities(const Window& window, std::size_t stride) {
@@ -55,9 +55,8 @@ double intermittency(std::vector<double> speeds, double quantum) {
     if (speeds.empty()) return 1;
     for (double& each : speeds) each = std::abs(each);
     const double fast = quantile_in_place(speeds, 0.92);
-    return fast > 0 ? fast / std::max(quantile_in_place(speeds, 0.35),
-                                      std::max(fast / 1000, quantum / 2))
-                    : 1;
+    const double slow = std::max({quantile_in_place(speeds, 0.35), fast / 1000, quantum / 2});
+    return fast > 0 ? fast / slow : 1;
 }
 
 // The highest autocorrelation after the first negative one, or 0 if that rhythm is too quick.
@@ -201,13 +200,15 @@ std::optional<Onset> find_onset(const Window& samples, const Sensor& sensor, dou
     }
     const double depth = weighted_median(cycles, &Cycle::depth);
     const bool quick = median(cycles, &Cycle::period_s) <= sensor.max_slow_heartbeat_s();
+    const double interval_s = cycles.size() > 1 ? cycles[1].time_s - cycles[0].time_s : 0;
     const std::vector<Cycle> all = breaths_in(samples, min_depth_share * depth);
     cycles.insert(cycles.begin(), all.begin(), all.end());
     const Cycle& first = *std::ranges::find_if(
         cycles, [&](const Cycle& each) { return each.depth >= min_depth_share * depth; });
     // Time before the first breath counts only if it is no longer than one breath's.
     const double rise_s = first.time_s - std::min(first.above_s, swing_s);
-    const bool leads = rise_s - samples.front().time_s <= max_lead_s;
+    const bool leads =
+        rise_s - samples.front().time_s <= std::clamp(interval_s, usual_lead_s, max_period_s);
     return Onset{
         .time_s = leads ? samples.front().time_s : rise_s - 0.5, .depth = depth, .quick = quick};
 }
