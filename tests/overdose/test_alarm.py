@@ -100,6 +100,24 @@ def test_signal_that_never_came_prompts_only_if_it_was_expected():
     assert steps(heard) == [("prompt", "no_signal"), ("alert", "no_signal")]
 
 
+@pytest.mark.parametrize(
+    ("hold_s", "lost", "expected"),
+    [
+        (200, False, [("prompt", "apnea"), ("alert", "overdose")]),
+        (0, True, [("prompt", "no_signal"), ("alert", "no_signal")]),
+        (35, False, []),
+    ],
+)
+def test_alarm_that_is_attached_late_takes_up_what_is_under_way(hold_s, lost, expected):
+    trace = breathing(200, FS, holds=[(70, hold_s)] if hold_s else [])
+    if lost:
+        trace[100 * FS :] = np.nan
+    monitor = BreathingMonitor(FS)
+    monitor.push(trace[: 140 * FS])
+    heard = notices([trace[140 * FS :]], monitor)
+    assert steps(heard) == expected
+
+
 def test_chirp_that_stops_prompts():
     audio = sonar(breathing(85, 20), 20)
     audio[30 * 48_000 :] = np.random.default_rng(0).normal(0, 1e-3, 55 * 48_000)

@@ -52,7 +52,7 @@ class Alarm:
     Parameters
     ----------
     monitor : Monitor or BreathingMonitor
-        Push to the alarm from now on, not to this.
+        Push to the alarm from now on, not to this. What is already under way in it counts.
     callback : callable
         Is given each `Notice`, on the thread that pushes or acknowledges. If it raises, so does
         `push`, and the next one returns the reports and sends the later notices. An alert whose
@@ -114,7 +114,9 @@ class Alarm:
         self._repeat_s = math.inf if repeat_s is None else number("repeat_s", repeat_s, 1)
 
         self._lock = threading.Lock()
-        self._edges: deque[tuple[float, Edge]] = deque()
+        self._edges: deque[tuple[float, Edge]] = deque(
+            (monitor.time_s, edge) for edge in monitor._under_way.values()
+        )
         self._time_s = monitor.time_s
         self._standing: Notice | None = None
         self._unsent: Notice | None = None

@@ -23,7 +23,7 @@ from dosetrace.breathing._internal import Sonar
 from dosetrace.events import Alert, Event
 from dosetrace.kernels._internal import AUDIO_BLOCK_SAMPLES, BreathLogic, Edge, Track
 from dosetrace.overdose._params import METHODS, Params
-from dosetrace.overdose._progress import Progress
+from dosetrace.overdose._progress import MARKS, Progress
 from dosetrace.overdose._result import Result, notes_on, notes_on_breaths, notes_on_chirp
 
 # A first breath has to be deeper than a heartbeat that the low-pass has let through.
@@ -54,6 +54,7 @@ class BaseMonitor(base.Monitor[Result]):
         self._unobserved: list[Span] = []
         self._gain_steps: list[Edge] = []
         self._uncertain = 0
+        self._under_way: dict[str, Edge] = {}  # by kind, for an alarm that is attached late
 
     @property
     def time_s(self) -> float:
@@ -95,6 +96,11 @@ class BaseMonitor(base.Monitor[Result]):
         return progress
 
     def _keep(self, progress: Progress) -> None:
+        for _, edge in progress.edges:
+            if edge.end_s is not None:
+                self._under_way.pop(edge.kind, None)
+            elif edge.kind not in MARKS:
+                self._under_way[edge.kind] = edge
         if self._keeps_history:
             self._unobserved += progress.unobserved()
             self._gain_steps += progress.marks("gain_step")
@@ -106,8 +112,6 @@ class BaseMonitor(base.Monitor[Result]):
 
     def _result(self, events: list[Event]) -> Result:
         breaths_s, trace = map(np.frombuffer, self._history[:2])
-        notes = [*notes_on(events, self.time_s)]
-        notes += notes_on_breaths(self._gain_steps, self._uncertain)
         return Result(
             events=sorted(events, key=lambda event: (event.start_s, event.kind)),
             usable_s=self.usable_s,

@@ -6,7 +6,8 @@ from dosetrace._base.checks import Floats, Span
 from dosetrace.events import Alert, Event
 from dosetrace.kernels._internal import Edge
 
-NO_EVENTS = ("breath", "recovery", "unobserved", "overdue", "gain_step", "uncertain")
+MARKS = ("breath", "recovery", "gain_step", "uncertain")  # moments, which have no end
+NO_EVENTS = (*MARKS, "unobserved", "overdue")
 
 
 @dataclass
