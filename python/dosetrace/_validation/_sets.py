@@ -146,4 +146,5 @@ def _npz_set(title: str, pattern: str = "acc.npz") -> DataSet:
 
 
 WISDM, PAAL = _npz_set("WISDM"), _npz_set("PAAL")
+TANG_REAL, NURSES = _npz_set("Tang-real", "session*.npz"), _npz_set("Nurses", "nurse*.npz")
 BIDMC, HOLDS = _npz_set("BIDMC", "*.npz"), _npz_set("Holds", "*.npz")
