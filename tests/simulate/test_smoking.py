@@ -24,6 +24,25 @@ def test_timing_is_like_that_of_real_smoking():
     assert np.median(starts_s[1:] - ends_s[:-1]) == pytest.approx(21.5, abs=5)
 
 
+def test_natural_puffs_vary_roll_and_change_hands():
+    lengths_s, rolls_deg, changes = [], [], []
+    for person in range(12):
+        made = smoking(
+            2000, 10, cigarettes_s=[5, 1000], others=[], style="natural", person=person, seed=person
+        )
+        puffs = [event for event in made.events if event.kind == "puff"]
+        changes.extend(np.diff([puff.details["wrist"] for puff in puffs]) != 0)
+        for puff in puffs:
+            wrist = (made.accel, made.other_wrist)[puff.details["wrist"]]
+            x, y, z = wrist[round(10 * puff.start_s) + 9 : round(10 * puff.end_s) - 8].T
+            assert np.abs(x).max() > 0.3
+            lengths_s.append(puff.end_s - puff.start_s)
+            rolls_deg.append(np.degrees(np.ptp(np.unwrap(np.arctan2(y, z)))))
+    assert np.percentile(lengths_s, [25, 50, 75]) == pytest.approx([3.5, 4.5, 6], abs=0.7)
+    assert np.median(rolls_deg) == pytest.approx(28, abs=8)
+    assert np.mean(changes) == pytest.approx(0.13, abs=0.05)
+
+
 def test_everything_happens_and_nothing_overlaps():
     events = smoking(20_000, 1, cigarettes_s=[5000]).events
     kinds = {"puff", "cigarette", "meal", "drinks", "call", "walk", "scratch", "touch", "reach"}
@@ -41,7 +60,13 @@ def test_walking_has_a_cadence():
 
 @pytest.mark.parametrize(
     "options",
-    [{"cigarettes_s": [10, 20]}, {"cigarettes_s": 10}, {"others": ["nap"]}, {"off": (1, 2)}],
+    [
+        {"cigarettes_s": [10, 20]},
+        {"cigarettes_s": 10},
+        {"others": ["nap"]},
+        {"off": (1, 2)},
+        {"style": "real"},
+    ],
 )
 def test_bad_input_is_named(options):
     with pytest.raises(dt.InputError, match=next(iter(options))):

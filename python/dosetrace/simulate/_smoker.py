@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from dosetrace._base.checks import Span
-from dosetrace.simulate._arm import Pose
+from dosetrace.events import Event
+from dosetrace.simulate._arm import Arm, Pose
 from dosetrace.simulate._gestures import PERSONAL_DEG, Person
 
 POSES = {
@@ -30,32 +30,31 @@ class Smoker(Person):
         own = np.random.default_rng([number, 2014, 1])
         self._poses |= {name: own.normal(pose, PERSONAL_DEG) for name, pose in POSES.items()}
         self._poses["lips"][1] = np.clip(self._poses["lips"][1], 40, 68)
-        self.arm, self.watch = self.arms[0], self.watches[own.integers(2)]
+        side = int(own.integers(2))
+        self.watch, self.other_watch = self.watches[side], self.watches[1 - side]
+        self.arm, self.other_arm = self.arms
         self.arms = [self.arm, self.arm]
 
-    def cigarette(self, until_s: float) -> list[Span]:
-        """Smoke one cigarette, and give the spans of its puffs."""
-        waiting = str(self._rng.choice(list(WAITING), p=list(WAITING.values())))
+    def cigarette(self, until_s: float) -> list[Event]:
+        """Smoke one cigarette as on request, with a still hand and every puff alike."""
+        waiting = self._waiting_place()
         self._go(self.arm, waiting, 1.0)
         self._pause(3)
-        puffs_s = []
+        puffs = []
         for _ in range(self._rng.integers(*PUFFS)):
             start_s, travel_s = self.time_s, 0.6 if waiting == "propped" else 1.0
             self._go(self.arm, "lips", travel_s)
             self._hold(float(np.clip(self._lognormal(*AT_LIPS_S), 0.8, 8)), 1.5)
             self._go(self.arm, waiting, travel_s)
-            puffs_s.append((start_s, self.time_s))
+            puffs.append(Event("puff", start_s, self.time_s, 1.0))
             next_s = self.time_s + float(np.clip(self._lognormal(*GAP_S), 3, 120))
             if next_s + 15 > until_s:
                 break
-            if next_s - self.time_s > 10 and self._rng.random() < 0.3:  # flicks off the ash
-                self._pause(2.5)
-                self._rub(self.arm, "plate" if waiting == "rest" else waiting, 3, 3)
-                self._go(self.arm, waiting, 0.7)
+            self._maybe_flick_ash(self.arm, waiting, next_s)
             self.arm.wait_until(next_s)
         self._pause(3)
         self._go(self.arm, "rest", 1.0)
-        return puffs_s
+        return puffs
 
     def meal(self, until_s: float) -> None:
         while self.time_s < until_s:
@@ -99,6 +98,15 @@ class Smoker(Person):
             self.arm.move(Pose(*np.add(pose, [swing_deg, swing_deg, 0, 0])), step_s)
         self.arm.walks.append((start_s, self.time_s, step_s))
         self._go(self.arm, "rest", 1.0)
+
+    def _waiting_place(self) -> str:
+        return str(self._rng.choice(list(WAITING), p=list(WAITING.values())))
+
+    def _maybe_flick_ash(self, arm: Arm, waiting: str, next_puff_s: float) -> None:
+        if next_puff_s - arm.time_s > 10 and self._rng.random() < 0.3:
+            arm.wait_until(arm.time_s + 2.5)
+            self._rub(arm, "plate" if waiting == "rest" else waiting, 3, 3)
+            self._go(arm, waiting, 0.7)
 
     def _lognormal(self, median: float, sigma: float) -> float:
         return median * self._rng.lognormal(0, sigma)

@@ -8,6 +8,7 @@ import numpy as np
 
 from dosetrace._base.checks import Floats, choice, listed, number, positive, whole_number
 from dosetrace.events import Event
+from dosetrace.simulate._natural_smoker import NaturalSmoker
 from dosetrace.simulate._smoker import Smoker
 from dosetrace.simulate._wrists import TABLE_NOISE_G, rows_off, spaced_times
 
@@ -27,6 +28,7 @@ EPISODES = {
     "touch": _Episode(2, lambda someone, _: someone.scratch()),
     "reach": _Episode(10, lambda someone, _: someone.reach()),
 }
+STYLES = {"staged": Smoker, "natural": NaturalSmoker}
 # No episode overruns its end by as much as this.
 MARGIN_S = 60.0
 GYRO_NOISE_DEG_PER_S = 0.5
@@ -43,12 +45,16 @@ class Smoking:
     fs : float
     events : list of Event
         Every ``"puff"``, ``"cigarette"`` and other episode, by its kind.
+    other_wrist : ndarray, shape (n, 3), or None
+        In the natural style, the other wrist's acceleration. A puff's details then hold its
+        ``wrist``: 0 for `accel`, and 1 for this.
     """
 
     accel: Floats
     gyro: Floats
     fs: float
     events: list[Event]
+    other_wrist: Floats | None = None
 
 
 def smoking(
@@ -58,6 +64,7 @@ def smoking(
     cigarettes_s: Iterable[float] = (),
     others: Iterable[str] = tuple(EPISODES),
     off: Iterable[tuple[float, float]] = (),
+    style: str = "staged",
     person: int = 0,
     seed: int = 0,
 ) -> Smoking:
@@ -73,6 +80,10 @@ def smoking(
         rub of the head, and the hardest to tell from a puff.
     off : iterable of (start_s, duration_s), optional
         When the watch lies on the table. What happens then is still among the events.
+    style : {"staged", "natural"}, optional
+        Staged puffs are all alike, with a still hand. Natural ones have the ranges of real smokers:
+        they stay for 0.7-11 s, roll at the lips, often end somewhere else, and change hands after
+        one puff in eight. Both wrists are then recorded.
     person : int, optional
         Draws their habits, their wrist and which way round they wear the watch.
     seed : int, optional
@@ -89,13 +100,13 @@ def smoking(
     lit_s = spaced_times("cigarettes_s", cigarettes_s, duration_s, MARGIN_S)
     kinds = [choice("others", kind, EPISODES) for kind in listed("others", others)]
     rng = np.random.default_rng(whole_number("seed", seed, 0))
-    someone, events = Smoker(whole_number("person", person, 0), rng), []
+    someone = STYLES[choice("style", style, STYLES)](whole_number("person", person, 0), rng)
+    events = []
     for start_s, next_s in zip([None, *lit_s], [*lit_s, duration_s], strict=True):
         if start_s is not None:
             someone.arm.wait_until(start_s)
-            puffs_s = someone.cigarette(next_s)
-            events += [Event("puff", *span, 1.0) for span in puffs_s]
-            events.append(Event("cigarette", puffs_s[0][0], puffs_s[-1][1], 1.0))
+            puffs = someone.cigarette(next_s)
+            events += [*puffs, Event("cigarette", puffs[0].start_s, puffs[-1].end_s, 1.0)]
         events += _fill(someone, kinds, next_s - MARGIN_S, rng)
 
     times_s = np.arange(round(duration_s * fs)) / fs
@@ -103,7 +114,11 @@ def smoking(
     gyro = someone.watch.rotation(someone.arm, times_s)
     for rows in rows_off(off, fs):
         accel[rows], gyro[rows] = rng.normal([0, 0, 1], TABLE_NOISE_G, accel[rows].shape), 0
-    return Smoking(accel, rng.normal(gyro, GYRO_NOISE_DEG_PER_S), fs, events)
+    gyro = rng.normal(gyro, GYRO_NOISE_DEG_PER_S)
+    if style == "staged":
+        return Smoking(accel, gyro, fs, events)
+    other = someone.other_watch.record(someone.other_arm, times_s, rng)
+    return Smoking(accel, gyro, fs, events, other)
 
 
 def _fill(
