@@ -4,6 +4,7 @@ __all__ = [
     "DamagedFileWarning",
     "DosetraceError",
     "DosetraceWarning",
+    "EnrolmentWarning",
     "InputError",
     "ProfileWarning",
     "SamplingRateWarning",
@@ -38,6 +39,10 @@ class SamplingRateWarning(DosetraceWarning):
 
 class UnitWarning(DosetraceWarning):
     """The values do not fit their unit, or were rescaled to fit it."""
+
+
+class EnrolmentWarning(DosetraceWarning):
+    """The examples of a pill do not resemble one another."""
 
 
 class ProfileWarning(DosetraceWarning):

@@ -28,7 +28,9 @@ def require_g(magnitude: float) -> None:
         cause = "It seems to be in counts or mg; dosetrace.motion.scale_from_gravity converts those"
     else:
         return
-    raise InputError(f"accel must be in g, but its usual magnitude is {magnitude:.3g}. {cause}")
+    raise InputError(
+        f"accel must be in g, but its usual magnitude is {magnitude:.3g}. {cause}. A gyroscope cannot stand in for it"
+    )
 
 
 class UnitCheck:

@@ -36,9 +36,14 @@ class WristMonitor(Monitor[R]):
             self._tilt.push(accel)
 
     def _track_wear(self, accel_g: Floats) -> None:
+        self._wear.keeps_causes = self._keeps_history
         ended = self._wear.push(accel_g)
         if self._keeps_history:
             self._unobserved += ended
+
+    def _wear_notes(self) -> list[str]:
+        """Say how much time was unusable, and name each fault of the sensor."""
+        return self._wear.notes()
 
     def _end(self) -> bool:
         """End the stream, and say whether it was still open."""

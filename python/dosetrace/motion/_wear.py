@@ -1,23 +1,53 @@
 """Non-wear detection: when a watch is off the wrist, or its sensor is faulty."""
 
-from functools import reduce
+from collections import Counter
+from collections.abc import Iterator
+from enum import IntEnum
 
 import numpy as np
 
-from dosetrace._base.checks import Flags, Floats, Records, Span
+from dosetrace._base.checks import Flags, Floats, Indices, Records, Span
 from dosetrace._base.series import runs
 from dosetrace.kernels._internal import BlockStream
+from dosetrace.motion._wear_signs import EPOCH_TICKS, Sign, WearSigns
 
 TICK_S = 0.5
-EPOCH_TICKS = 10
-# A sensor's own noise stays under this (van Hees et al. 2013, doi:10.1371/journal.pone.0061691).
-STILL_G = 0.013
 STILL_S = 600.0  # the wrist of a person who is awake is never still for this long
+BUMP_TICKS = 4  # a movement that is no longer than this may be a knock on the table
 STUCK_S = 30.0  # a working sensor never repeats one value for this long
+# One axis of a coarse sensor does so at rest, but not through this many movements of the others.
+DEAD_AXIS_JUMPS = 3
+# A wrist shows gravity in most ticks of a minute, even in sport, and a gyroscope in few.
+GRAVITY_TICKS = 60  # on each side
+MIN_PRESENT_TICKS = 20
 # The plausible magnitudes at a wrist: gravity, and at most a few times as much.
 PLAUSIBLE_G = (0.2, 8.0)
 ANY_G = (0.0, np.inf)
-REST_SHARE = 0.05  # a sensor is at rest while its spread is under this share of its magnitude
+NOTED_SHARE = 0.05
+
+
+class Cause(IntEnum):
+    """Why time is not usable. Of several causes, the last in this list is named."""
+
+    NONE, BRIEF, IMPLAUSIBLE, NO_GRAVITY, DEAD_X, DEAD_Y, DEAD_Z, STILL, STUCK, ABSENT = range(10)
+
+    def reason(self, axes: str = "xyz") -> str:
+        if Cause.DEAD_X <= self <= Cause.DEAD_Z:
+            axis = axes[self - Cause.DEAD_X]
+            return f"{axis} never changes while the other axes do, so that axis is dead or stuck"
+        return REASONS[self]
+
+
+REASONS = {
+    Cause.BRIEF: "the signal comes in stretches that are too short to use",
+    Cause.IMPLAUSIBLE: "the acceleration has a size that no wrist gives",
+    Cause.NO_GRAVITY: "the signal shows no gravity, as when a gyroscope is given as acceleration",
+    Cause.STILL: "a watch lies still, as on a table",
+    Cause.STUCK: "a watch repeats one value",
+    Cause.ABSENT: "a watch gives no samples",
+}
+# These are faults of the set-up, which the user can mend, and so each gets a note of its own.
+FAULTS = (Cause.NO_GRAVITY, Cause.DEAD_X, Cause.DEAD_Y, Cause.DEAD_Z)
 
 
 class Wear:
@@ -31,6 +61,12 @@ class Wear:
         The shortest stretch between two gaps that the detector can use.
     plausible_g, resting_g : (float, float)
         The valid magnitudes at any time, and while the sensor is at rest. Any other is a fault.
+        Gravity is expected unless a magnitude of 0 is plausible.
+
+    Attributes
+    ----------
+    causes : dict of str to list of (start_s, end_s)
+        The unusable time for each reason, in pieces. It is kept only while `keeps_causes` is set.
     """
 
     def __init__(
@@ -45,17 +81,20 @@ class Wear:
     ) -> None:
         self._fs, self._tick_rows = fs, max(1, round(TICK_S * fs))
         tick_s = self._tick_rows / fs
-        min_ticks = np.rint(np.divide([STILL_S, STUCK_S, max(gap_s, tick_s)], tick_s))
-        self._min_ticks = np.repeat(min_ticks.astype(np.int64), sensors)
-        self._needed = round(needed_s / tick_s)
-        self._lag = int(self._min_ticks.max()) + self._needed
-        self._felt_g, self._resting_g = plausible_g, resting_g
+        self._still, self._stuck, self._gap, self._needed = (
+            round(each / tick_s) for each in (STILL_S, STUCK_S, max(gap_s, tick_s), needed_s)
+        )
+        self._lag = max(self._still, self._gap) + self._needed + EPOCH_TICKS + BUMP_TICKS
+        self._expects_gravity = plausible_g[0] > 0
         self._blocks = BlockStream(self._tick_rows, sensors)
         self._pending = self._blocks.flush()  # the ticks of an incomplete epoch
-        # For each tick, whether each sensor is still, then whether stuck, and then whether faulty.
-        self._states = np.empty((0, len(self._min_ticks)), bool)
-        self._rows = self._ticks = self._reported = self._usable_rows = 0
+        self._reader = WearSigns(plausible_g, resting_g)
+        self._signs = np.empty((len(Sign), sensors, 0), bool)
+        self._rows = self._ticks = self._reported = 0
+        self._rows_by_cause: Counter[Cause] = Counter()
         self._off_since: int | None = None
+        self.keeps_causes = False
+        self.causes: dict[str, list[Span]] = {}
 
     @property
     def time_s(self) -> float:
@@ -63,7 +102,7 @@ class Wear:
 
     @property
     def usable_s(self) -> float:
-        return self._usable_rows / self._fs
+        return self._rows_by_cause[Cause.NONE] / self._fs
 
     def push(self, accel: Floats) -> list[Span]:
         """Take contiguous rows in g, and return the unusable stretches that have ended."""
@@ -74,84 +113,125 @@ class Wear:
         ticks = np.concatenate([self._pending, new]) if len(self._pending) else new
         whole = len(ticks) // EPOCH_TICKS * EPOCH_TICKS
         self._pending = ticks[whole:].copy()
-        if not whole:
-            return []
-        self._add(ticks[:whole].reshape(-1, EPOCH_TICKS, ticks.shape[1]))
+        self._add(ticks[:whole])
         return self._report_until(self._ticks - self._lag)
 
     def flush(self) -> list[Span]:
         """Return the last stretches. A recording that never moves was not worn, however short."""
-        ticks = np.concatenate([self._pending, self._blocks.flush()])
-        if len(ticks):
-            self._add(ticks[None])
-        self._min_ticks = np.minimum(self._min_ticks, self._ticks)
-        self._states[:, -1] |= 2 * self._ticks < self._needed
+        self._add(np.concatenate([self._pending, self._blocks.flush()]))
+        self._still, self._stuck, self._gap = (
+            min(each, self._ticks) for each in (self._still, self._stuck, self._gap)
+        )
         spans = self._report_until(self._ticks)
         if self._off_since is not None:
             spans.append((self._off_since / self._fs, self.time_s))
         return spans
 
-    def _add(self, epochs: Records) -> None:
-        # As (axis, tick, sensor, epoch), since NumPy is slow along a short last dimension.
-        counts = epochs["count"].transpose(1, 2, 0).copy()
-        means, squares = (epochs[x].transpose(3, 1, 2, 0).copy() for x in ("mean", "squares"))
-        with np.errstate(all="ignore"):
-            plausible_g = np.sqrt(_summed(squares) / counts + _summed(means**2))
-            total = np.maximum(counts.sum(axis=0), 1)
-            centres = _summed((counts * means).swapaxes(0, 1))[:, None] / total
-            about_centre = _summed((squares + counts * (means - centres) ** 2).swapaxes(0, 1))
-            spread_g = np.sqrt(about_centre.max(axis=0) / total)
-        at_rest = spread_g < REST_SHARE * plausible_g
-        faulty = ~_within(plausible_g, self._felt_g) | at_rest & ~_within(
-            plausible_g, self._resting_g
-        )
-        # A single sample has no spread, which does not mean that the sensor is stuck.
-        states = (spread_g < STILL_G, (spread_g < 1e-9) & (total > 1), faulty)
-        joined = np.concatenate(np.broadcast_arrays(*states), axis=1)
-        new = joined.transpose(2, 0, 1).reshape(-1, len(self._min_ticks))
-        self._states = np.concatenate([self._states, new])
-        self._ticks += len(new)
+    def notes(self, axes: str = "xyz") -> list[str]:
+        """Say how much time was unusable, and name each fault. `axes` names the columns."""
+        notes = coverage_notes(self.usable_s, self.time_s)
+        for cause in FAULTS:
+            if rows := self._rows_by_cause[cause]:
+                notes.append(f"For {rows / self._fs:,.0f} s {cause.reason(axes)}.")
+        return notes
+
+    def _add(self, ticks: Records) -> None:
+        if len(ticks):
+            self._signs = np.concatenate([self._signs, self._reader.push(ticks)], axis=2)
+            self._ticks += len(ticks)
 
     def _report_until(self, until: int) -> list[Span]:
-        off, first = self._off(), self._ticks - len(self._states)
-        self._states = self._states[-2 * self._lag :]
         if until <= self._reported:
             return []
-        off = off[self._reported - first : until - first]
-        edges = np.minimum(np.arange(self._reported, until + 1) * self._tick_rows, self._rows)
-        self._usable_rows += int(np.diff(edges)[~off].sum())
-        self._reported = until
-        changes = np.flatnonzero(np.diff(off, prepend=self._off_since is not None))
-        rows = edges[changes].tolist()
-        if self._off_since is not None:
-            rows.insert(0, self._off_since)
-        self._off_since = rows.pop() if len(rows) % 2 else None
-        return [(a / self._fs, b / self._fs) for a, b in np.reshape(rows, (-1, 2)).tolist()]
+        first = self._ticks - self._signs.shape[2]
+        causes = self._causes()[self._reported - first : until - first]
+        self._signs = self._signs[..., -2 * self._lag :]
+        bounds = [0, *(np.flatnonzero(causes[1:] != causes[:-1]) + 1).tolist(), len(causes)]
+        rows = [min((self._reported + each) * self._tick_rows, self._rows) for each in bounds]
+        self._reported, ended = until, []
+        for cause, start, stop in zip(
+            map(Cause, causes[bounds[:-1]]), rows, rows[1:], strict=False
+        ):
+            self._rows_by_cause[cause] += stop - start
+            if cause and self.keeps_causes:
+                span = (start / self._fs, stop / self._fs)
+                self.causes.setdefault(cause.reason(), []).append(span)
+            if cause and self._off_since is None:
+                self._off_since = start
+            elif not cause and self._off_since is not None:
+                ended.append((self._off_since / self._fs, start / self._fs))
+                self._off_since = None
+        return ended
 
-    def _off(self) -> Flags:
-        off = np.zeros(len(self._states), bool)
-        for states, min_ticks in zip(self._states.T, self._min_ticks, strict=True):
-            spans = runs(states)
-            for start, stop in spans[spans[:, 1] - spans[:, 0] >= min_ticks]:
-                off[start:stop] = True
-        between = runs(off).ravel()[1:-1].reshape(-1, 2)
-        for start, stop in between[between[:, 1] - between[:, 0] < self._needed]:
-            off[start:stop] = True
-        return off
+    def _causes(self) -> Indices:
+        causes = np.zeros(self._signs.shape[2], np.int64)
+        if 2 * self._ticks < self._needed:
+            causes[:] = Cause.BRIEF
+        found = [each for signs in self._signs.swapaxes(0, 1) for each in self._unusable(signs)]
+        for cause, spans in sorted(found, key=lambda each: each[0]):
+            for start, stop in spans.tolist():
+                causes[start:stop] = cause
+        if found:
+            between = runs(causes > 0).ravel()[1:-1].reshape(-1, 2)
+            for start, stop in between[between[:, 1] - between[:, 0] < self._needed]:
+                causes[start:stop] = Cause.BRIEF
+        return causes
+
+    def _unusable(self, signs: Flags) -> Iterator[tuple[Cause, Indices]]:
+        """Yield one sensor's unusable runs of ticks."""
+        yield Cause.STILL, self._still_runs(signs[Sign.MOVED])
+        yield Cause.ABSENT, _long_runs(signs[Sign.ABSENT], self._gap)
+        yield Cause.IMPLAUSIBLE, _long_runs(signs[Sign.IMPLAUSIBLE], self._gap)
+        if self._expects_gravity:
+            yield Cause.NO_GRAVITY, _runs_without_gravity(signs)
+        yield Cause.STUCK, _constant_runs(signs[:3].all(axis=0), self._stuck)
+        for axis in range(3):
+            spans = _constant_runs(signs[axis], self._stuck)
+            dead = [
+                stop - start >= self._still
+                or signs[Sign.JUMPED, start + 1 : stop].sum() >= DEAD_AXIS_JUMPS
+                for start, stop in spans.tolist()
+            ]
+            yield Cause(Cause.DEAD_X + axis), spans[np.array(dead, bool)]
+
+    def _still_runs(self, moved: Flags) -> Indices:
+        movements = _long_runs(moved, BUMP_TICKS + 1)
+        spans = np.concatenate([[0], movements.ravel(), [len(moved)]]).reshape(-1, 2)
+        # A change of posture shows for an epoch after it has ended.
+        spans[1:, 0] = np.maximum(spans[1:, 0] - EPOCH_TICKS, movements[:, 0] + 1)
+        return np.asarray(spans[spans[:, 1] - spans[:, 0] >= self._still])
 
 
-def _within(values: Floats, limits: tuple[float, float]) -> Flags:
-    return (limits[0] <= values) & (values <= limits[1])
+def _long_runs(flags: Flags, min_ticks: int) -> Indices:
+    if np.count_nonzero(flags) < min_ticks:
+        return np.empty((0, 2), np.int64)
+    padded = np.concatenate([[False], flags, [False]])
+    spans = np.flatnonzero(padded[1:] != padded[:-1]).reshape(-1, 2)
+    return np.asarray(spans[spans[:, 1] - spans[:, 0] >= min_ticks])
 
 
-def _summed(parts: Floats) -> Floats:
-    """Add along the first dimension, in an order that does not depend on the array's shape."""
-    return np.asarray(reduce(np.add, parts))
+def _constant_runs(repeats: Flags, min_ticks: int) -> Indices:
+    """Add to each long run of repeats the tick that it repeats."""
+    return np.asarray((_long_runs(repeats, max(min_ticks - 1, 1)) - [1, 0]).clip(0))
+
+
+def _runs_without_gravity(signs: Flags) -> Indices:
+    """Find the ticks around which under half of those with a changing signal show gravity."""
+    present = ~signs[Sign.ABSENT] & ~signs[:3].all(axis=0)
+    lacking = present & ~signs[Sign.GRAVITY]
+    if 2 * np.count_nonzero(lacking) <= MIN_PRESENT_TICKS:
+        return np.empty((0, 2), np.int64)
+    width = 2 * GRAVITY_TICKS + 1
+    sums = np.zeros((2, len(present) + width), np.int32)
+    sums[:, GRAVITY_TICKS + 1 : -GRAVITY_TICKS] = present, lacking
+    sums = sums.cumsum(axis=1, dtype=np.int32)
+    around, without = sums[:, width:] - sums[:, :-width]
+    return _long_runs((2 * without > around) & (around >= MIN_PRESENT_TICKS), 1)
 
 
 def coverage_notes(usable_s: float, duration_s: float) -> list[str]:
     if not duration_s:
         return ["The recording is empty."]
-    if (share := 1 - usable_s / duration_s) < 0.05:
+    if (share := 1 - usable_s / duration_s) < NOTED_SHARE:
         return []
     return [f"For {share:.0%} of the recording a watch was off, or gave no samples or wrong ones."]

@@ -6,6 +6,7 @@ from dosetrace._base.lazy import lazy_name
 from dosetrace.pills._adherence import Adherence, Intake, adherence, daily
 from dosetrace.pills._detect import detect
 from dosetrace.pills._enrol import enrol
+from dosetrace.pills._enrolment import Enrolment
 from dosetrace.pills._monitor import Monitor
 from dosetrace.pills._params import Params
 from dosetrace.pills._result import Result
@@ -17,6 +18,7 @@ else:
 
 __all__ = [
     "Adherence",
+    "Enrolment",
     "Intake",
     "Monitor",
     "Params",

@@ -7,7 +7,7 @@ from datetime import UTC, datetime, time, timedelta
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dosetrace._base.checks import Floats, float_array, listed, number
+from dosetrace._base.checks import Floats, Span, float_array, listed, number
 from dosetrace.errors import InputError
 from dosetrace.pills._result import Result
 
@@ -29,12 +29,15 @@ class Intake:
         None if no pill was seen.
     observed : float or None
         The share of the dose's on-time window in which the watches were worn.
+    reason : str or None
+        Why a dose is ``"not_observed"``.
     """
 
     status: str
     due_s: float | None
     taken_s: float | None
     observed: float | None
+    reason: str | None = None
 
 
 @dataclass(frozen=True)
@@ -86,7 +89,8 @@ def adherence(
     least_observed : float, optional
         A dose without a pill is ``"missed"`` if the watches were worn for this share of its on-time
         window, and of that window's middle sixth. Otherwise it is ``"not_observed"``.
-        Time outside the recording is not observed.
+        Time outside the recording is not observed, and nor is a dose that one of the result's
+        ``doubts`` might belong to.
 
     Examples
     --------
@@ -111,12 +115,18 @@ def adherence(
     for dose, at_s in enumerate(due.tolist()):
         observed = _observed(result, at_s - on_time_s, at_s + on_time_s)
         taken_s = float(taken[pill_of[dose]]) if dose in pill_of else None
+        reason = None
         if taken_s is None:
             when_due = _observed(result, at_s - on_time_s * DUE_SHARE, at_s + on_time_s * DUE_SHARE)
-            status = "missed" if min(observed, when_due) >= min_observed else "not_observed"
+            if min(observed, when_due) < min_observed:
+                reach_s = on_time_s * (1 if observed < min_observed else DUE_SHARE)
+                reason = _main_cause(result, at_s - reach_s, at_s + reach_s)
+            else:
+                reason = _doubt(result, at_s - on_time_s, at_s + late_s)
+            status = "not_observed" if reason else "missed"
         else:
             status = "taken" if taken_s - at_s <= on_time_s else "late"
-        intakes.append((at_s, Intake(status, at_s, taken_s, observed)))
+        intakes.append((at_s, Intake(status, at_s, taken_s, observed, reason)))
     extra_s = np.delete(taken, list(pill_of.values())).tolist()
     intakes += [(at_s, Intake("extra", None, at_s, None)) for at_s in extra_s]
     return Adherence([intake for _, intake in sorted(intakes, key=lambda pair: pair[0])])
@@ -176,6 +186,24 @@ def _paired(due_s: Floats, taken_s: Floats, on_time_s: float, late_s: float) -> 
     return {int(d): int(p) for d, p in zip(doses, pills, strict=True) if possible[d, p]}
 
 
+def _doubt(result: Result, start_s: float, end_s: float) -> str | None:
+    return next((reason for a, b, reason in result.doubts if a <= end_s and start_s <= b), None)
+
+
+def _main_cause(result: Result, start_s: float, end_s: float) -> str:
+    """Name what accounts for most of the unobserved time in a window."""
+    causes = result._causes or {"a watch was off, or gave no samples": result.unobserved}
+    causes = {
+        **causes,
+        "the recording does not cover the time": [(-np.inf, 0), (result.duration_s, np.inf)],
+    }
+    return max(causes, key=lambda reason: _covered_s(causes[reason], start_s, end_s))
+
+
+def _covered_s(spans_s: list[Span], start_s: float, end_s: float) -> float:
+    return float(np.diff(np.reshape(spans_s, (-1, 2)).clip(start_s, end_s)).sum())
+
+
 def _observed(result: Result, start_s: float, end_s: float) -> float:
-    unobserved = np.array([(-np.inf, 0), *result.unobserved, (result.duration_s, np.inf)])
-    return round(1 - float(np.diff(unobserved.clip(start_s, end_s)).sum()) / (end_s - start_s), 9)
+    unobserved = [(-np.inf, 0), *result.unobserved, (result.duration_s, np.inf)]
+    return round(1 - _covered_s(unobserved, start_s, end_s) / (end_s - start_s), 9)

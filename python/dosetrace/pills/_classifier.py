@@ -1,6 +1,7 @@
 """Telling pill taking from other gestures, in samples that are already cut."""
 
 from collections.abc import Sequence
+from dataclasses import asdict
 from typing import Any, Self
 
 import numpy as np
@@ -15,12 +16,18 @@ from dosetrace._base.npz import Arrays, Header, ModelFormat
 from dosetrace._base.warn import warn
 from dosetrace.errors import InputError, UnitWarning
 from dosetrace.kernels._internal import SeriesSet, max_magnitude, pack, same_channels
+from dosetrace.pills._enrolment import Enrolment, from_stored
 from dosetrace.pills._labels import PILL, likely_pills
 from dosetrace.pills._paper_method import class_distances
-from dosetrace.pills._params import METHODS
+from dosetrace.pills._params import METHODS, Params
+from dosetrace.pills._score import Score
+from dosetrace.pills._shapes import wrist_count
 from dosetrace.pills._similarity import Similarity
+from dosetrace.pills._templates import Templates
+from dosetrace.pills._training import Training
 
 FORMAT = ModelFormat("dosetrace.pills.model", 1, "PillClassifier.save")
+SPOTTING_SETTINGS = ("fs", "either_hand", "pill_label")
 
 
 class PillClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
@@ -53,6 +60,8 @@ class PillClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
     ----------
     classes_ : ndarray
     n_channels_ : int
+    enrolment_ : Enrolment
+        Only on a model from `enrol` or ``dosetrace pills train``: how well its examples agree.
 
     Examples
     --------
@@ -61,6 +70,9 @@ class PillClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
     >>> dt.pills.PillClassifier().fit(known.samples, known.kinds).predict(new.samples).tolist()
     ['pill', 'drink_and_wipe']
     """
+
+    # What spotting has learned, and for which settings. Pickles of release 0.1.0 lack it.
+    _learned: tuple[tuple[float, bool, int], Score | None] | None = None
 
     def __init__(
         self,
@@ -95,6 +107,8 @@ class PillClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
             self._similarity = Similarity(examples, codes, strength, bool(self.either_hand))
         self._examples, self._codes, self._settings = examples, codes, self.get_params()
         self.classes_, self.n_channels_ = classes, examples[0].shape[1]
+        self._learned = None
+        vars(self).pop("enrolment_", None)
         return self
 
     def decision_function(self, X: SeriesSet) -> Floats:  # noqa: N803
@@ -128,11 +142,20 @@ class PillClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         return class_distances(self._to_classify(X), self._examples, self._codes)
 
     def save(self, path: PathLike) -> None:
-        """Write the settings and the examples as npz, whole or not at all."""
+        """Write the settings, the examples and what `enrol` learned as npz, whole or not at all."""
         self._require_fit()
         header = {"settings": self._settings, "labels": self.classes_[self._codes]}
         header["lengths"] = [*map(len, self._examples)]
-        FORMAT.write(path, header, {"samples": np.concatenate(self._examples)})
+        arrays = {"samples": np.concatenate(self._examples)}
+        if hasattr(self, "enrolment_"):
+            header["enrolment"] = asdict(self.enrolment_)
+            unchanged = all(
+                getattr(self, name) == self._settings[name] for name in SPOTTING_SETTINGS
+            )
+            if unchanged and self.fs and (score := self._score(self.fs)):
+                header["score"], weights = score.stored()
+                arrays |= weights
+        FORMAT.write(path, header, arrays)
 
     @classmethod
     def load(cls, path: PathLike) -> "PillClassifier":
@@ -143,9 +166,29 @@ class PillClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
             if ends[-1] != len(arrays["samples"]):
                 raise InputError("its lengths do not add up to its samples")
             examples = np.split(arrays["samples"], ends[:-1])
-            return cls(**header["settings"]).fit(examples, header["labels"])
+            model = cls(**header["settings"]).fit(examples, header["labels"])
+            if "enrolment" in header:
+                model.enrolment_ = from_stored(header["enrolment"])
+            if "score" in header:
+                score = Score.from_stored(header["score"], arrays, wrist_count(model.n_channels_))
+                model._remember(positive("fs", model.fs), score, model.enrolment_)
+            return model
 
         return FORMAT.read(path, fitted)
+
+    def _remember(self, fs: float, score: Score | None, enrolment: Enrolment) -> None:
+        self._learned, self.enrolment_ = (self._spotting_settings(fs), score), enrolment
+
+    def _score(self, fs: float) -> Score | None:
+        """Give what `enrol` learned, or else learn from the examples and the background, once."""
+        settings = self._spotting_settings(fs)
+        if self._learned is None or self._learned[0] != settings:
+            templates = Templates(self, fs, Params())
+            self._learned = settings, Training(templates).score() if templates.gravity else None
+        return self._learned[1]
+
+    def _spotting_settings(self, fs: float) -> tuple[float, bool, int]:
+        return self.fs or fs, bool(self.either_hand), self._pill_code()
 
     def _pill_code(self) -> int:
         classes = self.classes_.tolist()

@@ -2,7 +2,6 @@
 
 from typing import TYPE_CHECKING
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from dosetrace._base.checks import (
@@ -24,26 +23,29 @@ from dosetrace.motion._internal import (
     UnitCheck,
     Wear,
     WristMonitor,
-    coverage_notes,
 )
+from dosetrace.pills._bins import WORKING_HZ
+from dosetrace.pills._mismatch import Mismatch
 from dosetrace.pills._params import METHODS, Params
-from dosetrace.pills._result import Result
+from dosetrace.pills._result import Doubt, Result
 from dosetrace.pills._spotter import Spotter
-from dosetrace.pills._templates import Templates
+from dosetrace.pills._templates import Templates, in_g
+from dosetrace.pills._windows import Stretches
 
 if TYPE_CHECKING:
     from dosetrace.pills._classifier import PillClassifier
 
-WORKING_HZ = 10.0
 BRIDGED_S = 2.5
-MAX_G = 1000.0
+MAX_QUIET_FALSE_PER_16H = 5.0
+INCONSISTENT = "the model's examples do not resemble one another; enrol again"
 
 
 class Monitor(WristMonitor[Result]):
     """`detect` for acceleration that arrives in chunks, in constant memory.
 
     However it is cut, the events are exactly those of `detect`. Each is returned about 1.35 times
-    the gesture's length after its end. Time advances only with the samples, so push NaN for any
+    the gesture's length after its end, but a weak match waits up to 4 minutes for a clear one.
+    Time advances only with the samples, so push NaN for any
     that were lost.
 
     Parameters
@@ -74,8 +76,15 @@ class Monitor(WristMonitor[Result]):
         fs = number("fs (Hz)", fs, 2, 100_000)
         self._templates = templates = Templates(model, fs, params)
         self._decimator = Decimator(fs, WORKING_HZ, templates.channels, BRIDGED_S)
-        self._spotter = Spotter(templates, self._decimator.rate_hz, params.max_stretch, method)
-        wrists = templates.channels // 3
+        rate_hz, wrists = self._decimator.rate_hz, templates.channels // 3
+        self._score = score = model._score(fs) if params.max_misfit is None else None
+        self._spotter = Spotter(templates, score, rate_hz, params.max_stretch, method)
+        resting_z = templates.gesture.resting_z if templates.gravity else [0.0] * wrists
+        self._mismatch = Mismatch(
+            templates, score.resting_z if score else resting_z, rate_hz, method
+        )
+        max_length = max(self._spotter.lengths[-1], self._mismatch.max_length)
+        self._stretches = Stretches(max_length, templates.channels, rate_hz)
         wear = Wear(
             fs,
             wrists,
@@ -86,22 +95,21 @@ class Monitor(WristMonitor[Result]):
         unit = UnitCheck(fs, templates.require_unit)
         super().__init__(method, params, unit, wear, Tilt(fs, wrists))
         self._model_has_fs = model.fs is not None
-        self._matches = templates.matches()
+        self._consistent = not hasattr(model, "enrolment_") or model.enrolment_.consistent
 
     def push(self, chunk: ArrayLike) -> list[Event]:
         """Take the next rows, and return the pills that are now sure."""
         rows, events = self._rows_of("chunk", chunk), []
         with self._lock:
             self._inspect(rows)
-            self._spotter.kept = self._matches if self._keeps_traces else None
+            self._spotter.keeps_shapes = self._keeps_traces
             for block in blocks(rows):
-                accel = block / self._templates.per_g
-                accel[~(np.abs(accel) < MAX_G)] = np.nan
-                if self._templates.gravity:
-                    sensors = accel.reshape(-1, 3)
-                    sensors[~sensors.any(axis=1)] = np.nan
+                accel = in_g(block, self._templates)
                 self._track_wear(accel)
-                events += self._spotter.push(self._decimator.push(accel))
+                for stretch in self._stretches.push(self._decimator.push(accel)):
+                    events += self._spotter.push(stretch)
+                    if self._keeps_history:
+                        self._mismatch.push(stretch)
         return events
 
     def flush(self) -> list[Event]:
@@ -109,7 +117,17 @@ class Monitor(WristMonitor[Result]):
         return self._spotter.flush() if self._end() else []
 
     def _result(self, events: list[Event]) -> Result:
-        notes = [*self._templates.notes, *coverage_notes(self.usable_s, self.time_s)]
+        doubts = self._mismatch.doubts(events, self.time_s)
+        if not self._consistent:
+            doubts = [Doubt(0.0, self.time_s, INCONSISTENT), *doubts]
+        notes = [*self._templates.notes, *self._wear_notes()]
+        reasons = dict.fromkeys(doubt.reason for doubt in doubts)
+        notes += [f"Pills may have gone unseen: {reason}." for reason in reasons]
+        if self._score and self._score.false_per_16h > MAX_QUIET_FALSE_PER_16H:
+            notes.append(
+                "The model's gesture is common in daily life: expect about "
+                f"{self._score.false_per_16h:.0f} false doses in 16 h."
+            )
         if not self._model_has_fs:
             notes.append(
                 "The model has no fs, so its examples are taken to have the recording's rate."
@@ -119,12 +137,14 @@ class Monitor(WristMonitor[Result]):
             self.usable_s,
             self.time_s,
             self._unobserved,
-            self._templates.max_misfit,
+            self._spotter.max_misfit,
             notes,
             self._tilt,
-            self._spotter.kept,
+            self._spotter.matches(events),
             method=self._method,
             params=self._params,
+            doubts=doubts,
+            _causes=self._wear.causes,
         )
 
     def _rows_of(self, name: str, value: ArrayLike) -> Reals:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from datetime import datetime
+from typing import NamedTuple
 
 from dosetrace._base import result as base
 from dosetrace._base.checks import Span
@@ -9,6 +10,14 @@ from dosetrace.events import Event
 from dosetrace.motion._internal import Tilt
 from dosetrace.pills._params import METHODS, Params
 from dosetrace.pills._warping import Matches
+
+
+class Doubt(NamedTuple):
+    """A time in which the watches were worn, but a pill may have gone unseen, and why."""
+
+    start_s: float
+    end_s: float
+    reason: str
 
 
 @dataclass(frozen=True)
@@ -22,15 +31,18 @@ class Result(base.Result):
     usable_s, duration_s : float
         For how long every watch was worn and recording, and of how long.
     unobserved : list of (start_s, end_s)
-        The rest: a watch gave no samples, repeated one value for 30 s or lay still for 10 minutes.
+        The rest: a watch was not worn, or gave no samples or wrong ones. The notes say which.
     max_misfit : float
-        The threshold that was used; see `Params`.
+        The limit of the misfit that was used; see `Params`.
     notes : list of str
         What limits the result, in words.
     method : str
     params : Params
     start : datetime or None
         The wall clock at time 0, if `dosetrace.detect` read it from a file.
+    doubts : list of (start_s, end_s, reason)
+        Usable time in which the model may be blind, as when the axes or the rate seem not to be
+        its examples'. `adherence` calls no dose missed there.
     """
 
     events: list[Event]
@@ -44,3 +56,7 @@ class Result(base.Result):
     method: str = field(default=METHODS[0], kw_only=True)
     params: Params | None = field(default=None, repr=False, kw_only=True)
     start: datetime | None = field(default=None, kw_only=True)
+    doubts: list[Doubt] = field(default_factory=list, kw_only=True)
+    _causes: dict[str, list[Span]] = field(
+        default_factory=dict, repr=False, compare=False, kw_only=True
+    )

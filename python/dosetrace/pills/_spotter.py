@@ -1,71 +1,99 @@
 """Sliding a gesture's templates along a stream."""
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from dosetrace._base.checks import Floats
+from dosetrace._base.checks import Floats, Indices
 from dosetrace.events import Event
-from dosetrace.pills._shapes import POINTS, moving_part, shapes_of
+from dosetrace.pills._bins import variance
+from dosetrace.pills._score import Score, evidence
+from dosetrace.pills._series import WEAK_MARGIN, Series
+from dosetrace.pills._shapes import POINTS, moving_part
 from dosetrace.pills._templates import Templates
 from dosetrace.pills._warping import Matches
+from dosetrace.pills._windows import Stretch
 
 # The DTW band absorbs the mismatch between neighbouring lengths and positions of the window.
 LENGTH_RATIO = 1.35
 STEPS_PER_WINDOW = POINTS // 2
 # Non-maximum suppression: windows that overlap by over this share of the shorter are one gesture.
 MAX_OVERLAP = 0.3
-BATCH_SAMPLES = 1 << 17
 
 
 class Candidate(NamedTuple):
-    misfit: float
+    rank: float  # the lower the better
     stop: int
     start: int
+    misfit: float
+    clear: bool
     shape: Floats
 
 
 class Spotter:
-    """Finds the windows that fit well enough, and better than all that overlap them."""
+    """Finds the windows that match well enough, and better than all that overlap them.
 
-    def __init__(self, templates: Templates, rate_hz: float, stretch: float, method: str) -> None:
-        self._templates, self._rate_hz, self._method = templates, rate_hz, method
+    Without a `score`, the misfit alone decides.
+    """
+
+    def __init__(
+        self,
+        templates: Templates,
+        score: Score | None,
+        rate_hz: float,
+        stretch: float,
+        method: str,
+    ) -> None:
+        self._templates, self._score = templates, score
+        self._rate_hz, self._method = rate_hz, method
+        self.max_misfit = templates.loose_misfit if score else templates.max_misfit
         usual = templates.duration_s * rate_hz
         each_way = math.ceil(math.log(stretch, LENGTH_RATIO) - 1e-9)
         shares = np.geomspace(1 / stretch, stretch, 2 * each_way + 1)
-        self._lengths = sorted({max(2, round(usual * share)) for share in shares})
+        self.lengths = sorted({max(2, round(usual * share)) for share in shares})
         self._step = max(1, round(usual / STEPS_PER_WINDOW))
-        self._recent = np.full((self._lengths[-1], templates.channels), np.nan)
         self._end = 0
         self._decided = 0  # every candidate that stops by this sample has been decided
         self._candidates: list[Candidate] = []
-        self.kept: Matches | None = None  # for plots; a live monitor keeps nothing
+        self._series = Series()
+        self._shapes: dict[float, Floats] = {}  # of the matches by their ends, for plots
+        self.keeps_shapes = False
 
-    def push(self, rows: Floats) -> list[Event]:
-        events = []
-        size = self._step * max(1, BATCH_SAMPLES // self._lengths[-1])
-        for first in range(0, len(rows), size):
-            self._search(rows[first : first + size])
-            events += self._decide(self._end - self._lengths[-1])
-        return events
+    def push(self, stretch: Stretch) -> list[Event]:
+        self._end = stretch.end
+        for length in self.lengths:
+            self._candidates += self._search(stretch, stretch.starts(length, self._step), length)
+        return self._decide(self._end - self.lengths[-1])
 
     def flush(self) -> list[Event]:
         return self._decide(self._end)
 
-    def _search(self, rows: Floats) -> None:
-        origin = self._end - len(self._recent)
-        first_stop = (self._end // self._step + 1) * self._step
-        stops = np.arange(first_stop, self._end + len(rows) + 1, self._step)
-        self._end += len(rows)
-        rows = np.concatenate([self._recent, rows])
-        self._recent = rows[-self._lengths[-1] :].copy()
-        for length in self._lengths if len(stops) else ():
-            shapes = shapes_of(rows[stops[:, None] - origin + np.arange(-length, 0)])
-            misfits = self._templates.misfits(shapes)
-            for i in np.flatnonzero(misfits <= self._templates.max_misfit):
-                stop, shape = int(stops[i]), shapes[i].copy()
-                self._candidates.append(Candidate(float(misfits[i]), stop, stop - length, shape))
+    def matches(self, events: list[Event]) -> Matches | None:
+        if not self.keeps_shapes:
+            return None
+        return self._templates.matches([self._shapes[event.end_s] for event in events])
+
+    def _search(self, stretch: Stretch, starts: Indices, length: int) -> Iterator[Candidate]:
+        if self._score and len(starts):
+            postures = stretch.sums.postures(starts, length)
+            starts = starts[variance(postures) > self._templates.min_variance]
+            windows = stretch.sums.binned(starts, length)
+            log_odds = self._score.log_odds(self._templates.gesture, windows)
+            possible = evidence(log_odds, np.zeros(1)) >= self._score.threshold - WEAK_MARGIN
+            starts, log_odds = starts[possible], log_odds[possible]
+        if not len(starts):
+            return
+        shapes = stretch.shapes(starts, length)
+        misfits = self._templates.misfits(shapes)
+        margins = np.zeros(len(starts))
+        if self._score:
+            margins = evidence(log_odds, misfits) - self._score.threshold
+        for i in np.flatnonzero((misfits <= self.max_misfit) & (margins >= -WEAK_MARGIN)):
+            start, misfit = stretch.origin + int(starts[i]), float(misfits[i])
+            rank = -float(margins[i]) if self._score else misfit
+            yield Candidate(rank, start + length, start, misfit, margins[i] >= 0, shapes[i].copy())
 
     def _decide(self, until: int) -> list[Event]:
         candidates = sorted(self._candidates, key=lambda each: each[:3])
@@ -80,16 +108,17 @@ class Spotter:
                 if not np.any(overlap > MAX_OVERLAP * shorter):
                     best.append(each)
         self._decided = max(until, self._decided)
-        self._candidates = [c for c in candidates if c.stop > self._decided - self._lengths[-1]]
+        self._candidates = [c for c in candidates if c.stop > self._decided - self.lengths[-1]]
         return [
-            self._event(each)
+            event
             for each in sorted(best, key=lambda each: each.stop)
             if self._templates.are_pills(each.shape[None], self._method)[0]
+            for event in self._series.push(self._event(each), each.clear)
         ]
 
     def _event(self, found: Candidate) -> Event:
-        if self.kept:
-            self.kept.shapes.append(found.shape)
         places = found.start + moving_part(found.shape) * (found.stop - found.start)
         start_s, end_s = (places.round() / self._rate_hz).tolist()
+        if self.keeps_shapes:
+            self._shapes[end_s] = found.shape
         return Event("pill", start_s, end_s, 1 - found.misfit, {"misfit": found.misfit})

@@ -1,12 +1,15 @@
 """The templates that are searched for in a continuous recording."""
 
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from dosetrace._base.checks import Flags, Floats
+from dosetrace._base.checks import Flags, Floats, Reals
 from dosetrace.errors import InputError
 from dosetrace.motion._internal import MAX_MEDIAN_G, magnitudes
+from dosetrace.pills._bins import at_working_rate
+from dosetrace.pills._gesture import Gesture
 from dosetrace.pills._paper_method import class_distances
 from dosetrace.pills._params import Params
 from dosetrace.pills._shapes import BAND, POINTS, gesture_costs, moving_part, shapes_of, wrist_count
@@ -21,11 +24,15 @@ MIN_MOVEMENT_G = 0.02
 MIN_GRAVITY_G = 0.5
 STEADY_SHARE = 0.4
 UNIT_TOLERANCE = 1.25
+MAX_G = 1000.0
 
 # The misfit threshold is interpolated from the examples' own misfit, and is higher, as people are
 # less exact in life than while they enrol. Beyond 0.25, other gestures towards the face match.
 OWN_MISFITS = (0.01, 0.03, 0.065, 0.1)
 MAX_MISFITS = (0.06, 0.15, 0.17, 0.25)
+# Natural gestures differ far more than that. From the first of these mean misfits among the
+# examples to the second, the limit rises to 1, and the learned score alone is left to decide.
+NATURAL_MISFITS = (0.09, 0.15)
 # A stretch with under this share of the examples' energy is not worth comparing.
 MIN_ENERGY_SHARE = 0.1
 MAX_CANDIDATES = 1000
@@ -48,10 +55,24 @@ class Templates:
         The examples' unit, which has to be the recording's too.
     gravity : bool
         Whether the examples include gravity.
+    max_misfit, loose_misfit : float
+        The limit of the misfit when it decides alone, and beside a learned score.
+    whole : list of int
+        Which of the `pill_count` examples of a pill are used. `gesture` has these.
+    own_misfits : ndarray
+        The misfit of each of them to the nearest other.
+    chosen : list of int
+        Which of them are searched for.
     notes : list of str
     """
 
-    def __init__(self, model: "PillClassifier", fs: float, params: Params) -> None:
+    def __init__(
+        self,
+        model: "PillClassifier",
+        fs: float,
+        params: Params,
+        max_duration_s: float = DURATIONS_S[1],
+    ) -> None:
         from dosetrace.pills._classifier import PillClassifier
 
         if not isinstance(model, PillClassifier):
@@ -79,26 +100,40 @@ class Templates:
         self.duration_s = float(np.median(lengths)) / (model.fs or fs)
         energies = energy(self._shapes[self._is_pill])
         self._energy = float(np.median(energies))
-        self._require_a_gesture()
+        self._require_a_gesture(max_duration_s)
+        self.variance = self._energy / POINTS
+        self.min_variance = MIN_ENERGY_SHARE * self.variance
         whole = np.minimum(lengths / np.median(lengths), energies / self._energy) >= WHOLE_SHARE
         whole |= not whole.any()
         numbers = ", ".join(map(str, np.flatnonzero(~whole) + 1))
         note = "These examples of a pill hold only part of the gesture, and are left out"
         self.notes = [f"{note}: {numbers}."] if numbers else []
-        pills = self._shapes[self._is_pill][whole][:MAX_CANDIDATES]
+        self.pill_count = len(whole)
+        self.whole: list[int] = np.flatnonzero(whole)[:MAX_CANDIDATES].tolist()
+        used = np.flatnonzero(self._is_pill)[self.whole]
+        self._examples, self._fs = [examples[index] for index in used], model.fs or fs
+        pills = self._shapes[used]
         misfits = gesture_costs(pills, pills, self._any_hand) / self._energy
-        chosen = _representatives(misfits, int(params.max_templates))
-        self._templates = pills[chosen]
+        self.chosen = _representatives(misfits, int(params.max_templates))
+        self._templates = pills[self.chosen]
         np.fill_diagonal(misfits, np.inf)
-        own = min(np.median(misfits[:, chosen].min(axis=1)), 1)
+        self.own_misfits: Floats = misfits.min(axis=1)
+        own = min(np.median(misfits[:, self.chosen].min(axis=1)), 1)
         self.max_misfit = params.max_misfit or float(np.interp(own, OWN_MISFITS, MAX_MISFITS))
+        variety = self.own_misfits.mean() if len(pills) > 1 else 0
+        self.loose_misfit = float(np.interp(variety, NATURAL_MISFITS, (self.max_misfit, 1)))
+
+    @cached_property
+    def gesture(self) -> Gesture:
+        return Gesture([at_working_rate(each, self._fs) for each in self._examples], self._any_hand)
 
     def require_unit(self, magnitude: float) -> None:
         min_size, usual, max_size = self._magnitudes
         if not min_size <= magnitude <= max_size:
             raise InputError(
                 "accel must have the unit of the model's examples, and gravity if they do: its "
-                f"usual magnitude is {magnitude:.3g}, and theirs {usual:.3g}"
+                f"usual magnitude is {magnitude:.3g}, and theirs {usual:.3g}. A gyroscope cannot "
+                "stand in for it"
             )
 
     def misfits(self, shapes: Floats) -> Floats:
@@ -110,8 +145,8 @@ class Templates:
             result[moving] = costs.min(axis=1) / self._energy
         return result
 
-    def matches(self) -> Matches:
-        return Matches(self._templates, self._any_hand, [])
+    def matches(self, shapes: list[Floats]) -> Matches:
+        return Matches(self._templates, self._any_hand, shapes)
 
     def are_pills(self, shapes: Floats, method: str) -> Flags:
         """Say which shapes are not more like another of the model's gestures."""
@@ -126,14 +161,24 @@ class Templates:
         costs = gesture_costs(shapes, self._shapes, self._any_hand, band)
         return np.asarray(self._is_pill[costs.argmin(axis=1)])
 
-    def _require_a_gesture(self) -> None:
-        if not DURATIONS_S[0] <= self.duration_s <= DURATIONS_S[1]:
+    def _require_a_gesture(self, max_duration_s: float) -> None:
+        if not DURATIONS_S[0] <= self.duration_s <= max_duration_s:
             raise InputError(
                 f"the model's pills must last {DURATIONS_S[0]:g}-{DURATIONS_S[1]:g} s; they last "
                 f"{self.duration_s:.3g} s. Check their cuts and the model's fs"
             )
         if self._energy < POINTS * MIN_MOVEMENT_G**2:
             raise InputError("the model's pills hold no movement; check where they were cut")
+
+
+def in_g(rows: Reals, templates: Templates) -> Floats:
+    """Convert from the examples' unit, with NaN for impossible values and for filler zeros."""
+    accel = np.asarray(rows / templates.per_g, np.float64, order="C")
+    accel[~(np.abs(accel) < MAX_G)] = np.nan
+    if templates.gravity:
+        sensors = accel.reshape(-1, 3)
+        sensors[(sensors[:, 0] == 0) & (sensors[:, 1] == 0) & (sensors[:, 2] == 0)] = np.nan
+    return accel
 
 
 def _without_rest(example: Floats) -> Floats:

@@ -14,7 +14,6 @@ from dosetrace.motion._internal import (
     UnitCheck,
     Wear,
     WristMonitor,
-    coverage_notes,
     require_g,
 )
 from dosetrace.smoking._cigarettes import Grouper
@@ -116,7 +115,7 @@ class Monitor(WristMonitor[Result]):
             self.time_s,
             self._unobserved,
             self._method,
-            coverage_notes(self.usable_s, self.time_s),
+            self._wear_notes(),
             self._tilt,
             params=self._params,
         )

@@ -10,7 +10,7 @@ from dosetrace._detectors._output import Output, Row, TextTable
 from dosetrace._detectors.pills._chart import pills_chart
 from dosetrace.pills import Adherence, Result
 
-INTAKE_FIELDS = ("status", "due_s", "taken_s", "observed")
+INTAKE_FIELDS = ("status", "due_s", "taken_s", "observed", "reason")
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,9 @@ class PillOutput(Output[Result]):
         if not self.adherence:
             return super().summary()
         doses = ", ".join(f"{count} {status}" for status, count in self.adherence.counts.items())
-        return f"{super().summary()} Doses: {doses.replace('_', ' ')}."
+        reasons = dict.fromkeys(each.reason for each in self.adherence.intakes if each.reason)
+        why = "".join(f" Not observed because {reason}." for reason in reasons)
+        return f"{super().summary()} Doses: {doses.replace('_', ' ')}.{why}"
 
     def tables(self) -> list[TextTable]:
         if self.adherence:

@@ -6,17 +6,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dosetrace._base.checks import Floats
+from dosetrace._base.checks import Floats, Span
 from dosetrace.cli._output import note
 from dosetrace.errors import InputError
 from dosetrace.io import Recording
-from dosetrace.io._internal import SUFFIXES, accelerometers, read_labels
+from dosetrace.io._internal import SUFFIXES, accelerometers, chunks_from_zero, read_labels
 from dosetrace.kernels._internal import same_channels
 from dosetrace.pills._internal import DURATIONS_S, PILL, interpolate_gaps
 
 
 class Examples(NamedTuple):
     samples: list[Floats]
+    kinds: list[str]
+    fs: float
+
+
+class Marked(NamedTuple):
+    rows: Floats
+    marks_s: list[Span]
     kinds: list[str]
     fs: float
 
@@ -52,17 +59,14 @@ def cut_examples(kinds: dict[Path, str], read: Callable[[Path], Recording]) -> E
     return Examples([sample for _, sample in named], list(kinds.values()), rate_hz)
 
 
-def marked_examples(recording: Recording, table: Path, date_order: str | None) -> Examples:
+def marked_examples(recording: Recording, table: Path, date_order: str | None) -> Marked:
+    """Read a recording and the marks in it."""
     accel, notes = accelerometers(recording)
     for each in notes:
         note(f"note: {each}")
     labels = read_labels(table, PILL, accel.start_s + accel.duration_s, recording.start, date_order)
     if not labels:
         raise InputError(f"{table} marks no gesture")
-    samples = [
-        interpolate_gaps(
-            f"the example at {label.start_s:g} s", accel.between(label.start_s, label.end_s)
-        )
-        for label in labels
-    ]
-    return Examples(samples, [label.kind for label in labels], accel.fs)
+    rows = np.concatenate([*chunks_from_zero(accel)])
+    marks_s = [(label.start_s, label.end_s) for label in labels]
+    return Marked(rows, marks_s, [label.kind for label in labels], accel.fs)

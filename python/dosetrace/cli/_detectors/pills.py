@@ -13,11 +13,17 @@ from dosetrace._base.checks import Floats, number
 from dosetrace._detectors import open_recording
 from dosetrace._detectors.pills import SPEC, PillOutput
 from dosetrace.cli._detect import Run
-from dosetrace.cli._detectors._pills_examples import cut_examples, example_files, marked_examples
+from dosetrace.cli._detectors._pills_examples import (
+    Examples,
+    Marked,
+    cut_examples,
+    example_files,
+    marked_examples,
+)
 from dosetrace.cli._options import DateOrder, Fs, ModelOutput, Unit, check_outputs
 from dosetrace.cli._output import note
 from dosetrace.errors import InputError
-from dosetrace.pills._internal import Templates, likely_pills
+from dosetrace.pills._internal import Templates, enrol_marks, learn, likely_pills
 
 Method = StrEnum("Method", [*SPEC.methods])  # type: ignore[misc]
 MethodName = Annotated[Method, typer.Option(help="'paper' follows Wang et al. (2014).")]
@@ -51,6 +57,7 @@ def train(
     found = {} if labels else example_files(files)
     check_outputs([output], [*files, *found, labels])
     read = partial(dt.read, fs=fs, unit=unit, date_order=date_order)
+    examples: Examples | Marked
     if labels:
         examples = marked_examples(read(files), labels, date_order)
     else:
@@ -60,13 +67,21 @@ def train(
     if wanted not in kinds if wanted else len(likely_pills(kinds)) != 1:
         raise InputError(f"give --pill-label as one of the examples' kinds: {', '.join(kinds)}")
     model = dt.pills.PillClassifier(method.value, fs=examples.fs, pill_label=wanted)
-    templates = Templates(
-        model.fit(examples.samples, examples.kinds), examples.fs, dt.pills.Params()
-    )
+    if isinstance(examples, Marked):
+        enrol_marks(model, examples.rows, examples.marks_s, examples.kinds)
+    else:
+        learn(model.fit(examples.samples, examples.kinds), examples.fs)
+    templates = Templates(model, examples.fs, dt.pills.Params())
     model.save(output)
     counts = ", ".join(f"{examples.kinds.count(kind)} of {kind}" for kind in kinds)
     wrists = "one wrist" if templates.channels == 3 else "two wrists"
     note(f"Wrote {output}: {counts}; {wrists}; a pill takes {templates.duration_s:.1f} s.")
+    note(str(model.enrolment_))
+    if isinstance(examples, Marked):
+        parts_s = [x for x in model.enrolment_.spans_s or [] if x not in examples.marks_s]
+        if parts_s:
+            places = ", ".join(f"{start_s:.1f}-{end_s:.1f}" for start_s, end_s in parts_s)
+            note(f"The gesture that the marked routines share is at {places} s.")
     for each in templates.notes:
         note(f"note: {each}")
 

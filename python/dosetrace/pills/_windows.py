@@ -1,0 +1,49 @@
+"""Sliding windows over a stream, the same however it is cut."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from dosetrace._base.checks import Floats, Indices
+from dosetrace.pills._bins import RunningSums
+from dosetrace.pills._shapes import shapes_of
+
+BATCH_SAMPLES = 1 << 13
+
+
+class Stretch:
+    """New rows behind enough earlier ones for every window that ends in them.
+
+    Attributes
+    ----------
+    origin, end : int
+        The stream's indices of the first row, and after the last.
+    """
+
+    def __init__(self, rows: Floats, new: int, end: int, rate_hz: float) -> None:
+        self._rows, self._new = rows, new
+        self.origin, self.end = end - len(rows), end
+        self.sums = RunningSums(rows, rate_hz)
+
+    def starts(self, length: int, step: int) -> Indices:
+        """Give the first rows of the new windows that lack no sample, one every `step`."""
+        stops = np.arange(((self.end - self._new) // step + 1) * step, self.end + 1, step)
+        return self.sums.whole(stops - self.origin - length, length)
+
+    def shapes(self, starts: Indices, length: int) -> Floats:
+        return shapes_of(self._rows[starts[:, None] + np.arange(length)])
+
+
+class Stretches:
+    """Cuts a stream into stretches for windows of up to `max_length` rows."""
+
+    def __init__(self, max_length: int, channels: int, rate_hz: float) -> None:
+        self._recent = np.full((max_length, channels), np.nan)
+        self._rate_hz, self._end = rate_hz, 0
+
+    def push(self, rows: Floats) -> Iterator[Stretch]:
+        for first in range(0, len(rows), BATCH_SAMPLES):
+            new = rows[first : first + BATCH_SAMPLES]
+            joined = np.concatenate([self._recent, new])
+            self._recent, self._end = joined[len(new) :].copy(), self._end + len(new)
+            yield Stretch(joined, len(new), self._end, self._rate_hz)
