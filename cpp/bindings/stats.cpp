@@ -43,6 +43,17 @@ Array<double> moments(const Array<double>& values, const Array<std::int64_t>& ed
     });
 }
 
+Array<double> sum_trees(const Array<stats::Tree>& trees, const Array<float>& rows) {
+    require(rows.ndim() == 2);
+    const py::ssize_t width = rows.shape(1);
+    for (const stats::Tree& tree : view(trees)) {
+        require(std::ranges::all_of(tree.features, [&](auto i) { return i >= 0 && i < width; }));
+    }
+    return filled<double>(rows.shape(0), [&](std::span<double> out) {
+        stats::sum_trees(view(trees), view(rows), width, out);
+    });
+}
+
 using Coded = std::pair<Array<std::uint16_t>, Array<double>>;
 
 Array<double> decode(const std::vector<Coded>& columns) {
@@ -64,6 +75,8 @@ void bind(py::module_& core) {
     core.def("magnitudes", &magnitudes, exact("rows"));
     core.def("moments", &moments, exact("values"), exact("edges"));
     core.def("decode", &decode, exact("columns"));
+    PYBIND11_NUMPY_DTYPE(stats::Tree, features, thresholds, leaves);
+    core.def("sum_trees", &sum_trees, exact("trees"), exact("rows"));
 
     using stats::Blocks;
     using stats::Windows;

@@ -1,8 +1,5 @@
 #include "wrist/gesture_finder.hpp"
 
-#include <algorithm>
-#include <stdexcept>
-
 namespace dosetrace::wrist {
 namespace {
 
@@ -17,40 +14,12 @@ constexpr std::int64_t max_shift_steps = 6;
 constexpr std::int64_t min_gesture_steps = 10;
 constexpr double min_elevation_g = 0.4;
 constexpr double min_reach_g = 0.1;
-constexpr std::int64_t max_bridged_steps = 9;
-// No wrist accelerates this much, and sums of smaller values keep enough precision.
-constexpr double largest_g = 1000;
 
 }  // namespace
 
-GestureFinder::GestureFinder(double fs, std::int64_t columns)
-    : rows_per_step_(fs / step_hz), columns_(columns), step_end_(std::llround(rows_per_step_)) {
-    if (!(fs >= step_hz && fs <= 1e6) || columns < 3) {
-        throw std::invalid_argument("expected three columns or more, at 10 Hz to 1 MHz");
-    }
-}
-
 std::vector<Gesture> GestureFinder::push(std::span<const double> values) {
     std::vector<Gesture> out;
-    const double* row = values.data();
-    for (std::int64_t left = std::ssize(values) / columns_; left > 0;) {
-        const std::int64_t rows = std::min(left, step_end_ - rows_);
-        Vector sum = step_sum_;
-        double count = step_count_;
-        for (std::int64_t i = 0; i < rows; ++i, row += columns_) {
-            const Vector sample{.x = row[0], .y = row[1], .z = row[2]};
-            if (const double square = sample.square();
-                square > 0 && square < largest_g * largest_g) {
-                sum = sum + sample;
-                ++count;
-            }
-        }
-        step_sum_ = sum;
-        step_count_ = count;
-        left -= rows;
-        rows_ += rows;
-        if (rows_ == step_end_) end_step(out);
-    }
+    decimator_.push(values, [&](Vector step) { add(step, out); });
     return out;
 }
 
@@ -62,17 +31,6 @@ std::vector<Gesture> GestureFinder::flush() {
 
 double GestureFinder::settled_s() const {
     return static_cast<double>(history_.end() - lag_steps - max_gesture_steps) / step_hz;
-}
-
-void GestureFinder::end_step(std::vector<Gesture>& out) {
-    missed_steps_ = step_count_ > 0 ? 0 : missed_steps_ + 1;
-    const Vector filler =
-        missed_steps_ <= max_bridged_steps ? history_[history_.end() - 1] : absent;
-    add(step_count_ > 0 ? step_sum_ * (1 / step_count_) : filler, out);
-    step_sum_ = {};
-    step_count_ = 0;
-    const double end = (static_cast<double>(history_.end() + 1) * rows_per_step_) + 0.5;
-    step_end_ = std::max(static_cast<std::int64_t>(end), rows_ + 1);
 }
 
 void GestureFinder::add(Vector step, std::vector<Gesture>& out) {

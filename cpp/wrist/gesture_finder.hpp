@@ -24,7 +24,7 @@ static_assert(lag_steps >= steps_after &&
 class GestureFinder {
   public:
     // Uses the first three of the `columns` in each row.
-    GestureFinder(double fs, std::int64_t columns);
+    GestureFinder(double fs, std::int64_t columns) : decimator_(fs, columns) {}
 
     std::vector<Gesture> push(std::span<const double> values);
     std::vector<Gesture> flush();
@@ -39,18 +39,10 @@ class GestureFinder {
         Vector posture;
     };
 
-    void end_step(std::vector<Gesture>& out);
     void add(Vector step, std::vector<Gesture>& out);
     void end_hold(std::int64_t stop);
 
-    double rows_per_step_;
-    std::int64_t columns_;
-    std::int64_t rows_ = 0;
-    std::int64_t step_end_;
-    Vector step_sum_;
-    double step_count_ = 0;
-    std::int64_t missed_steps_ = 0;
-
+    Decimator decimator_;
     History history_;
     std::int64_t hold_start_ = 0;
     Vector hold_sum_ = absent;

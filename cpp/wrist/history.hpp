@@ -2,37 +2,11 @@
 #pragma once
 
 #include <array>
-#include <cmath>
 #include <cstdint>
-#include <limits>
+
+#include "wrist/steps.hpp"
 
 namespace dosetrace::wrist {
-
-constexpr double step_hz = 10;
-constexpr double nan = std::numeric_limits<double>::quiet_NaN();
-
-// Acceleration in g. While the wrist is still, this is gravity, which gives its posture.
-struct Vector {
-    double x = 0;
-    double y = 0;
-    double z = 0;
-
-    friend Vector operator+(Vector a, Vector b) {
-        return {.x = a.x + b.x, .y = a.y + b.y, .z = a.z + b.z};
-    }
-    friend Vector operator-(Vector a, Vector b) {
-        return {.x = a.x - b.x, .y = a.y - b.y, .z = a.z - b.z};
-    }
-    friend Vector operator*(Vector a, double by) {
-        return {.x = a.x * by, .y = a.y * by, .z = a.z * by};
-    }
-
-    double square() const { return (x * x) + (y * y) + (z * z); }
-    double length() const { return std::sqrt(square()); }
-    bool present() const { return std::isfinite(x + y + z); }
-};
-
-constexpr Vector absent{.x = nan, .y = nan, .z = nan};
 
 // Indexed by step from the stream's start. Steps before that are absent.
 class History {

@@ -225,11 +225,36 @@ AxisMoments axis_moments(const double* first, std::int64_t rows, std::int64_t st
     return is_finite_row(out.mean) ? out : moments_with_gaps(first, rows, stride);
 }
 
+// Each lane is a row. Every split is evaluated, and selects between the values of its subtrees.
+template <int node>
+simd::Floats value_below(const Tree& tree, const float* columns) {
+    if constexpr (node >= 7) {
+        return tree.leaves[node - 7] - simd::Floats{};
+    } else {
+        const auto values = simd::load(columns + (tree.features[node] * tree_batch_rows));
+        const auto above = value_below<(2 * node) + 2>(tree, columns);
+        const auto below = value_below<(2 * node) + 1>(tree, columns);
+        return values > tree.thresholds[node] ? above : below;
+    }
+}
+
+void sum_trees(const Tree* trees, std::int64_t count, const float* columns, float* out) {
+    constexpr std::size_t vectors = tree_batch_rows / simd::float_lanes;
+    simd::Floats sums[vectors] = {};
+    for (std::int64_t i = 0; i < count; ++i) {
+        for (std::size_t k = 0; k < vectors; ++k) {
+            sums[k] += value_below<0>(trees[i], columns + (k * simd::float_lanes));
+        }
+    }
+    for (std::size_t k = 0; k < vectors; ++k) simd::store(out + (k * simd::float_lanes), sums[k]);
+}
+
 constexpr Loops loops{.count_extremes = count_extremes,
                       .moving_sums = moving_sums,
                       .moments = moments,
                       .axis_moments = axis_moments,
-                      .exchange = exchange};
+                      .exchange = exchange,
+                      .sum_trees = sum_trees};
 
 }  // namespace
 

@@ -31,6 +31,16 @@ struct AxisMoments {
     double max[3];
 };
 
+// A regression tree of depth three. Split i leads to node 2i + 2 if its feature is above its
+// threshold, and else to node 2i + 1.
+struct Tree {
+    std::int32_t features[7];
+    float thresholds[7];
+    float leaves[8];
+};
+
+constexpr std::int64_t tree_batch_rows = 32;
+
 // None reads or writes beyond its range.
 struct Loops {
     ExtremeCounts (*count_extremes)(const double* in, std::int64_t width);
@@ -47,6 +57,9 @@ struct Loops {
     // Takes one value out of a sorted list and puts another in. The list is filled up with infinity
     // to a multiple of eight.
     void (*exchange)(double* sorted, std::int64_t count, double leaving, double entering);
+
+    // Sums the trees for `tree_batch_rows` rows, of which each feature's values are contiguous.
+    void (*sum_trees)(const Tree* trees, std::int64_t count, const float* columns, float* out);
 
     static const Loops& for_target(simd::Baseline);
     static const Loops& for_target(simd::Avx2);

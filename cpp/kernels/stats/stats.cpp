@@ -1,6 +1,7 @@
 #include "kernels/stats/stats.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <limits>
 #include <vector>
@@ -69,6 +70,23 @@ void decode(std::span<const Coded> columns, std::span<double> out) {
 #pragma GCC unroll 4
             for (std::size_t i = first; i < last; ++i) out[(i * width) + k] = table[codes[i]];
         }
+    }
+}
+
+void sum_trees(std::span<const Tree> trees, std::span<const float> rows, std::int64_t width,
+               std::span<double> out) {
+    const auto sum = simd::active<Loops>().sum_trees;
+    std::vector<float> columns(width * tree_batch_rows);
+    std::array<float, tree_batch_rows> sums{};
+    for (std::int64_t first = 0; first < std::ssize(out); first += tree_batch_rows) {
+        const std::int64_t count = std::min(tree_batch_rows, std::ssize(out) - first);
+        for (std::int64_t row = 0; row < count; ++row) {
+            for (std::int64_t column = 0; column < width; ++column) {
+                columns[(column * tree_batch_rows) + row] = rows[((first + row) * width) + column];
+            }
+        }
+        sum(trees.data(), std::ssize(trees), columns.data(), sums.data());
+        std::copy_n(sums.begin(), count, out.begin() + first);
     }
 }
 

@@ -30,4 +30,8 @@ struct Coded {
 // Writes the columns' values row by row.
 void decode(std::span<const Coded> columns, std::span<double> out);
 
+// The sum of the trees' values, as gradient boosting fits them, for rows of `width` features.
+void sum_trees(std::span<const Tree> trees, std::span<const float> rows, std::int64_t width,
+               std::span<double> out);
+
 }  // namespace dosetrace::stats

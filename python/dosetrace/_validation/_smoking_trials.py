@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 
 from dosetrace import simulate, smoking
-from dosetrace._base.checks import Floats, Span
+from dosetrace._base.checks import Flags, Floats, Span
+from dosetrace._base.monitor import collect
 from dosetrace._validation._events import middles_s, spans_of
 from dosetrace._validation._loading import (
     acceleration_by_key,
@@ -22,6 +23,7 @@ from dosetrace._validation._loading import (
 from dosetrace._validation._sets import M202A, TANG, WISDM, beside
 from dosetrace.evaluate import Score, match_times
 from dosetrace.io._internal import reading
+from dosetrace.kernels._internal import Trees
 
 TANG_HZ = 40
 TANG_ROWS = 50_517
@@ -42,18 +44,32 @@ Marks = list[tuple[str, Span]]  # each gesture's kind, start and end
 Staged = tuple[smoking.Session, Marks]
 
 
+def detect(
+    accel: Floats,
+    fs: float,
+    *,
+    gyro: Floats | None = None,
+    other_wrist: Floats | None = None,
+    trees: Trees | None = None,
+    **options: Any,
+) -> smoking.Result:
+    """Run `smoking.detect`, with these trees in place of those that ship."""
+    monitor = smoking.Monitor(fs, _trees=trees, **options)
+    return collect(monitor, [(accel, gyro, other_wrist)], traces=False)
+
+
 def tang(data: Path) -> Floats:
     return number_rows(TANG.file(data), TANG_ROWS, 3, delimiter=",", skiprows=10)
 
 
 def timed_puffs(accel: Floats, **options: Any) -> tuple[Score, int]:
     """Score the timed blocks in the whole recording. Count those that alone give a cigarette."""
-    found_s = middles_s(smoking.detect(accel, TANG_HZ, **options).puffs)
+    found_s = middles_s(detect(accel, TANG_HZ, **options).puffs)
     score, cigarettes = Score(), 0
     for (first, stop), true_s in TIMED_BLOCKS.items():
         within_s = found_s[(first <= found_s * TANG_HZ) & (found_s * TANG_HZ < stop)]
         score += match_times(within_s, true_s, tolerance_s=2)
-        cigarettes += bool(smoking.detect(accel[first:stop], TANG_HZ, **options).cigarettes)
+        cigarettes += bool(detect(accel[first:stop], TANG_HZ, **options).cigarettes)
     return score, cigarettes
 
 
@@ -99,7 +115,7 @@ def gestures_with_a_puff(
     """Give (gestures with a puff, all gestures) for smoking, and for the other hand gestures."""
     hit, seen = Counter[bool](), Counter[bool]()
     for session, marks in recordings:
-        found_s = middles_s(smoking.detect(session.accel, session.fs, **options).puffs)
+        found_s = middles_s(detect(session.accel, session.fs, **options).puffs)
         for kind, (start_s, end_s) in marks:
             if kind != "Walking":
                 seen[kind == "Smoking"] += 1
@@ -110,27 +126,40 @@ def gestures_with_a_puff(
 def wisdm(data: Path) -> list[Floats]:
     """Give each person's recordings end to end, in g."""
     arrays = acceleration_by_key(WISDM.file(data))
-    people = groupby(sorted(arrays), lambda key: key.split("_")[0])
-    return [np.concatenate([arrays[key] for key in keys]) / 981 for _, keys in people]
+    return [np.concatenate([arrays[key] for key in keys]) / 981 for keys in _keys_by_person(arrays)]
 
 
-def wisdm_eating_or_drinking_s(data: Path) -> float:
+def wisdm_meals(data: Path) -> list[Flags]:
+    """Say for each sample of `wisdm` whether the person eats or drinks."""
     arrays = acceleration_by_key(WISDM.file(data))
-    return sum(len(arrays[k]) for k in arrays if k.endswith(WISDM_EATING_OR_DRINKING)) / WISDM_HZ
+    return [
+        np.concatenate(
+            [np.full(len(arrays[k]), k.endswith(WISDM_EATING_OR_DRINKING)) for k in keys]
+        )
+        for keys in _keys_by_person(arrays)
+    ]
+
+
+def _keys_by_person(keys: Iterable[str]) -> list[list[str]]:
+    return [[*own] for _, own in groupby(sorted(keys), lambda key: key.split("_")[0])]
 
 
 def false_per_hour(people: Sequence[Floats], **options: Any) -> Floats:
     """Give the false cigarettes and the false puffs per hour."""
-    results = [smoking.detect(accel, WISDM_HZ, **options) for accel in people]
+    results = [detect(accel, WISDM_HZ, **options) for accel in people]
     counts = np.sum([(len(each.cigarettes), len(each.puffs)) for each in results], axis=0)
     return np.asarray(counts * 3600 / sum(each.duration_s for each in results))
 
 
 def simulated_session(
-    person: int, seed: int, hours: float = 2, fs: float = 25
+    person: int, seed: int, hours: float = 2, fs: float = 25, style: str = "staged"
 ) -> tuple[smoking.Session, list[Span]]:
     """Simulate a cigarette every 40 minutes among everything else. Also give the cigarettes."""
     lit_s = range(600, round(hours * 3600), 2400)
-    made = simulate.smoking(hours * 3600, fs, cigarettes_s=lit_s, person=person, seed=seed)
-    session = smoking.Session(made.accel, fs, spans_of(made, "puff"), gyro=made.gyro)
+    made = simulate.smoking(
+        hours * 3600, fs, cigarettes_s=lit_s, style=style, person=person, seed=seed
+    )
+    session = smoking.Session(
+        made.accel, fs, spans_of(made, "puff"), gyro=made.gyro, other_wrist=made.other_wrist
+    )
     return session, spans_of(made, "cigarette")

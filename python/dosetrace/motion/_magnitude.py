@@ -19,7 +19,7 @@ def magnitudes(accel: Reals) -> Floats:
     return np.asarray(sizes[(sizes > 0) & (sizes < np.inf)])
 
 
-def require_g(magnitude: float) -> None:
+def require_g(magnitude: float, name: str = "accel") -> None:
     if magnitude < 0.5:
         cause = "Gravity seems to have been removed, and posture with it; give the raw acceleration"
     elif 8 < magnitude < 13:
@@ -29,7 +29,7 @@ def require_g(magnitude: float) -> None:
     else:
         return
     raise InputError(
-        f"accel must be in g, but its usual magnitude is {magnitude:.3g}. {cause}. A gyroscope cannot stand in for it"
+        f"{name} must be in g, but its usual magnitude is {magnitude:.3g}. {cause}. A gyroscope cannot stand in for it"
     )
 
 

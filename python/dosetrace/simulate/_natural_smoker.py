@@ -16,6 +16,8 @@ STAY_LIMITS_S = (0.7, 11)
 # The wrist's usual roll at the lips, and the spread of each angle from one puff to the next.
 USUAL_ROLL_DEG = (20, 80)
 LIPS_REPEAT_DEG = (3, 6, 5, 18)
+# On its elbow, the forearm is steeper between puffs than at the lips.
+PROPPED_ELEVATION_DEG = (68, 84)
 # The shares of the puffs after which the hand may wait elsewhere, or the cigarette changes hands.
 ENDS_ELSEWHERE = 0.3
 CHANGES_HANDS = 0.13
@@ -28,6 +30,10 @@ class NaturalSmoker(Smoker):
         super().__init__(number, rng)
         own = np.random.default_rng([number, 2014, 2])
         self._poses["lips"][3] = own.uniform(*USUAL_ROLL_DEG)
+        self._poses["propped"][[1, 3]] = (
+            own.uniform(*PROPPED_ELEVATION_DEG),
+            own.uniform(*USUAL_ROLL_DEG),
+        )
         self._stay_s = USUAL_STAY_S[0] * own.lognormal(0, USUAL_STAY_S[1])
 
     def cigarette(self, until_s: float) -> list[Event]:

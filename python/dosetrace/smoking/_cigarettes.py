@@ -27,13 +27,19 @@ class _Run(NamedTuple):
         return _Run(self.start_s, puff.end_s, self.puffs + 1, puffing_s, self.evidence + evidence)
 
     def as_event(self) -> Event:
-        pausing_s = self.end_s - self.start_s - self.puffing_s
-        details = {
-            "puffs": self.puffs,
-            "mean_puff_s": self.puffing_s / self.puffs,
-            "mean_gap_s": pausing_s / (self.puffs - 1) if self.puffs > 1 else None,
-        }
-        return Event("cigarette", self.start_s, self.end_s, self.evidence, details)
+        return cigarette_of(*self)
+
+
+def cigarette_of(
+    start_s: float, end_s: float, puffs: int, puffing_s: float, evidence: float
+) -> Event:
+    pausing_s = end_s - start_s - puffing_s
+    details = {
+        "puffs": puffs,
+        "mean_puff_s": puffing_s / puffs,
+        "mean_gap_s": pausing_s / (puffs - 1) if puffs > 1 else None,
+    }
+    return Event("cigarette", start_s, end_s, evidence, details)
 
 
 class Grouper:

@@ -13,27 +13,35 @@ def detect(
     accel: ArrayLike,
     fs: float,
     *,
+    forearm: str = "auto",
+    other_wrist: ArrayLike | None = None,
     gyro: ArrayLike | None = None,
     model: Model | None = None,
     method: str | None = None,
     params: Params | None = None,
 ) -> Result:
-    """Find puffs and cigarettes in the motion of the smoking hand's wrist.
+    """Find puffs and cigarettes in the motion of one wrist or both.
 
     Parameters
     ----------
     accel : array_like, shape (n, 3)
-        In g, with gravity in it and x along the forearm, either way. NaN marks missing samples.
+        The smoking hand's wrist, in g and with gravity in it. NaN marks missing samples.
         Further sensors may follow in further columns, for a model that was trained on them.
     fs : float
         Its rate; at least 10 Hz.
+    forearm : {"auto", "x", "y"}, optional
+        The axis that runs along the forearm, in either direction. By default ``"chain"`` finds it
+        and names it in a note. The other methods then take x, with a note if it seems to be y.
+    other_wrist : array_like, shape (n, 3), optional
+        The same for the other hand, at the same moments. Most smokers change hands.
     gyro : array_like, shape (n, 3), optional
         In deg/s, at the same moments. Only a model's SVM reads it.
     model : Model, optional
         From `train`.
-    method : {"posture", "ensemble", "edges", "svm"}, optional
-        By default ``"posture"``, which needs no training, or ``"ensemble"`` if there is a model.
-        The last two are those of Raiff et al. (2014). ``"ensemble"`` and ``"svm"`` need a model.
+    method : {"chain", "posture", "ensemble", "edges", "svm"}, optional
+        By default ``"chain"``, which needs no training. A model of dosetrace 0.1, or `params` that
+        set those of ``"posture"``, keep ``"ensemble"`` with a model and ``"posture"`` without. The
+        last two are those of Raiff et al. (2014). ``"ensemble"`` and ``"svm"`` need a model.
     params : Params, optional
 
     Examples
@@ -43,4 +51,5 @@ def detect(
     >>> [round(each.start_s, -2) for each in dt.smoking.detect(made.accel, made.fs).cigarettes]
     [600.0, 2400.0]
     """
-    return collect(Monitor(fs, model=model, method=method, params=params), [(accel, gyro)])
+    monitor = Monitor(fs, forearm=forearm, model=model, method=method, params=params)
+    return collect(monitor, [(accel, gyro, other_wrist)])

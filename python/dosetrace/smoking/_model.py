@@ -10,14 +10,17 @@ from dosetrace._base.checks import choice, number, positive, whole_number
 from dosetrace._base.files import PathLike
 from dosetrace._base.npz import Arrays, Header, ModelFormat
 from dosetrace.errors import InputError
-from dosetrace.kernels._internal import FEATURES, NO_GESTURES
+from dosetrace.kernels._internal import FEATURES, NO_GESTURES, PUFF_FEATURES
 from dosetrace.smoking._correction import MIN_SPREAD, Correction
 from dosetrace.smoking._edges import EdgeSettings
+from dosetrace.smoking._params import Params
+from dosetrace.smoking._puff_score import MAX_CENTRES_PER_CLASS, PersonalScore
 from dosetrace.smoking._svm import MAX_PER_CLASS, Svm, SvmSettings
 
 FORMAT = ModelFormat("dosetrace.smoking.model", 1, "smoking.Model.save")
 MAX_SENSORS = 64
 SVM_ARRAYS = ("centre", "scale", "vectors", "weights")
+PERSONAL_ARRAYS = ("spreads", "centres", "weights")
 CORRECTION_ARRAYS = ("usual", "spread", "weights")
 
 
@@ -53,6 +56,7 @@ class Learned(NamedTuple):
     svm_threshold: float
     corrections: Mapping[str, Correction]  # by method
     agreement_doubt: float  # the penalty of an edge pair in a window that the SVM also accepts
+    personal: PersonalScore | None = None  # for "chain"; the models of 0.1 have none
 
     @property
     def reads_gyro(self) -> bool:
@@ -60,7 +64,7 @@ class Learned(NamedTuple):
 
 
 class Model:
-    """All four methods' settings, as `train` or `Model.load` gives them.
+    """All the methods' settings, as `train` or `Model.load` gives them.
 
     It holds for the sensors that it was trained on, worn as they were then.
 
@@ -82,7 +86,7 @@ class Model:
     def save(self, path: PathLike) -> None:
         """Write the model as npz, whole or not at all."""
         learned = self._learned
-        header = {
+        header: Header = {
             "accelerometers": learned.accelerometers,
             "gyroscopes": learned.gyroscopes,
             "edges": learned.edges._asdict(),
@@ -95,6 +99,9 @@ class Model:
         arrays = {f"svm_{name}": getattr(learned.svm, name) for name in SVM_ARRAYS}
         for method, each in learned.corrections.items():
             arrays |= {f"{method}_{name}": getattr(each, name) for name in CORRECTION_ARRAYS}
+        if learned.personal:
+            header["chain_features"] = PUFF_FEATURES
+            arrays |= {f"chain_{x}": getattr(learned.personal, x) for x in PERSONAL_ARRAYS}
         FORMAT.write(path, header, arrays)
 
     @classmethod
@@ -105,6 +112,13 @@ class Model:
             return cls(_learned(header, arrays), [*map(_trial, header["trials"])])
 
         return FORMAT.read(path, build)
+
+
+def default_method(params: Params, model: Model | None) -> str:
+    """Choose ``"chain"``, unless the parameters or the model are those of an earlier method."""
+    if params._sets_an_earlier_method or (model and not model._learned.personal):
+        return "ensemble" if model else "posture"
+    return "chain"
 
 
 def _trial(stored: Mapping[str, Any]) -> Trial:
@@ -128,6 +142,10 @@ def _require_shapes(learned: Learned) -> None:
     for correction in learned.corrections.values():
         wanted += [(x, (len(MIN_SPREAD),)) for x in (correction.usual, correction.spread)]
         wanted.append((correction.weights, (correction.weights.size,)))
+    if personal := learned.personal:
+        count = int(number("centres", personal.weights.size, 1, 2 * MAX_CENTRES_PER_CLASS))
+        wanted += [(personal.weights, (count,)), (personal.spreads, (len(PUFF_FEATURES),))]
+        wanted.append((personal.centres, (count, len(PUFF_FEATURES))))
     for array, shape in wanted:
         if array.shape != shape:
             raise InputError(f"it has an array of shape {array.shape} in place of {shape}")
@@ -152,10 +170,20 @@ def _learned(header: Header, arrays: Arrays) -> Learned:
             for method in ("posture", "ensemble")
         },
         number("agreement_doubt", header["agreement_doubt"]),
+        _personal(header, arrays) if "chain_features" in header else None,
     )
     _require_shapes(learned)
     _require_consistent(learned)
     return learned
+
+
+def _personal(header: Header, arrays: Arrays) -> PersonalScore:
+    if header["chain_features"] != list(PUFF_FEATURES):
+        raise InputError("its features are not those of this dosetrace")
+    personal = PersonalScore(*(arrays[f"chain_{name}"] for name in PERSONAL_ARRAYS))
+    number("a spread", personal.spreads.min(), 1e-6)
+    number("a weight", np.abs(personal.weights).max(), 0, 1e6)
+    return personal
 
 
 def _require_consistent(learned: Learned) -> None:

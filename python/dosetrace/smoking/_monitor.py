@@ -1,33 +1,33 @@
 """Detection in a recording that arrives in chunks."""
 
-import math
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dosetrace._base.checks import Floats, Reals, blocks, choice, number, params_or_defaults
+from dosetrace._base.checks import blocks, choice, number, params_or_defaults
 from dosetrace.errors import InputError
 from dosetrace.events import Event
-from dosetrace.motion._internal import (
-    Tilt,
-    UnitCheck,
-    Wear,
-    WristMonitor,
-    require_g,
-)
-from dosetrace.smoking._cigarettes import Grouper
-from dosetrace.smoking._methods import Edges, Ensemble, Method, Posture, Windows
-from dosetrace.smoking._model import Learned, Model
-from dosetrace.smoking._params import METHODS, TRAINED_METHODS, Params
+from dosetrace.kernels._internal import Forearm, Trees
+from dosetrace.motion._internal import Tilt, UnitCheck, Wear, WristMonitor, require_g
+from dosetrace.smoking._forearm import FOREARMS
+from dosetrace.smoking._model import Model, default_method
+from dosetrace.smoking._params import METHODS, Params
+from dosetrace.smoking._pipelines import ChainPipeline, Pipeline, PuffCountPipeline
+from dosetrace.smoking._puff_score import shipped_trees
 from dosetrace.smoking._result import Result
-from dosetrace.smoking._sessions import RATES_HZ, both_sensors, side_by_side
+from dosetrace.smoking._sessions import RATES_HZ, both_sensors, second_wrist
 
 # The shortest usable stretch holds a puff with some rest on each side.
 NEEDED_S = 8.0
 GAP_S = 1.0
 # A posture cannot be read from a sensor whose magnitude at rest lies outside this.
 RESTING_G = (0.8, 1.25)
+
+
+def _wear_of(fs: float, wrists: int) -> Wear:
+    return Wear(fs, wrists, gap_s=GAP_S, needed_s=NEEDED_S, resting_g=RESTING_G)
 
 
 class Monitor(WristMonitor[Result]):
@@ -39,7 +39,7 @@ class Monitor(WristMonitor[Result]):
 
     Parameters
     ----------
-    fs, model, method, params
+    fs, forearm, model, method, params
         As for `detect`.
     on_first_puff : callable, optional
         Is given each puff that follows no other within ``max_gap_s``, from within `push`. This
@@ -62,10 +62,12 @@ class Monitor(WristMonitor[Result]):
         self,
         fs: float,
         *,
+        forearm: str = "auto",
         model: Model | None = None,
         method: str | None = None,
         params: Params | None = None,
         on_first_puff: Callable[[Event], object] | None = None,
+        _trees: Trees | None = None,
     ) -> None:
         if model is not None and not isinstance(model, Model):
             raise InputError(
@@ -74,74 +76,71 @@ class Monitor(WristMonitor[Result]):
         if on_first_puff is not None and not callable(on_first_puff):
             raise InputError(f"on_first_puff must be callable; received {on_first_puff!r}")
         fs, params = number("fs (Hz)", fs, *RATES_HZ), params_or_defaults(params, Params)
-        default = TRAINED_METHODS[0] if model else METHODS[0]
-        method = default if method is None else choice("method", method, METHODS)
-        wear = Wear(fs, 1, gap_s=GAP_S, needed_s=NEEDED_S, resting_g=RESTING_G)
-        super().__init__(method, params, UnitCheck(fs, require_g), wear, Tilt(fs, 1))
-        learned = model._learned if model else None
-        self._accelerometers, self._gyroscopes = _sensors_read(method, learned)
-        self._sensors = self._accelerometers + self._gyroscopes
-        self._finder = _puff_finder(method, fs, 3 * self._sensors, learned, params)
-        if method in ("edges", "svm"):
-            self._grouper = Grouper(params.paper_min_puffs, params.paper_max_gap_s, None)
-        else:
-            self._grouper = Grouper(params.min_puffs, params.max_gap_s, params.min_evidence)
-        # Wear time follows the first accelerometer, and a gap in one of these is unobserved too.
-        self._needed = _sensors_needed(method, learned)
+        method = default_method(params, model) if method is None else method
+        unit, tilt = UnitCheck(fs, require_g), Tilt(fs, 1)
+        super().__init__(choice("method", method, METHODS), params, unit, _wear_of(fs, 1), tilt)
+        self._fs, self._forearm = fs, choice("forearm", forearm, FOREARMS)
+        self._learned, self._trees = model._learned if model else None, _trees or shipped_trees()
+        self._wrists, self._pipeline = 1, self._pipeline_for(1)
+        self._other_unit = UnitCheck(fs, partial(require_g, name="other_wrist"))
         self._on_first_puff = on_first_puff
         self._unreturned: list[Event] = []
 
-    def push(self, accel: ArrayLike, gyro: ArrayLike | None = None) -> list[Event]:
+    def push(
+        self, accel: ArrayLike, gyro: ArrayLike | None = None, other_wrist: ArrayLike | None = None
+    ) -> list[Event]:
         """Take the next rows, and return the events that are now sure."""
-        sensors, events = self._select(*both_sensors(accel, gyro)), []
+        first, rotation = both_sensors(accel, gyro)
+        other, events = second_wrist(other_wrist, len(first)), []
+        sensors = self._pipeline.select(first, rotation, other)
         with self._lock:
+            if len(first):
+                self._expect_wrists(1 if other is None else 2)
+            if other is not None:
+                self._other_unit.push(other)
             self._inspect(sensors[0])
             for parts in zip(*map(blocks, sensors), strict=True):
-                # The gesture finder behind "posture" leaves out faulty samples by itself.
-                rows = parts[0] if self._method == "posture" else side_by_side(parts)
-                self._track_wear(self._as_worn(rows))
-                events += self._grouper.push(self._finder.push(rows), self._finder.settled_s)
+                worn, found = self._pipeline.push(parts)
+                self._track_wear(worn)
+                events += found
         return self._announce(events)
 
     def flush(self) -> list[Event]:
         """End the stream, and return its last events."""
-        events = self._grouper.push(self._finder.flush(), math.inf) if self._end() else []
-        return self._announce(events)
+        if not self._end():
+            return self._announce([])
+        self._other_unit.push(np.empty((0, 3)), last=True)
+        return self._announce(self._pipeline.flush())
 
     def _result(self, events: list[Event]) -> Result:
+        self._tilt.forearm_axis = int(self._pipeline.forearm() == Forearm.y)
         return Result(
             events,
             self.usable_s,
             self.time_s,
             self._unobserved,
             self._method,
-            self._wear_notes(),
+            self._wear_notes() + (self._pipeline.notes() if self.usable_s else []),
             self._tilt,
             params=self._params,
         )
 
-    def _select(self, accel: Reals, gyro: Reals | None) -> list[Reals]:
-        if self._sensors == 1:
-            return [accel[:, :3]]
-        if accel.shape[1] != 3 * self._accelerometers:
-            raise InputError(
-                f"accel must have {3 * self._accelerometers} columns, as in the model's training; "
-                f"received {accel.shape[1]}"
-            )
-        if not self._gyroscopes:
-            return [accel]
-        if gyro is None or gyro.shape[1] != 3 * self._gyroscopes:
-            raise InputError(
-                f"the model's SVM reads a gyro of {3 * self._gyroscopes} columns, and received "
-                f"{'none' if gyro is None else gyro.shape[1]}; method='posture' needs none"
-            )
-        return [accel, gyro]
+    def _pipeline_for(self, wrists: int) -> Pipeline:
+        fs, forearm, learned, params = self._fs, self._forearm, self._learned, self._params
+        if self._method == "chain":
+            return ChainPipeline(fs, wrists, forearm, self._trees, learned, params)
+        return PuffCountPipeline(self._method, fs, forearm, learned, params)
 
-    def _as_worn(self, rows: Floats) -> Floats:
-        if self._sensors == 1:
-            return rows
-        lacking = np.isnan(rows.reshape(len(rows), -1, 3)[:, self._needed]).any(axis=(1, 2))
-        return np.where(np.reshape(lacking, (-1, 1)), np.nan, rows[:, :3])
+    def _expect_wrists(self, wrists: int) -> None:
+        """Let the first rows decide how many wrists there are."""
+        if wrists == self._wrists:
+            return
+        if self.time_s:
+            raise InputError(
+                "other_wrist must come with every push or with none; push NaN for a gap"
+            )
+        self._wrists, self._pipeline = wrists, self._pipeline_for(wrists)
+        self._wear = _wear_of(self._fs, wrists)
 
     def _announce(self, events: list[Event]) -> list[Event]:
         self._unreturned += events
@@ -150,30 +149,3 @@ class Monitor(WristMonitor[Result]):
                 self._on_first_puff(event)
         events, self._unreturned = self._unreturned, []
         return events
-
-
-def _sensors_read(name: str, learned: Learned | None) -> tuple[int, int]:
-    if not learned or name == "posture":
-        return 1, 0
-    reads_gyro = name != "edges" and learned.reads_gyro
-    return learned.accelerometers, learned.gyroscopes if reads_gyro else 0
-
-
-def _sensors_needed(name: str, learned: Learned | None) -> list[int]:
-    if learned and name == "svm":
-        return list(learned.svm.settings.sensors)
-    return [learned.edges.channel // 3] if learned and name == "edges" else []
-
-
-def _puff_finder(
-    name: str, fs: float, columns: int, learned: Learned | None, params: Params
-) -> Method:
-    if name == "posture":
-        return Posture(fs, columns, learned, params)
-    if name == "edges":
-        return Edges(fs, learned, params)
-    if learned is None:
-        raise InputError(f"method {name!r} needs a model; see dosetrace.smoking.train")
-    return (
-        Windows(fs, columns, learned) if name == "svm" else Ensemble(fs, columns, learned, params)
-    )

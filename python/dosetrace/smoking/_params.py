@@ -1,25 +1,37 @@
 """The detector's parameters."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 from dosetrace._base.checks import number, positive, whole_number
 
-METHODS = ("posture", "ensemble", "edges", "svm")
-TRAINED_METHODS = ("ensemble", "svm")  # which need a model; the first is the default with one
+METHODS = ("chain", "posture", "ensemble", "edges", "svm")
+TRAINED_METHODS = ("ensemble", "svm")  # which need a model
+
+
+# A default is marked by its type, so that setting a parameter counts even if the value is the same.
+class _DefaultFloat(float):
+    pass
+
+
+class _DefaultInt(int):
+    pass
 
 
 @dataclass(frozen=True, kw_only=True)
 class Params:
     """Parameters of `detect`. The paper is Raiff et al. (2014), doi:10.3390/electronics3010087.
 
+    Setting any but `sensitivity` selects ``"posture"``, or ``"ensemble"`` with a model, unless a
+    method is named.
+
     Attributes
     ----------
     max_doubt : float
-        A hand-to-mouth gesture is a puff if its penalty is below this. Raise it to find more.
+        For ``"posture"`` and ``"ensemble"``, a gesture is a puff if its penalty is below this.
     min_puffs : int
         A cigarette has at least so many. The paper's smokers took 4-21.
     min_evidence : float
-        And they add up to this, each by how far its penalty is under `max_doubt`.
+        For those two methods they add up to this, each by how far it is under `max_doubt`.
     max_gap_s : float
         A longer pause ends it, and the next puff is a first puff. Of the real gaps of Tang et al.
         (2014), about 98 % are shorter.
@@ -29,17 +41,20 @@ class Params:
         Without a model, ``"edges"`` looks for slopes of x beyond this. The paper gives no figure.
     edge_min_s, edge_max_s : float
         The limits of a puff's length for ``"edges"``, from the paper's section 3.4.
+    sensitivity : float
+        For ``"chain"``, from 0.25 to 4. Higher finds more, true and false.
     """
 
-    max_doubt: float = 1.0
-    min_puffs: int = 4
-    min_evidence: float = 1.3
-    max_gap_s: float = 240.0
-    paper_min_puffs: int = 2
-    paper_max_gap_s: float = 600.0
-    edge_g_per_s: float = 0.4
-    edge_min_s: float = 2.0
-    edge_max_s: float = 8.0
+    max_doubt: float = _DefaultFloat(1.0)
+    min_puffs: int = _DefaultInt(4)
+    min_evidence: float = _DefaultFloat(1.3)
+    max_gap_s: float = _DefaultFloat(240.0)
+    paper_min_puffs: int = _DefaultInt(2)
+    paper_max_gap_s: float = _DefaultFloat(600.0)
+    edge_g_per_s: float = _DefaultFloat(0.4)
+    edge_min_s: float = _DefaultFloat(2.0)
+    edge_max_s: float = _DefaultFloat(8.0)
+    sensitivity: float = _DefaultFloat(1.0)
 
     def __post_init__(self) -> None:
         for name in ("max_doubt", "max_gap_s", "paper_max_gap_s", "edge_g_per_s"):
@@ -48,3 +63,13 @@ class Params:
             whole_number(name, getattr(self, name), 1)
         number("min_evidence", self.min_evidence, 0)
         number("edge_max_s", self.edge_max_s, number("edge_min_s", self.edge_min_s, 0), 600)
+        number("sensitivity", self.sensitivity, 0.25, 4)
+
+    @property
+    def _sets_an_earlier_method(self) -> bool:
+        """Whether it sets what only the methods before ``"chain"`` had, and nothing newer."""
+        is_set = {
+            x.name: not isinstance(getattr(self, x.name), _DefaultFloat | _DefaultInt)
+            for x in fields(self)
+        }
+        return not is_set.pop("sensitivity") and any(is_set.values())

@@ -1,14 +1,16 @@
 """Recordings with their puffs marked, and their division into folds."""
 
 from collections.abc import Iterable, Sequence
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dosetrace._base.checks import Floats, Reals, Span, number, sensor_rows, spans
+from dosetrace._base.checks import Floats, Reals, Span, choice, number, sensor_rows, spans
 from dosetrace.errors import InputError
 from dosetrace.motion._internal import UnitCheck, require_g
+from dosetrace.smoking._forearm import FOREARMS, with_x_and_y_swapped
 
 RATES_HZ = (10, 10_000)
 # No sensor reads this much, in g or in deg/s.
@@ -24,15 +26,38 @@ class Session:
         As for `detect`, with the smoking hand's wrist first.
     puffs_s : iterable of (start_s, end_s)
         Each from when the hand leaves its rest until it is back.
+    forearm : {"auto", "x", "y"}, optional
+        As for `detect`. With ``"y"``, the session holds its arrays with x and y swapped.
+    other_wrist : array_like, shape (n, 3), optional
+        As for `detect`. The puffs of both hands are then marked, without saying which hand.
     """
 
     def __init__(
-        self, accel: ArrayLike, fs: float, puffs_s: Iterable[Span], *, gyro: ArrayLike | None = None
+        self,
+        accel: ArrayLike,
+        fs: float,
+        puffs_s: Iterable[Span],
+        *,
+        gyro: ArrayLike | None = None,
+        forearm: str = "auto",
+        other_wrist: ArrayLike | None = None,
     ) -> None:
         self.accel, self.gyro = both_sensors(accel, gyro)
+        self.other_wrist = second_wrist(other_wrist, len(self.accel))
+        self._forearm = "auto" if choice("forearm", forearm, FOREARMS) == "auto" else "x"
+        if forearm == "y":
+            self.accel = with_x_and_y_swapped(self.accel)
+            self.gyro, self.other_wrist = (
+                None if x is None else with_x_and_y_swapped(x)
+                for x in (self.gyro, self.other_wrist)
+            )
         self.fs = number("fs (Hz)", fs, *RATES_HZ)
         self.puffs_s = sorted(spans("puffs_s", puffs_s, len(self.accel) / self.fs + 1))
         UnitCheck(self.fs, require_g).push(self.accel, last=True)
+        if self.other_wrist is not None:
+            UnitCheck(self.fs, partial(require_g, name="other_wrist")).push(
+                self.other_wrist, last=True
+            )
         for first, second in pairwise(self.puffs_s):
             if second[0] < first[1]:
                 raise InputError(f"puffs_s must not overlap; received {first} and {second}")
@@ -40,6 +65,11 @@ class Session:
     @property
     def _sensors(self) -> tuple[int, int]:
         return self.accel.shape[1] // 3, 0 if self.gyro is None else self.gyro.shape[1] // 3
+
+    @property
+    def _wrists(self) -> list[Reals]:
+        first = self.accel[:, :3]
+        return [first] if self.other_wrist is None else [first, self.other_wrist]
 
     def _rows(self) -> Floats:
         return side_by_side([self.accel] if self.gyro is None else [self.accel, self.gyro])
@@ -51,8 +81,10 @@ class Session:
         edges = [0, *between, len(self.accel)]
         rows, by_s = slice(edges[first], edges[stop]), edges[first] / self.fs
         own_s = [(max(a - by_s, 0), b - by_s) for a, b in puffs_s[first:stop]]
-        gyro = None if self.gyro is None else self.gyro[rows]
-        return Session(self.accel[rows], self.fs, own_s, gyro=gyro)
+        gyro, other = (None if x is None else x[rows] for x in (self.gyro, self.other_wrist))
+        return Session(
+            self.accel[rows], self.fs, own_s, gyro=gyro, forearm=self._forearm, other_wrist=other
+        )
 
 
 def both_sensors(accel: ArrayLike, gyro: ArrayLike | None) -> tuple[Reals, Reals | None]:
@@ -62,6 +94,18 @@ def both_sensors(accel: ArrayLike, gyro: ArrayLike | None) -> tuple[Reals, Reals
             f"gyro must have a row for each of accel's {len(first)}; received {len(second)}"
         )
     return first, second
+
+
+def second_wrist(other_wrist: ArrayLike | None, count: int) -> Reals | None:
+    if other_wrist is None:
+        return None
+    rows = sensor_rows("other_wrist", other_wrist)
+    if rows.shape != (count, 3):
+        raise InputError(
+            f"other_wrist must have shape ({count}, 3), at the same moments as accel and with NaN "
+            f"where it has no samples; received {rows.shape}"
+        )
+    return rows
 
 
 def side_by_side(sensors: Sequence[Reals]) -> Floats:

@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from functools import partial
 
 import numpy as np
 
 from dosetrace._base.checks import Flags, Floats, Records, Span, listed, packed, whole_number
+from dosetrace._base.monitor import collect
 from dosetrace._base.series import section
 from dosetrace.errors import InputError
 from dosetrace.evaluate import Score
@@ -21,8 +21,11 @@ from dosetrace.smoking._correction import (
 )
 from dosetrace.smoking._detect import detect
 from dosetrace.smoking._edges import EdgeSettings
+from dosetrace.smoking._labelling import fit_personal_score
 from dosetrace.smoking._model import MAX_SENSORS, Learned, Model
+from dosetrace.smoking._monitor import Monitor
 from dosetrace.smoking._params import METHODS, Params
+from dosetrace.smoking._puff_score import shipped_trees
 from dosetrace.smoking._search import Piece, SvmChoice, fit_svm, search_edges, search_svm
 from dosetrace.smoking._sessions import Session, into_folds
 
@@ -33,7 +36,7 @@ Sessions = Session | Iterable[Session]
 
 
 def train(sessions: Sessions, *, params: Params | None = None) -> Model:
-    """Fit all four methods to one person's marked sessions, or to a group's.
+    """Fit all the methods to one person's marked sessions, or to a group's.
 
     The sensors, features and thresholds of the paper's methods come from a ROC search, in three
     folds of the sessions. Report accuracy from `score` on other sessions, or from `cross_validate`.
@@ -67,6 +70,7 @@ def train(sessions: Sessions, *, params: Params | None = None) -> Model:
     corrections = _corrections(pieces, edges, choice, params)
     learned = Learned(*known[0]._sensors, edges, svm, threshold, corrections, math.inf)
     learned = learned._replace(agreement_doubt=_agreement_penalty(pieces, learned, choice, params))
+    learned = learned._replace(personal=fit_personal_score(known, shipped_trees()))
     return Model(learned, edge_trials + svm_trials)
 
 
@@ -81,9 +85,11 @@ def score(
 
     Two match if the middle of the shorter lies in the longer.
     """
-    total, find = Score(), partial(detect, model=model, method=method, params=params)
+    total = Score()
     for each in _sessions(sessions, 0):
-        found = find(each.accel, each.fs, gyro=each.gyro)
+        monitor = Monitor(each.fs, forearm=each._forearm, model=model, method=method, params=params)
+        other_wrist = each.other_wrist if monitor._method == "chain" else None
+        found = collect(monitor, [(each.accel, each.gyro, other_wrist)], traces=False)
         total += match_spans([(puff.start_s, puff.end_s) for puff in found.puffs], each.puffs_s)
     return total
 
@@ -93,7 +99,7 @@ def cross_validate(
 ) -> dict[str, Score]:
     """Score each method on each fold, after a whole `train` on the others.
 
-    The folds are stretches of time with equally many puffs. The result has the four methods'
+    The folds are stretches of time with equally many puffs. The result has each method's
     pooled scores, and that of the default without a model as ``"untrained"``.
     """
     count = whole_number("folds", folds, 2)
@@ -104,7 +110,9 @@ def cross_validate(
         model = train(rest, params=params)
         scores["untrained"] += score(tested, params=params)
         for method in METHODS:
-            scores[method] += score(tested, model=model, method=method, params=params)
+            # Where the marks taught "chain" nothing, it is the untrained one.
+            own = None if method == "chain" and not model._learned.personal else model
+            scores[method] += score(tested, model=own, method=method, params=params)
     return scores
 
 

@@ -1,0 +1,25 @@
+"""Rebuild python/dosetrace/smoking/puff_score.json from a folder of the public recordings."""
+
+import argparse
+from pathlib import Path
+
+from dosetrace import InputError
+from dosetrace._validation._puff_score_fit import write_shipped
+
+SOURCE = Path(__file__).resolve().parents[1] / "python/dosetrace/smoking/puff_score.json"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("data", type=Path, help="holds tang-real, nurses, wisdm, m202a and tang")
+    parser.add_argument("-o", "--output", type=Path, default=SOURCE)
+    given = parser.parse_args()
+    try:
+        write_shipped(given.data, given.output)
+    except InputError as error:
+        parser.exit(1, f"error: {error}\n")
+    print(f"Wrote {given.output}.")
+
+
+if __name__ == "__main__":
+    main()
