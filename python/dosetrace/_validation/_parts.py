@@ -40,7 +40,11 @@ PARTS = {
     ),
     "smoking": Part(_smoking_tables.tables, [sets.TANG, sets.M202A, sets.WISDM], simulates=True),
     "dtw": Part(_dtw.tables, [sets.UCR]),
-    "pills": Part(_pill_tables.tables, [sets.PAAL, sets.ACTRECTUT], simulates=True),
+    "pills": Part(
+        _pill_tables.tables,
+        [sets.PAAL, sets.ACTRECTUT, sets.TANG_REAL, sets.NURSES],
+        simulates=True,
+    ),
 }
 
 

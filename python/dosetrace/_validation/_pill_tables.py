@@ -9,16 +9,19 @@ from numpy.typing import ArrayLike
 
 from dosetrace import pills, simulate
 from dosetrace._base.checks import Floats
+from dosetrace._validation import _pill_puffs as puffs
 from dosetrace._validation import _pill_trials as trials
 from dosetrace._validation._figures import Data, Figures, fixed, in_percent, people
 from dosetrace._validation._loading import naming_file
-from dosetrace._validation._sets import ACTRECTUT, PAAL
+from dosetrace._validation._sets import ACTRECTUT, NURSES, PAAL, TANG_REAL
+from dosetrace._validation._wrist_recordings import nurses, smokers
 from dosetrace.evaluate import Score
 from dosetrace.report._internal import Cell
 
 SEED = 2014
 DRAWS = 20
 PEOPLE = 20
+MISFIT_ALONE = pills.Params(max_misfit=0.25)
 METHODS = {"default": "Default", "paper": "Paper's method"}
 OTHER_GESTURES = {
     "blow_nose": "Blowing the nose",
@@ -37,6 +40,10 @@ def tables(data: Path, simulated: bool) -> Iterator[Figures]:
         yield _gestures(data)
     if ACTRECTUT.files(data):
         yield _drinks(data)
+    if TANG_REAL.files(data) and NURSES.files(data):
+        yield _puffs(data)
+    if ACTRECTUT.files(data) and NURSES.files(data):
+        yield _routines(data)
     if simulated:
         yield _classifying()
         yield _spotting()
@@ -88,6 +95,66 @@ def _drinks(data: Path) -> Figures:
         "the others looked for."
     )
     return Data.REAL.table("drinks", "Drinks spotted", headings, rows, caption)
+
+
+def _puffs(data: Path) -> Figures:
+    shifts, everyone = nurses(data), smokers(data)
+    learned, plain = [], []
+    for name, background in puffs.backgrounds_without_each(shifts, everyone):
+        models = [(smoker, puffs.enrolled(smoker, background)) for smoker in everyone]
+        learned.append([puffs.outcome(*each, shifts[name]) for each in models])
+        plain.append([puffs.outcome(*each, shifts[name], MISFIT_ALONE) for each in models])
+    lengths = [sum(map(len, own)) for own in shifts.values()]
+    each, misfit_alone = (np.average(x, axis=0, weights=lengths) for x in (learned, plain))
+    rows = [_puff_row(x.name, own[None]) for x, own in zip(everyone, each, strict=True)]
+    rows += [_puff_row("All", each), [*_puff_row("All, max_misfit=0.25", misfit_alone)[:-1], ""]]
+    headings = {
+        "smoker": "Smoker",
+        "puffs": "Puffs",
+        "found_percent": "Found, %",
+        "found_alone_percent": "Alone, %",
+        "false_recorded": "False in 16 h, as recorded",
+        "false_matched": "With z matched",
+        "false_doses_matched": "As doses",
+        "expected": "Expected",
+    }
+    caption = (
+        f"The second to sixth puff of the main wrist of {people(len(everyone))} are enrolled, and "
+        "that wrist's other puffs looked for, in the session and each in a clip alone. False pills "
+        f"are counted in the working days of {people(len(shifts))}, each left out of the "
+        "background. As recorded, their z is opposite to the smokers'."
+    )
+    return Data.REAL.table("puffs", "Natural gestures spotted", headings, rows, caption)
+
+
+def _puff_row(name: str, outcomes: Floats) -> list[Cell]:
+    count, found, alone = outcomes[:, :3].sum(axis=0)
+    rates = (fixed(rate, 1) for rate in outcomes[:, 3:].mean(axis=0))
+    return [name, round(count), in_percent(found / count), in_percent(alone / count), *rates]
+
+
+def _routines(data: Path) -> Figures:
+    rng, rows = np.random.default_rng(SEED), []
+    shifts = [own[0] for own in nurses(data).values()]
+    for path in ACTRECTUT.files(data):
+        subject = int(path.stem[-1])
+        accel, drinks_s = trials.actrectut(data, subject)
+        with naming_file(path):
+            outcomes = [trials.drinks_in_routines(accel, drinks_s, each, rng) for each in shifts]
+        score = sum((each.score for each in outcomes), Score())
+        cells: list[Cell] = [f"Subject {subject}", sum(each.shared for each in outcomes)]
+        rows.append([*cells, fixed(score.f1, 3), sum(each.shared_by_chance for each in outcomes)])
+    headings = {
+        "subject": "Drinks of",
+        "shared": "A shared gesture found",
+        "f1": "Event F1",
+        "by_chance": "One found without drinks",
+    }
+    caption = (
+        f"ActRecTut's drinks are spliced into an hour of work of each of {people(len(shifts))}. "
+        "Five are marked with 5-60 s of that work on each side, and the others looked for."
+    )
+    return Data.SEMI_SYNTHETIC.table("routines", "Whole routines marked", headings, rows, caption)
 
 
 def _classifying() -> Figures:

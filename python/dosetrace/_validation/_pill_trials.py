@@ -2,12 +2,14 @@
 
 from collections.abc import Iterable, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from dosetrace import pills, simulate
 from dosetrace._base.checks import Floats, Indices, Span
+from dosetrace._base.warn import collecting
 from dosetrace._validation._events import middles_s, spans_of
 from dosetrace._validation._loading import acceleration_by_key, expect, matlab_array
 from dosetrace._validation._sets import ACTRECTUT, PAAL
@@ -75,6 +77,31 @@ def drinks_after_enrolling(accel: Floats, drinks_s: Floats, chosen: Indices) -> 
     model = pills.enrol(accel, ACTRECTUT_HZ, enrolled_s)
     found = pills.detect(accel, ACTRECTUT_HZ, model=model)
     return spotting_score(found.events, others_s, enrolled_s)
+
+
+class Routines(NamedTuple):
+    shared: bool
+    shared_by_chance: bool  # by the same marks, without the drinks
+    score: Score
+
+
+def drinks_in_routines(
+    accel: Floats, drinks_s: Floats, shift: Floats, rng: np.random.Generator
+) -> Routines:
+    """Splice ten drinks into an hour of work at the same rate, and mark five of them widely."""
+    work = shift[: 3600 * ACTRECTUT_HZ]
+    spliced, places_s = work.copy(), []
+    for index, span_s in enumerate(drinks_s[-2 * ENROLLED :]):
+        drink = accel[slice(*np.rint(span_s * ACTRECTUT_HZ).astype(int))]
+        start_s = 200 + 340 * index
+        spliced[start_s * ACTRECTUT_HZ :][: len(drink)] = drink
+        places_s.append((start_s, start_s + len(drink) / ACTRECTUT_HZ))
+    marks_s = (places_s[:ENROLLED] + rng.uniform(5, 60, (ENROLLED, 2)) * [-1, 1]).tolist()
+    with collecting():
+        model, without = (pills.enrol(each, ACTRECTUT_HZ, marks_s) for each in (spliced, work))
+    events = pills.detect(spliced, ACTRECTUT_HZ, model=model).events
+    score = spotting_score(events, places_s[ENROLLED:], places_s[:ENROLLED])
+    return Routines(model.enrolment_.consistent, without.enrolment_.consistent, score)
 
 
 def pills_s(made: simulate.Wrists) -> list[Span]:

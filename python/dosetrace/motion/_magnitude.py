@@ -29,7 +29,8 @@ def require_g(magnitude: float) -> None:
     else:
         return
     raise InputError(
-        f"accel must be in g, but its usual magnitude is {magnitude:.3g}. {cause}. A gyroscope cannot stand in for it"
+        f"accel must be in g, but its usual magnitude is {magnitude:.3g}. {cause}. A gyroscope "
+        "cannot stand in for it"
     )
 
 

@@ -131,8 +131,9 @@ class Wear:
         """Say how much time was unusable, and name each fault. `axes` names the columns."""
         notes = coverage_notes(self.usable_s, self.time_s)
         for cause in FAULTS:
-            if rows := self._rows_by_cause[cause]:
-                notes.append(f"For {rows / self._fs:,.0f} s {cause.reason(axes)}.")
+            lost_s = self._rows_by_cause[cause] / self._fs
+            if lost_s > min(STUCK_S - 1, NOTED_SHARE * self.time_s):
+                notes.append(f"For {lost_s:,.0f} s {cause.reason(axes)}.")
         return notes
 
     def _add(self, ticks: Records) -> None:

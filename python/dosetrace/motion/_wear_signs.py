@@ -5,17 +5,17 @@ from functools import reduce
 
 import numpy as np
 
-from dosetrace._base.checks import Flags, Floats, Records
+from dosetrace._base.checks import Flags, Floats, Indices, Records
 
 EPOCH_TICKS = 10
 # A wrist has moved if its posture differs by this (5 degrees) from an epoch before, or its samples
-# spread by `SHAKEN_G`. In 169 h of nurses' work, neither fails to happen for 10 minutes.
+# spread by `SHAKEN_G`. In 169 h of nurses' work, 10 minutes pass without either only once.
 MOVED_G = 0.08
 SHAKEN_G = 0.1
 CONSTANT_G = 1e-9
 # Gravity gives the mean of a tick about this magnitude, and about the direction of the last one.
-GRAVITY_G = (0.6, 1.7)
-MIN_PRODUCT_G2 = 0.25
+GRAVITY_G = (0.5, 2.0)
+MIN_PRODUCT_G2 = 0.1
 REST_SHARE = 0.05  # a sensor is at rest while its spread is under this share of its magnitude
 
 
@@ -64,7 +64,7 @@ class WearSigns:
         return signs
 
 
-def _epoch_spreads(at: np.ndarray, counts: Floats, means: Floats, squares: Floats) -> Floats:
+def _epoch_spreads(at: Indices, counts: Floats, means: Floats, squares: Floats) -> Floats:
     """Give the largest standard deviation of an axis in the epochs of some ticks."""
     index = at - at % EPOCH_TICKS + np.arange(EPOCH_TICKS)[:, None]
     exists, index = index < len(counts), np.minimum(index, len(counts) - 1)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dosetrace._base.checks import Floats, Indices
+from dosetrace._base.checks import Flags, Floats, Indices
 from dosetrace.pills._bins import Binned
 
 ORDERS = np.array([*permutations(range(3))])
@@ -17,7 +17,7 @@ class Turns(NamedTuple):
     columns: Indices
     signs: Floats
 
-    def take(self, which: Indices | np.ndarray) -> "Turns":
+    def take(self, which: Indices | Flags) -> "Turns":
         return Turns(self.columns[which], self.signs[which])
 
     def of_postures(self, postures: Floats) -> Floats:

@@ -46,7 +46,7 @@ def nearest_length_s(duration_s: float) -> float:
     return min(LENGTHS_S, key=lambda length_s: abs(np.log(length_s / duration_s)))
 
 
-def save(background: Background, path: PathLike) -> None:
+def save_background(background: Background, path: PathLike) -> None:
     arrays = {
         f"{name}_{length_s:g}": values.astype(np.float32 if name == "shares" else np.float16)
         for length_s, mixture in background.items()

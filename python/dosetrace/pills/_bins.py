@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dosetrace._base.checks import Floats, Indices
+from dosetrace._base.checks import Flags, Floats, Indices
 from dosetrace.motion._internal import Decimator
 
 WORKING_HZ = 10.0
@@ -20,7 +20,7 @@ class Binned(NamedTuple):
     postures: Floats  # in g; three columns for each wrist
     steps: Floats  # the change from sample to sample at `WORKING_HZ`, in g; one for each wrist
 
-    def take(self, which: Indices | np.ndarray) -> "Binned":
+    def take(self, which: Indices | Flags) -> "Binned":
         return Binned(self.postures[which], self.steps[which])
 
     def wrist(self, index: int) -> "Binned":

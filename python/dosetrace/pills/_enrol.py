@@ -24,7 +24,8 @@ if TYPE_CHECKING:
 
 MAX_MISSING = 0.3
 # The unmarked time that is learned from: pieces spread evenly over a longer recording.
-PIECE_S, MAX_PIECES = 600.0, 24
+PIECE_S, MAX_PIECES = 600.0, 96
+MAX_SEARCHED = 24  # of those pieces, for what the routines share
 # Long marks are the gesture itself if they fit one another this well as wholes.
 MAX_WHOLE_MISFIT = 0.1
 
@@ -92,7 +93,7 @@ def enrol_marks(
     templates = Templates(model, fs, Params(), max_duration_s=np.inf)
     unmarked = [in_g(each, templates) for each in _unmarked(rows, fs, pills_s)]
     unmarked = [x for x in (at_working_rate(each, fs) for each in unmarked) if len(x)]
-    shared: bool = True
+    shared = True
     if _are_routines(templates, pills_s):
         gestures_s = _gestures_in(rows, fs, pills_s, unmarked, templates)
         shared = bool(gestures_s)
@@ -178,9 +179,8 @@ def _gestures_in(
     rows: Reals, fs: float, routines_s: list[Span], unmarked: list[Floats], templates: Templates
 ) -> list[Span]:
     routines = [at_working_rate(in_g(each, templates), fs) for each in _cut(rows, fs, routines_s)]
-    found = shared_gesture(routines, np.concatenate([routines[0][:0], *unmarked])) or []
+    elsewhere = np.concatenate([routines[0][:0], *unmarked[:: 1 + len(unmarked) // MAX_SEARCHED]])
     return [
-        (start_s + span[0] / WORKING_HZ, start_s + span[1] / WORKING_HZ)
-        for (start_s, _), span in zip(routines_s, found, strict=False)
-        if span
+        (routines_s[index][0] + start / WORKING_HZ, routines_s[index][0] + stop / WORKING_HZ)
+        for index, (start, stop) in shared_gesture(routines, elsewhere).items()
     ]

@@ -5,28 +5,37 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dosetrace._base.checks import Floats, Indices
+from dosetrace._base.checks import Flags, Floats, Indices
 from dosetrace.events import Event
 from dosetrace.pills._axes import Turns, best_turns
-from dosetrace.pills._bins import QUANTUM_G, variance
+from dosetrace.pills._bins import Binned, variance
 from dosetrace.pills._result import Doubt
+from dosetrace.pills._score import Score, evidence
 from dosetrace.pills._templates import Templates
+from dosetrace.pills._unmarked import DAY_S
 from dosetrace.pills._windows import Stretch
 
-# The gesture's length as a multiple of the examples', beyond what a person varies by.
-OTHER_PACES = (0.2, 0.28, 0.38, 0.5, 2.0, 2.65, 3.6, 5.0)
+# The gesture's length as a multiple of the examples': within what a person varies by, and beyond.
 OWN_PACES = (0.8, 1.0, 1.25)
+OTHER_PACES = (0.2, 0.28, 0.38, 0.5, 2.0, 2.65, 3.6, 5.0)
 STEPS_PER_WINDOW = 10
 MIN_LENGTH = 8
-# DTW is worth computing if the distance without it, in units of the variance, is under this.
+VARIANCE_SHARES = (0.3, 2.5)  # of the examples', for a window to be compared
+# DTW is worth computing if the misfit without warping is under this, or under the DTW's limit.
 MAX_RIGID_MISFIT = 0.45
-# A mean z under this has no clear sign. Those of nurses at work are 0.22-0.56 g.
-MIN_MEAN_Z_G = 0.15
-MAX_MISFIT = 0.25
+# A close fit has at most twice the examples' own misfit, within these limits.
+CLOSE_MISFITS = (0.12, 0.25)
+# A lookalike displaces a pill that it overlaps if it has under this share of its misfit.
+PILL_ADVANTAGE = 0.8
+# The whole recording is in doubt if it has this many times as many lookalikes as chance gives.
+CHANCE_FACTOR = 3
+MIN_CHANCE_PER_16H = 0.3
+LOOSE_PER_16H = 25.0  # about as many loose lookalikes of a puff as a working day has by chance
 
+ENROL_AGAIN = "or enrol with this watch"
 NEGATED = (
     "the watch's z has the opposite sign to the model's, as iOS has to Android; negate the "
-    "acceleration, or enrol with this watch"
+    f"acceleration, {ENROL_AGAIN}"
 )
 
 
@@ -40,100 +49,114 @@ class Lookalike(NamedTuple):
 
 
 class Mismatch:
-    """Searches for the gesture with any order and signs of the axes, and at other paces."""
+    """Searches for the gesture with any order and signs of the axes, and at other paces.
+
+    What it finds is never called a pill: among so many variants, daily life would supply too many.
+    """
 
     def __init__(
-        self, templates: Templates, resting_z: list[float], rate_hz: float, method: str
+        self, templates: Templates, score: Score | None, rate_hz: float, method: str
     ) -> None:
-        self._templates, self._rate_hz, self._method = templates, rate_hz, method
-        self._resting_z = np.array(resting_z)
+        self._templates, self._score = templates, score
+        self._rate_hz, self._method = rate_hz, method
         usual = templates.duration_s * rate_hz
         self._lengths = {pace: max(2, round(usual * pace)) for pace in OWN_PACES} | {
             pace: round(usual * pace) for pace in OTHER_PACES if usual * pace >= MIN_LENGTH
         }
         self.max_length = max(self._lengths.values())
-        self._max_misfit = min(templates.max_misfit, MAX_MISFIT)
+        own = float(np.clip(2 * np.median(templates.own_misfits), *CLOSE_MISFITS))
+        two_wrists = len(templates.gesture.active) == 2  # chance seldom gives the gesture of both
+        self._close = min(templates.max_misfit, CLOSE_MISFITS[1] if two_wrists else own)
+        self._loose = templates.loose_misfit if score else templates.max_misfit
         self._lookalikes: list[Lookalike] = []
-        self._z_sums, self._z_count = np.zeros(len(resting_z)), 0
 
     def push(self, stretch: Stretch) -> None:
         for pace, length in self._lengths.items():
             starts = stretch.starts(length, max(1, length // STEPS_PER_WINDOW))
             postures = stretch.sums.postures(starts, length)
-            spreads = variance(postures) / self._templates.variance
-            if pace == 1:
-                self._add_z(postures[spreads > 0.1])
-            moving = (spreads > 0.3) & (spreads < 2.5)
+            shares = variance(postures) / self._templates.variance
+            moving = (shares > VARIANCE_SHARES[0]) & (shares < VARIANCE_SHARES[1])
             if moving.any():
                 self._search(stretch, starts[moving], postures[moving], pace)
 
-    def doubts(self, pills: list[Event], duration_s: float) -> list[Doubt]:
+    def doubts(self, pills: list[Event], duration_s: float, z_negated: bool) -> list[Doubt]:
         """Doubt the whole recording if the signs outweigh the pills found, or else each sign."""
-        misfits = np.array([pill.details["misfit"] for pill in pills])
-        close = misfits[misfits <= self._max_misfit]
-        found = self._distinct(pills, float(np.median(close)) if len(close) else np.inf)
-        for reason, count in Counter(each.reason for each in found).most_common(1):
-            if count >= 2 and count > len(pills):
-                return [Doubt(0.0, duration_s, reason)]
-        doubts = [Doubt(*each[1:]) for each in sorted(found, key=lambda each: each.start_s)]
-        if self._z_is_negated() and len(close) <= len(found):
+        own, found = self._distinct(pills)
+        if z_negated and len(own) <= len(found):
             return [Doubt(0.0, duration_s, NEGATED)]
-        return doubts
-
-    def _add_z(self, postures: Floats) -> None:
-        """Count only time with movement, as a wrist lies in any way in sleep."""
-        self._z_sums += np.rint(postures[..., 2::3] / QUANTUM_G).sum(axis=(0, 1))
-        self._z_count += postures.shape[0] * postures.shape[1]
-
-    def _z_is_negated(self) -> bool:
-        means = self._z_sums * QUANTUM_G / max(self._z_count, 1)
-        clear = np.minimum(abs(means), abs(self._resting_z)) > MIN_MEAN_Z_G
-        return bool((clear & (means * self._resting_z < 0)).any())
+        close = [each for each in found if each.misfit <= self._close]
+        rate = max(self._score.false_per_16h if self._score else 0, MIN_CHANCE_PER_16H)
+        for signs, per_day in ((close, rate), (found, max(rate, LOOSE_PER_16H))):
+            needed = 1 + round(CHANCE_FACTOR * per_day * duration_s / DAY_S)
+            for reason, count in Counter(each.reason for each in signs).most_common(1):
+                if count >= needed and count > len(own):
+                    return [Doubt(0.0, duration_s, reason)]
+        limit = np.median(own) if len(own) else np.inf
+        return sorted(Doubt(*each[1:]) for each in close if each.misfit <= limit)
 
     def _search(self, stretch: Stretch, starts: Indices, postures: Floats, pace: float) -> None:
         templates, length, any_axes = self._templates, self._lengths[pace], pace in OWN_PACES
-        gesture = templates.gesture
-        turns, distances = best_turns(
-            postures, gesture.mean, any_hand=gesture.any_hand, any_axes=any_axes
-        )
-        near = distances < MAX_RIGID_MISFIT * templates.variance
+        mean, any_hand = templates.gesture.mean, templates.gesture.any_hand
+        turns, distances = best_turns(postures, mean, any_hand=any_hand, any_axes=any_axes)
+        rigid = distances / templates.variance
+        near = rigid < max(MAX_RIGID_MISFIT, self._loose)
         if any_axes:
             near &= self._are_foreign(turns)
         if not near.any():
             return
-        turns, starts = turns.take(near), starts[near]
+        turns, starts, rigid = turns.take(near), starts[near], rigid[near]
+        margins = self._margins(turns.of_binned(stretch.sums.binned(starts, length)), pace)
+        likely = (rigid < MAX_RIGID_MISFIT) | (evidence(margins, np.array(self._close)) >= 0)
+        turns, starts, margins = turns.take(likely), starts[likely], margins[likely]
         shapes = turns.of_postures(stretch.shapes(starts, length))
         misfits = templates.misfits(shapes)
-        for i in np.flatnonzero(misfits <= self._max_misfit):
+        clear = (evidence(margins, misfits) >= 0) & (misfits <= self._loose)
+        for i in np.flatnonzero(clear | (misfits <= self._close)):
             if templates.are_pills(shapes[i, None], self._method)[0]:
                 start_s = (stretch.origin + int(starts[i])) / self._rate_hz
-                reason = self._axes_reason(turns.take(i)) if any_axes else _rate_reason(pace)
+                reason = _axes_reason(turns.columns[i]) if any_axes else _rate_reason(pace)
                 end_s = start_s + length / self._rate_hz
                 self._lookalikes.append(Lookalike(float(misfits[i]), start_s, end_s, reason))
 
-    def _are_foreign(self, turns: Turns) -> np.ndarray:
+    def _margins(self, windows: Binned, pace: float) -> Floats:
+        """Give the log-odds less the threshold, for a gesture that is matched loosely."""
+        if not self._score or self._loose <= self._templates.max_misfit:
+            return np.full(len(windows.postures), -np.inf)
+        # A slower gesture has smaller steps in proportion, but the sensor's noise does not.
+        windows = Binned(windows.postures, windows.steps * np.sqrt(pace))
+        log_odds = self._score.log_odds(self._templates.gesture, windows)
+        return log_odds - self._score.threshold - self._score.loose_penalty
+
+    def _are_foreign(self, turns: Turns) -> Flags:
         """Say which turns the spotter does not try."""
         axes = np.arange(turns.columns.shape[1]) % 3
         fixed = (axes == 2) | (not self._templates.gesture.any_hand)
         return np.asarray(((turns.columns % 3 != axes) | (fixed & (turns.signs < 0))).any(axis=1))
 
-    def _axes_reason(self, turn: Turns) -> str:
-        swapped = (turn.columns % 3 != np.arange(len(turn.columns)) % 3).any()
-        return (
-            f"a gesture fits the pill only with the axes {'swapped' if swapped else 'negated'}; "
-            "give them as in the model's examples, or enrol with this watch"
-        )
-
-    def _distinct(self, pills: list[Event], max_misfit: float) -> list[Lookalike]:
-        """Keep the best of those that overlap, unless a pill that was found overlaps it."""
-        taken = np.array([(pill.start_s, pill.end_s) for pill in pills]).reshape(-1, 2)
-        kept = []
-        for each in sorted(self._lookalikes):
-            overlaps = (taken[:, 0] < each.end_s) & (each.start_s < taken[:, 1])
-            if each.misfit <= max_misfit and not overlaps.any():
+    def _distinct(self, pills: list[Event]) -> tuple[list[float], list[Lookalike]]:
+        """Keep the best of the pills and lookalikes that overlap, and give those pills' misfits."""
+        own = [
+            Lookalike(PILL_ADVANTAGE * pill.details["misfit"], pill.start_s, pill.end_s, "")
+            for pill in pills
+            if pill.details["misfit"] <= self._templates.max_misfit
+        ]
+        taken, kept = np.empty((0, 2)), []
+        for each in sorted(own + self._lookalikes):
+            if not np.any((taken[:, 0] < each.end_s) & (each.start_s < taken[:, 1])):
                 kept.append(each)
                 taken = np.vstack([taken, (each.start_s, each.end_s)])
-        return kept
+        misfits = [each.misfit / PILL_ADVANTAGE for each in kept if not each.reason]
+        return misfits, [each for each in kept if each.reason]
+
+
+def _axes_reason(columns: Indices) -> str:
+    orders = ["".join("xyz"[axis] for axis in wrist) for wrist in columns.reshape(-1, 3) % 3]
+    swapped = [order for order in orders if order != "xyz"]
+    change = f"swapped to the order {', '.join(swapped[0])}" if swapped else "negated"
+    return (
+        f"a gesture fits the pill only with the axes {change}; give them as in the model's "
+        f"examples, {ENROL_AGAIN}"
+    )
 
 
 def _rate_reason(pace: float) -> str:

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from numpy.typing import ArrayLike
 
 from dosetrace._base.checks import (
+    Floats,
     Reals,
     blocks,
     choice,
@@ -28,6 +29,7 @@ from dosetrace.pills._bins import WORKING_HZ
 from dosetrace.pills._mismatch import Mismatch
 from dosetrace.pills._params import METHODS, Params
 from dosetrace.pills._result import Doubt, Result
+from dosetrace.pills._series import Match, Series
 from dosetrace.pills._spotter import Spotter
 from dosetrace.pills._templates import Templates, in_g
 from dosetrace.pills._windows import Stretches
@@ -80,11 +82,11 @@ class Monitor(WristMonitor[Result]):
         self._score = score = model._score(fs) if params.max_misfit is None else None
         self._spotter = Spotter(templates, score, rate_hz, params.max_stretch, method)
         resting_z = templates.gesture.resting_z if templates.gravity else [0.0] * wrists
-        self._mismatch = Mismatch(
-            templates, score.resting_z if score else resting_z, rate_hz, method
-        )
+        self._mismatch = Mismatch(templates, score, rate_hz, method)
         max_length = max(self._spotter.lengths[-1], self._mismatch.max_length)
-        self._stretches = Stretches(max_length, templates.channels, rate_hz)
+        self._stretches = Stretches(max_length, score.resting_z if score else resting_z, rate_hz)
+        self._series = Series()
+        self._shapes: list[Floats] = []  # of the pills, for plots
         wear = Wear(
             fs,
             wrists,
@@ -102,22 +104,27 @@ class Monitor(WristMonitor[Result]):
         rows, events = self._rows_of("chunk", chunk), []
         with self._lock:
             self._inspect(rows)
-            self._spotter.keeps_shapes = self._keeps_traces
             for block in blocks(rows):
                 accel = in_g(block, self._templates)
                 self._track_wear(accel)
                 for stretch in self._stretches.push(self._decimator.push(accel)):
-                    events += self._spotter.push(stretch)
+                    events += self._pills(self._spotter.push(stretch))
                     if self._keeps_history:
                         self._mismatch.push(stretch)
         return events
 
     def flush(self) -> list[Event]:
         """End the stream, and return its last pills."""
-        return self._spotter.flush() if self._end() else []
+        return self._pills(self._spotter.flush()) if self._end() else []
+
+    def _pills(self, matches: list[Match]) -> list[Event]:
+        pills = self._series.push(matches)
+        if self._keeps_traces:
+            self._shapes += [each.shape for each in pills]
+        return [each.event for each in pills]
 
     def _result(self, events: list[Event]) -> Result:
-        doubts = self._mismatch.doubts(events, self.time_s)
+        doubts = self._mismatch.doubts(events, self.time_s, self._stretches.facing.negated)
         if not self._consistent:
             doubts = [Doubt(0.0, self.time_s, INCONSISTENT), *doubts]
         notes = [*self._templates.notes, *self._wear_notes()]
@@ -140,7 +147,7 @@ class Monitor(WristMonitor[Result]):
             self._spotter.max_misfit,
             notes,
             self._tilt,
-            self._spotter.matches(events),
+            self._templates.matches(self._shapes) if self._keeps_traces else None,
             method=self._method,
             params=self._params,
             doubts=doubts,

@@ -1,6 +1,7 @@
 """Motif discovery: the gesture that several marked routines share."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -13,14 +14,18 @@ from dosetrace.pills._shapes import gesture_costs, shapes_of
 MIN_ROUTINE_S = 15.0
 LENGTHS_S = (3.0, 4.0, 5.5, 7.5, 10.0, 13.5, 18.0)
 STRETCHES = (0.8, 1.0, 1.25)
-# A gesture leaves the line from its first posture to its last. Any two changes of posture are alike.
+# A gesture leaves the line from its first posture to its last. Mere changes of posture look alike.
 MIN_EXCURSION_G = 0.2
 MAX_SEEDS = 1500  # of each length
 FINALISTS = 6  # of each length, which are compared by DTW
-MAX_MISFIT = 0.25
-MISFIT_FLOOR = 0.03
-# The share of the routines that must hold the gesture.
+# A gesture is shared if this share of the routines hold it. The more routines that is, the looser
+# the fit may be: random stretches of nurses' work do not agree this well.
 MIN_SHARE = 2 / 3
+SHARING, MAX_MISFITS = (2, 4), (0.2, 0.45)
+MISFIT_FLOOR = 0.03
+UNLIKE_MISFIT = 0.6  # from here on, two windows are simply different
+
+Rows = tuple[int, int]
 
 
 class Windows(NamedTuple):
@@ -31,13 +36,11 @@ class Windows(NamedTuple):
 
 class Motif(NamedTuple):
     merit: float
-    spans: list[tuple[int, int] | None]
+    rows: dict[int, Rows]  # in each routine that holds it
 
 
-def shared_gesture(
-    routines: Sequence[Floats], elsewhere: Floats
-) -> list[tuple[int, int] | None] | None:
-    """Find the rows of the shared gesture in each routine that has it, or None if there is none.
+def shared_gesture(routines: Sequence[Floats], elsewhere: Floats) -> dict[int, Rows]:
+    """Find the rows of the shared gesture in each routine that holds it; none if there is none.
 
     All are in g at `WORKING_HZ`. Of several shared gestures, that one wins which is long and large,
     is repeated most exactly, and is least like anything `elsewhere`.
@@ -47,46 +50,31 @@ def shared_gesture(
         for length_s in LENGTHS_S
         for motif in _motifs(routines, elsewhere, round(length_s * WORKING_HZ))
     ]
-    return max(motifs, key=lambda motif: motif.merit).spans if motifs else None
+    return max(motifs, key=lambda motif: motif.merit).rows if motifs else {}
 
 
-def _motifs(routines: Sequence[Floats], elsewhere: Floats, length: int) -> list[Motif]:
+def _motifs(routines: Sequence[Floats], elsewhere: Floats, length: int) -> Iterator[Motif]:
     lengths = [round(length * stretch) for stretch in STRETCHES]
-    windows = [_windows(each, lengths) for each in routines]
-    seeds = np.concatenate([x.postures[np.diff(x.spans)[:, 0] == length] for x in windows])
-    seeds = seeds[:: 1 + len(seeds) // MAX_SEEDS]
-    needed = max(2, int(np.ceil(MIN_SHARE * len(routines))))
-    holding = [index for index, each in enumerate(windows) if len(each.spans)]
-    if not len(seeds) or len(holding) < needed:
-        return []
-    nearest, misfits = map(
-        np.array, zip(*(_nearest(seeds, windows[i]) for i in holding), strict=True)
-    )
-    others = _windows(elsewhere, lengths)
-    motifs = []
-    for seed in _finalists(misfits, nearest):
-        spans = {i: windows[i].spans[at] for i, at in zip(holding, nearest[:, seed], strict=True)}
+    windows, others = [_windows(each, lengths) for each in routines], _windows(elsewhere, lengths)
+    needed = max(2, math.ceil(MIN_SHARE * len(routines)))
+    for places in _finalists(windows, length, needed):
+        spans = {index: windows[index].spans[at] for index, at in places.items()}
         shapes = np.stack([shapes_of(routines[i][slice(*span)]) for i, span in spans.items()])
-        own = _misfits(shapes, shapes)
-        own = own[np.median(own, axis=1).argmin()]  # to the medoid
-        if (own <= MAX_MISFIT).sum() < needed:
+        between = _misfits(shapes, shapes)
+        medoid = int(between.clip(0, 1).sum(axis=1).argmin())
+        misfits = between[medoid]
+        if (misfits <= np.interp(needed, SHARING, MAX_MISFITS)).sum() < needed:
             continue
-        kept = {
-            i: span
-            for (i, span), fit in zip(spans.items(), own, strict=True)
-            if fit <= 2 * MAX_MISFIT
+        size = np.median([windows[index].excursions[at] for index, at in places.items()])
+        typical = [windows[index].postures[at] for index, at in places.items()][medoid]
+        rarity = _rarity(typical, shapes, others, elsewhere)
+        misfit = (misfits.clip(0, 1).sum() + len(routines) - len(misfits)) / (len(routines) - 1)
+        rows = {
+            index: (int(start), int(stop))
+            for (index, (start, stop)), own in zip(spans.items(), misfits, strict=True)
+            if own <= UNLIKE_MISFIT
         }
-        size = np.median(
-            [windows[i].excursions[at] for i, at in zip(holding, nearest[:, seed], strict=True)]
-        )
-        rarity = _rarity(seeds[seed], shapes, others, elsewhere, len(routines))
-        misfit = (own.clip(0, 1).sum() + len(routines) - len(own)) / (len(routines) - 1)
-        merit = size * np.sqrt(length) * rarity / (misfit + MISFIT_FLOOR)
-        rows = [
-            (int(kept[i][0]), int(kept[i][1])) if i in kept else None for i in range(len(routines))
-        ]
-        motifs.append(Motif(float(merit), rows))
-    return motifs
+        yield Motif(float(size * math.sqrt(length) * rarity / (misfit + MISFIT_FLOOR)), rows)
 
 
 def _windows(rows: Floats, lengths: list[int]) -> Windows:
@@ -97,7 +85,7 @@ def _windows(rows: Floats, lengths: list[int]) -> Windows:
         excursions = _excursions(postures)
         large = excursions > MIN_EXCURSION_G
         flat = postures[large].reshape(-1, BINS * rows.shape[1])
-        parts.append((starts[large, None] + [0, length], flat, excursions[large]))
+        parts.append((np.add.outer(starts[large], [0, length]), flat, excursions[large]))
     return Windows(*map(np.concatenate, zip(*parts, strict=True)))
 
 
@@ -109,23 +97,29 @@ def _excursions(postures: Floats) -> Floats:
     return np.asarray(np.sqrt(((offsets - along.clip(0, 1)[..., None] * line) ** 2).sum(2).mean(1)))
 
 
-def _nearest(seeds: Floats, windows: Windows) -> tuple[Indices, Floats]:
-    """Give each seed's nearest window, and its misfit without warping."""
+def _finalists(windows: list[Windows], length: int, needed: int) -> list[dict[int, int]]:
+    """Try every window as a seed, and give the nearest window in each routine for the best seeds.
+
+    The distance has no warping. A seed is passed over if a better one leads to the same places.
+    """
     from sklearn.metrics import pairwise_distances_argmin_min
 
-    nearest, distances = pairwise_distances_argmin_min(seeds, windows.postures)
-    return nearest, distances**2 / (BINS * variance(seeds.reshape(len(seeds), BINS, -1)))
-
-
-def _finalists(misfits: Floats, nearest: Indices) -> list[int]:
-    """Choose the seeds that are matched best, each for other places than those before it."""
+    seeds = np.concatenate([x.postures[np.diff(x.spans)[:, 0] == length] for x in windows])
+    seeds = seeds[:: 1 + len(seeds) // MAX_SEEDS]
+    holding = [index for index, each in enumerate(windows) if len(each.spans)]
+    if not len(seeds) or len(holding) < needed:
+        return []
+    pairs = [pairwise_distances_argmin_min(seeds, windows[index].postures) for index in holding]
+    nearest, distances = (np.array(each).T for each in zip(*pairs, strict=True))
+    misfits = distances**2 / (BINS * variance(seeds.reshape(len(seeds), BINS, -1)))[:, None]
+    starts = np.array([windows[x].spans[nearest[:, i], 0] for i, x in enumerate(holding)]).T
     chosen: list[int] = []
-    for seed in np.argsort(misfits.clip(0, 1).mean(axis=0), kind="stable").tolist():
-        if all(np.mean(abs(nearest[:, seed] - nearest[:, x]) < BINS // 4) < 0.5 for x in chosen):
+    for seed in np.argsort(misfits.clip(0, 1).mean(axis=1), kind="stable").tolist():
+        if all(np.mean(abs(starts[seed] - starts[each]) < length / 4) < 0.5 for each in chosen):
             chosen.append(seed)
             if len(chosen) == FINALISTS:
                 break
-    return chosen
+    return [dict(zip(holding, nearest[seed].tolist(), strict=True)) for seed in chosen]
 
 
 def _misfits(shapes: Floats, references: Floats) -> Floats:
@@ -133,13 +127,14 @@ def _misfits(shapes: Floats, references: Floats) -> Floats:
     return np.asarray(gesture_costs(shapes, references, any_hand=False) / energy)
 
 
-def _rarity(seed: Floats, shapes: Floats, others: Windows, elsewhere: Floats, count: int) -> float:
-    """Give the mean misfit of the `count` best matches elsewhere, of which some may be pills."""
-    distances, misfits = ((others.postures - seed) ** 2).sum(axis=1), np.full(count, 2 * MAX_MISFIT)
-    for rank in range(count):
+def _rarity(typical: Floats, shapes: Floats, others: Windows, elsewhere: Floats) -> float:
+    """Average the misfits of as many matches elsewhere as there are shapes. Some may be pills."""
+    distances = ((others.postures - typical) ** 2).sum(axis=1)
+    misfits = np.full(len(shapes), UNLIKE_MISFIT)
+    for rank in range(len(shapes)):
         if not np.isfinite(distances).any():
             break
         start, stop = others.spans[distances.argmin()]
         misfits[rank] = _misfits(shapes_of(elsewhere[start:stop])[None], shapes).mean()
         distances[(others.spans[:, 0] < stop) & (start < others.spans[:, 1])] = np.inf
-    return float(misfits.clip(0, 2 * MAX_MISFIT).mean())
+    return float(misfits.clip(0, UNLIKE_MISFIT).mean())

@@ -18,6 +18,8 @@ from dosetrace.pills._verifier import Verifier
 # from 1 to 4 does about as well.
 MISFIT_WEIGHT = 2.0
 MISFIT_FLOOR = 0.05
+# The evidence of a clear match. It is the highest with which 70 % of real puffs are found.
+THRESHOLD = 5.0
 MAX_SLOPE = 1e6
 
 
@@ -32,6 +34,7 @@ class Score:
 
     verifiers: dict[int, Verifier]
     threshold: float
+    loose_penalty: float  # taken off the evidence of a match that fits only loosely
     false_per_16h: float
     resting_z: list[float]  # the usual z of each wrist, whose sign tells the device's convention
 
@@ -52,6 +55,7 @@ class Score:
             "wrists": list(self.verifiers),
             "intercepts": [each.intercept for each in self.verifiers.values()],
             "threshold": self.threshold,
+            "loose_penalty": self.loose_penalty,
             "false_per_16h": self.false_per_16h,
             "resting_z": self.resting_z,
         }
@@ -72,6 +76,7 @@ class Score:
         return cls(
             verifiers,
             number("threshold", header["threshold"]),
+            number("loose_penalty", header["loose_penalty"], 0),
             number("false_per_16h", header["false_per_16h"], 0, math.inf),
             [number("resting_z", header["resting_z"][wrist]) for wrist in range(wrist_count)],
         )

@@ -10,10 +10,9 @@ from dosetrace._base.checks import Floats, Indices
 from dosetrace.events import Event
 from dosetrace.pills._bins import variance
 from dosetrace.pills._score import Score, evidence
-from dosetrace.pills._series import WEAK_MARGIN, Series
+from dosetrace.pills._series import WEAK_MARGIN, Match
 from dosetrace.pills._shapes import POINTS, moving_part
 from dosetrace.pills._templates import Templates
-from dosetrace.pills._warping import Matches
 from dosetrace.pills._windows import Stretch
 
 # The DTW band absorbs the mismatch between neighbouring lengths and positions of the window.
@@ -28,7 +27,7 @@ class Candidate(NamedTuple):
     stop: int
     start: int
     misfit: float
-    clear: bool
+    margin: float
     shape: Floats
 
 
@@ -57,23 +56,15 @@ class Spotter:
         self._end = 0
         self._decided = 0  # every candidate that stops by this sample has been decided
         self._candidates: list[Candidate] = []
-        self._series = Series()
-        self._shapes: dict[float, Floats] = {}  # of the matches by their ends, for plots
-        self.keeps_shapes = False
 
-    def push(self, stretch: Stretch) -> list[Event]:
+    def push(self, stretch: Stretch) -> list[Match]:
         self._end = stretch.end
         for length in self.lengths:
             self._candidates += self._search(stretch, stretch.starts(length, self._step), length)
         return self._decide(self._end - self.lengths[-1])
 
-    def flush(self) -> list[Event]:
+    def flush(self) -> list[Match]:
         return self._decide(self._end)
-
-    def matches(self, events: list[Event]) -> Matches | None:
-        if not self.keeps_shapes:
-            return None
-        return self._templates.matches([self._shapes[event.end_s] for event in events])
 
     def _search(self, stretch: Stretch, starts: Indices, length: int) -> Iterator[Candidate]:
         if self._score and len(starts):
@@ -87,15 +78,19 @@ class Spotter:
             return
         shapes = stretch.shapes(starts, length)
         misfits = self._templates.misfits(shapes)
-        margins = np.zeros(len(starts))
+        margins, limits = np.zeros(len(starts)), np.full(len(starts), self.max_misfit)
         if self._score:
             margins = evidence(log_odds, misfits) - self._score.threshold
-        for i in np.flatnonzero((misfits <= self.max_misfit) & (margins >= -WEAK_MARGIN)):
-            start, misfit = stretch.origin + int(starts[i]), float(misfits[i])
-            rank = -float(margins[i]) if self._score else misfit
-            yield Candidate(rank, start + length, start, misfit, margins[i] >= 0, shapes[i].copy())
+            margins -= self._score.loose_penalty * (misfits > self._templates.max_misfit)
+            # What was learned does not hold for other axes, so there only a close fit counts.
+            negated = stretch.negated[stretch.origin + starts + length - 1 - stretch.end]
+            limits[negated] = self._templates.max_misfit
+        for i in np.flatnonzero((misfits <= limits) & (margins >= -WEAK_MARGIN)):
+            start, misfit, margin = stretch.origin + int(starts[i]), misfits[i], margins[i]
+            rank = -margin if self.max_misfit > self._templates.max_misfit else misfit
+            yield Candidate(rank, start + length, start, misfit, margin, shapes[i].copy())
 
-    def _decide(self, until: int) -> list[Event]:
+    def _decide(self, until: int) -> list[Match]:
         candidates = sorted(self._candidates, key=lambda each: each[:3])
         starts, stops = (np.array([each[field] for each in candidates]) for field in (2, 1))
         best = []
@@ -110,15 +105,14 @@ class Spotter:
         self._decided = max(until, self._decided)
         self._candidates = [c for c in candidates if c.stop > self._decided - self.lengths[-1]]
         return [
-            event
+            self._match(each)
             for each in sorted(best, key=lambda each: each.stop)
             if self._templates.are_pills(each.shape[None], self._method)[0]
-            for event in self._series.push(self._event(each), each.clear)
         ]
 
-    def _event(self, found: Candidate) -> Event:
+    def _match(self, found: Candidate) -> Match:
         places = found.start + moving_part(found.shape) * (found.stop - found.start)
         start_s, end_s = (places.round() / self._rate_hz).tolist()
-        if self.keeps_shapes:
-            self._shapes[end_s] = found.shape
-        return Event("pill", start_s, end_s, 1 - found.misfit, {"misfit": found.misfit})
+        misfit = float(found.misfit)
+        event = Event("pill", start_s, end_s, 1 - misfit, {"misfit": misfit})
+        return Match(event, float(found.margin), found.shape)

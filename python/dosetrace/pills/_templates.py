@@ -112,6 +112,7 @@ class Templates:
         self.whole: list[int] = np.flatnonzero(whole)[:MAX_CANDIDATES].tolist()
         used = np.flatnonzero(self._is_pill)[self.whole]
         self._examples, self._fs = [examples[index] for index in used], model.fs or fs
+        self._others = [examples[index] for index in np.flatnonzero(~self._is_pill)]
         pills = self._shapes[used]
         misfits = gesture_costs(pills, pills, self._any_hand) / self._energy
         self.chosen = _representatives(misfits, int(params.max_templates))
@@ -126,6 +127,11 @@ class Templates:
     @cached_property
     def gesture(self) -> Gesture:
         return Gesture([at_working_rate(each, self._fs) for each in self._examples], self._any_hand)
+
+    @cached_property
+    def others(self) -> list[Floats]:
+        """The examples of other gestures, at `WORKING_HZ`."""
+        return [at_working_rate(each, self._fs) for each in self._others]
 
     def require_unit(self, magnitude: float) -> None:
         min_size, usual, max_size = self._magnitudes

@@ -7,26 +7,29 @@ import numpy as np
 
 from dosetrace._base.checks import Floats
 from dosetrace.pills._background import Background, nearest_length_s, shipped
-from dosetrace.pills._bins import BINS, WORKING_HZ, Binned, RunningSums, binned_whole, variance
+from dosetrace.pills._bins import Binned, binned_whole
 from dosetrace.pills._daily_life import DailyLife, daily_life
 from dosetrace.pills._features import described
-from dosetrace.pills._score import Score, evidence
+from dosetrace.pills._score import THRESHOLD, Score, evidence
 from dosetrace.pills._shapes import gesture_costs, shapes_of
 from dosetrace.pills._templates import Templates, energy
+from dosetrace.pills._unmarked import DAY_S, Unmarked
 from dosetrace.pills._variations import varied
 from dosetrace.pills._verifier import Verifier
 
 VARIATIONS = 1500  # of all examples together
 MAX_UNMARKED_WINDOWS = 2000
-# The unmarked time may hold pills. Windows beside one with this much evidence are not learned from.
-SUSPECT_EVIDENCE = 2.0
-MIN_UNMARKED_S = 120.0
-
-# The threshold is where the background gives this many false pills, within `THRESHOLDS`.
-FALSE_PER_16H = 3.0
-THRESHOLDS = (3.0, 6.0)
-# The false pills that a score gives in the background's draws, against those in real working days.
-FALSE_PER_WINDOW = 4.0
+# Natural puffs have up to about this much evidence. A gesture with more is so distinctive that half
+# of it, such as the drink without the pill, would pass too, so its loose matches are penalised.
+DISTINCTIVE_EVIDENCE = 12.0
+PENALTY_SLOPE = 3.0
+MAX_OTHER_VARIATIONS = 600
+# The background's tail is thinner than life's. So the false rate is extrapolated from the draws
+# with up to `TAIL_EVIDENCE`: in real working days it falls by a factor of e with each further unit.
+# The factor is fitted to ten models of real puffs, and is right to within about 2.5 times.
+TAIL_EVIDENCE = 2.0
+TAIL_FACTOR = 27.0
+MIN_LOG_ODDS = -8.0  # draws with less add nothing to the rate
 
 
 class Training:
@@ -57,22 +60,31 @@ class Training:
             self._gestures[wrist] = [described(varied(each, count, rng)) for each in own]
             self._life[wrist] = daily_life(mixture, self._gesture, wrist, rng)
         self._others = {wrist: life.terms for wrist, life in self._life.items()}
-        self._resting_z = self._gesture.resting_z
-        if unmarked:
-            self._learn_from(unmarked, rng)
+        self._resting_z, self._all = self._gesture.resting_z, range(len(examples))
+        # With two wrists, another gesture may well be the same as the pill on one of them.
+        if templates.others and templates.channels == 3:
+            count = max(1, MAX_OTHER_VARIATIONS // len(templates.others))
+            for other in templates.others[:MAX_OTHER_VARIATIONS]:
+                self._add_others(self._gesture.aligned(varied(other, count, rng)), rng)
+        self._unmarked = Unmarked(unmarked, templates) if unmarked else None
+        if self._unmarked:
+            self._resting_z = self._unmarked.resting_z() or self._resting_z
+            self._add_others(self._unmarked.without_pills(self._fit(self._all)), rng)
 
     def score(self) -> Score:
-        score = self._fit(range(len(self._gesture.examples)))
-        levels = np.linspace(*THRESHOLDS, 31)
-        # Both wrists have to match, so that the rarer match bounds the rate.
-        rates = np.min([self._false_rates(*x, levels) for x in score.verifiers.items()], axis=0)
-        chosen = min(int((rates > FALSE_PER_16H).sum()), len(levels) - 1)
-        return replace(score, threshold=float(levels[chosen]), false_per_16h=float(rates[chosen]))
+        score = self._fit(self._all)
+        log_odds = score.log_odds(self._gesture, binned_whole(self._gesture.examples))
+        usual = float(np.median(evidence(log_odds, self._templates.own_misfits)))
+        score = replace(score, loose_penalty=PENALTY_SLOPE * max(0, usual - DISTINCTIVE_EVIDENCE))
+        threshold = THRESHOLD + (self._unmarked.excess(score) if self._unmarked else 0)
+        # Both wrists have to match, so the rarer match bounds the rate.
+        rate = min(self._false_per_16h(*each, threshold) for each in score.verifiers.items())
+        return replace(score, threshold=threshold, false_per_16h=rate)
 
     def left_out_log_odds(self, folds: int) -> Floats:
         """Score each example without it, and without the others of its fold."""
         windows = binned_whole(self._gesture.examples)
-        fold_of, result = np.arange(len(windows.postures)) % folds, np.empty(len(windows.postures))
+        fold_of, result = np.array(self._all) % folds, np.empty(len(self._all))
         for fold in np.unique(fold_of):
             score = self._fit(np.flatnonzero(fold_of != fold).tolist())
             result[fold_of == fold] = score.log_odds(self._gesture, windows.take(fold_of == fold))
@@ -83,45 +95,25 @@ class Training:
             wrist: Verifier.fit(np.concatenate([own[i] for i in examples]), self._others[wrist])
             for wrist, own in self._gestures.items()
         }
-        return Score(verifiers, THRESHOLDS[0], 0.0, self._resting_z)
+        return Score(verifiers, THRESHOLD, 0.0, 0.0, self._resting_z)
 
-    def _learn_from(self, unmarked: Sequence[Floats], rng: np.random.Generator) -> None:
-        gap = np.full((1, self._templates.channels), np.nan)
-        rows = np.concatenate([part for each in unmarked for part in (each, gap)])
-        if np.isfinite(rows).all(axis=1).sum() >= MIN_UNMARKED_S * WORKING_HZ:
-            self._resting_z = np.nanmean(rows[:, 2::3], axis=0).tolist()
-        windows = self._gesture.aligned(self._without_pills(rows))
+    def _add_others(self, windows: Binned, rng: np.random.Generator) -> None:
         for wrist, others in self._others.items():
             own = windows.wrist(wrist)
             near = np.flatnonzero(self._gesture.is_near(own.postures, wrist))
             chosen = own.take(rng.permutation(near)[:MAX_UNMARKED_WINDOWS])
             self._others[wrist] = np.concatenate([others, described(chosen)])
 
-    def _without_pills(self, rows: Floats) -> Binned:
-        """Give the moving windows that overlap none that might be a pill."""
-        templates, sums = self._templates, RunningSums(rows, WORKING_HZ)
-        length = max(2, round(templates.duration_s * WORKING_HZ))
-        starts = sums.whole(np.arange(0, len(rows) - length, max(1, length // BINS)), length)
-        starts = starts[variance(sums.postures(starts, length)) > templates.min_variance]
-        windows = sums.binned(starts, length)
-        log_odds = self._fit(range(len(self._gesture.examples))).log_odds(self._gesture, windows)
-        likely = evidence(log_odds, np.zeros(1)) > SUSPECT_EVIDENCE
-        misfits = templates.misfits(shapes_of(rows[starts[likely, None] + np.arange(length)]))
-        fits = misfits <= templates.loose_misfit
-        suspects = starts[likely][fits & (evidence(log_odds[likely], misfits) > SUSPECT_EVIDENCE)]
-        before, after = (np.searchsorted(suspects, starts + by) for by in (-length, length))
-        return windows.take(before == after)
-
-    def _false_rates(self, wrist: int, verifier: Verifier, thresholds: Floats) -> Floats:
-        """Estimate the false pills in 16 h of the background that one wrist alone would give."""
+    def _false_per_16h(self, wrist: int, verifier: Verifier, threshold: float) -> float:
+        """Estimate the clear matches in 16 h of the background that one wrist alone would give."""
         life, templates = self._life[wrist], self._templates
         log_odds = verifier.log_odds(life.terms)
-        likely = (life.shares > 0) & (evidence(log_odds, np.zeros(1)) >= thresholds[0])
+        likely = (life.shares > 0) & (log_odds > MIN_LOG_ODDS)
         if not likely.any():
-            return np.zeros(len(thresholds))
+            return 0.0
         own = np.stack([shapes_of(x[:, 3 * wrist : 3 * wrist + 3]) for x in self._gesture.examples])
         costs = gesture_costs(shapes_of(life.terms[likely, :, :3]), own[templates.chosen], True)
         misfits = costs.min(axis=1) / np.median(energy(own))
-        found = evidence(log_odds[likely], misfits) >= thresholds[:, None]
-        shares = (found & (misfits <= templates.loose_misfit)) @ life.shares[likely]
-        return np.asarray(shares * FALSE_PER_WINDOW * 16 * 3600 / templates.duration_s)
+        odds = np.exp(np.minimum(evidence(log_odds[likely], misfits), TAIL_EVIDENCE) - threshold)
+        share = (odds * life.shares[likely])[misfits <= templates.loose_misfit].sum()
+        return float(TAIL_FACTOR * share * DAY_S / templates.duration_s)

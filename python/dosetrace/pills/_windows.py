@@ -4,8 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from dosetrace._base.checks import Floats, Indices
+from dosetrace._base.checks import Flags, Floats, Indices
 from dosetrace.pills._bins import RunningSums
+from dosetrace.pills._facing import Facing
 from dosetrace.pills._shapes import shapes_of
 
 BATCH_SAMPLES = 1 << 13
@@ -18,10 +19,12 @@ class Stretch:
     ----------
     origin, end : int
         The stream's indices of the first row, and after the last.
+    negated : ndarray
+        For each new row, whether z seems by then to have the opposite sign to the model's.
     """
 
-    def __init__(self, rows: Floats, new: int, end: int, rate_hz: float) -> None:
-        self._rows, self._new = rows, new
+    def __init__(self, rows: Floats, negated: Flags, end: int, rate_hz: float) -> None:
+        self._rows, self._new, self.negated = rows, len(negated), negated
         self.origin, self.end = end - len(rows), end
         self.sums = RunningSums(rows, rate_hz)
 
@@ -37,8 +40,9 @@ class Stretch:
 class Stretches:
     """Cuts a stream into stretches for windows of up to `max_length` rows."""
 
-    def __init__(self, max_length: int, channels: int, rate_hz: float) -> None:
-        self._recent = np.full((max_length, channels), np.nan)
+    def __init__(self, max_length: int, resting_z: list[float], rate_hz: float) -> None:
+        self._recent = np.full((max_length, 3 * len(resting_z)), np.nan)
+        self.facing = Facing(resting_z, rate_hz)
         self._rate_hz, self._end = rate_hz, 0
 
     def push(self, rows: Floats) -> Iterator[Stretch]:
@@ -46,4 +50,4 @@ class Stretches:
             new = rows[first : first + BATCH_SAMPLES]
             joined = np.concatenate([self._recent, new])
             self._recent, self._end = joined[len(new) :].copy(), self._end + len(new)
-            yield Stretch(joined, len(new), self._end, self._rate_hz)
+            yield Stretch(joined, self.facing.push(new), self._end, self._rate_hz)
