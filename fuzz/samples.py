@@ -60,9 +60,10 @@ def save_models(folder: Path) -> None:
     """Train one model of each kind, unless an earlier worker has."""
     if (folder / PROFILE).exists():
         return
-    dt.pills.PillClassifier(fs=WRIST_HZ).fit(gestures().samples, gestures().kinds).save(
-        folder / PILLS
-    )
+    known = dt.simulate.wrists(300, WRIST_HZ, pills_s=[30, 130, 230])
+    pills_s = [(each.start_s, each.end_s) for each in known.events if each.kind == "pill"]
+    others_s = [(each.start_s, each.end_s) for each in known.events if each.kind != "pill"]
+    dt.pills.enrol(known.accel, WRIST_HZ, pills_s, others_s=others_s).save(folder / PILLS)
     made = dt.simulate.smoking(2400, WRIST_HZ, cigarettes_s=[200, 1400], others=["touch"])
     puffs_s = [(each.start_s, each.end_s) for each in made.events if each.kind == "puff"]
     session = dt.smoking.Session(made.accel, WRIST_HZ, puffs_s, gyro=made.gyro)

@@ -1,6 +1,6 @@
-"""Fit the pill detector's background of daily life: python scripts/fit_pill_background.py DATA
+"""Fit the pill detector's background of daily life.
 
-DATA is the data folder, which must hold `nurses`. The result replaces the shipped file.
+Give the data folder, which must hold `nurses`. The result replaces the shipped file.
 """
 
 import argparse
@@ -11,6 +11,7 @@ from dosetrace.pills._internal import SHIPPED, at_working_rate, fit_background, 
 
 
 def main() -> None:
+    """Read the recordings, fit the mixtures and write them."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
     here = Path(__file__).resolve().parents[1] / "python" / "dosetrace" / "pills" / SHIPPED.name

@@ -101,3 +101,23 @@ def test_column_of_unknown_words_is_not_passed_over(run, tmp_path):
     (tmp_path / "labels.csv").write_text("start_s,end_s,what\n40,52,pill\n70,80,sip\n")
     _, err = run("pills", "train", "both.csv", "--labels", "labels.csv", "-o", "m.npz", status=2)
     assert "'what'" in err
+
+
+def test_train_reports_on_the_examples_and_finds_them_in_routines(run, tmp_path):
+    marks = "".join(f"{start_s - 25},{start_s + 30}\n" for start_s in PILLS_S)
+    (tmp_path / "labels.csv").write_text(f"start_s,end_s\n{marks}")
+    _, err = run("pills", "train", "both.csv", "--labels", "labels.csv", "-o", "model.npz")
+    assert "5 of 5 examples are found from the others" in err
+    assert "the marked routines share is at 4" in err
+    assert "5 pills" in run("pills", "detect", "both.csv", "--model", "model.npz")[0]
+
+
+def test_dose_on_negated_axes_is_not_observed_with_its_reason(run, tmp_path):
+    run("pills", "train", "both.csv", "--labels", "labels.csv", "-o", "model.npz")
+    save(tmp_path / "ios.csv", BOTH, -dt.simulate.wrists(600, pills_s=[300]).accel)
+    command = ["pills", "detect", "ios.csv", "--fs", 20, "--model", "model.npz"]
+    command += ["--schedule", "08:05", "--start", "2024-05-01T08:00", "--on-time", 2]
+    assert "Not observed because" in run(*command)[0]
+    (intake,) = csv.DictReader(run(*command, "--format", "csv")[0].splitlines())
+    assert intake["status"] == "not_observed"
+    assert "opposite sign" in intake["reason"]

@@ -72,7 +72,7 @@ def other_puffs(
     accel, puffs_s = main_wrist(smoker)
     others_s, alone = np.delete(puffs_s, ENROLLED, axis=0), 0
     for span_s in others_s:
-        first, stop = (np.rint((span_s + [-ALONE_S, ALONE_S]) * smoker.fs).astype(int)).clip(0)
+        first, stop = (np.rint(np.add(span_s, [-ALONE_S, ALONE_S]) * smoker.fs).astype(int)).clip(0)
         events = _events(accel[first:stop], smoker.fs, model, params)
         alone += hits(events, span_s[None] - first / smoker.fs)
     return len(others_s), hits(_events(accel, smoker.fs, model, params), others_s), alone
@@ -109,8 +109,13 @@ def outcome(
         int((np.diff([x.start_s for x in events], prepend=-np.inf) > SERIES_S).sum())
         for events in matched
     )
-    rates = (count / days for count in (sum(map(len, recorded)), sum(map(len, matched)), doses))
-    return Outcome(*other_puffs(smoker, model, params), *rates, model.enrolment_.false_per_16h or 0)
+    return Outcome(
+        *other_puffs(smoker, model, params),
+        false_recorded=sum(map(len, recorded)) / days,
+        false_matched=sum(map(len, matched)) / days,
+        false_doses_matched=doses / days,
+        expected=model.enrolment_.false_per_16h or 0,
+    )
 
 
 def _events(

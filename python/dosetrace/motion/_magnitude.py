@@ -10,6 +10,7 @@ from dosetrace.errors import InputError
 MAX_ROWS = 5000
 # A stream's unit is checked on its first samples, for this many seconds.
 FIRST_S = 30
+DEAD_SHARE = 0.3
 
 
 def magnitudes(accel: Reals) -> Floats:
@@ -35,17 +36,37 @@ def require_g(magnitude: float) -> None:
 
 
 class UnitCheck:
-    """Calls `require` once, with the median magnitude of a stream's first samples."""
+    """Calls `require` once, with the median magnitude of a stream's first samples.
+
+    Samples with a dead axis say nothing of the unit. They are left to `Wear`, which names the axis.
+    """
 
     def __init__(self, fs: float, require: Callable[[float], None]) -> None:
         self._needed, self._require = min(FIRST_S * fs, MAX_ROWS / 10), require
-        self._seen: Floats | None = np.empty(0)
+        self._seen: list[Floats] | None = []
+        self._count = 0
 
     def push(self, accel: Reals, *, last: bool = False) -> None:
         if self._seen is None:
             return
-        seen = np.concatenate([self._seen, magnitudes(accel)])
-        enough = len(seen) >= (1 if last else self._needed)
-        if enough:
-            self._require(float(np.median(seen)))
-        self._seen = None if enough else seen
+        rows = np.array(accel[:: 1 + len(accel) // MAX_ROWS], np.float64)
+        if count := len(magnitudes(rows)):
+            self._seen.append(rows)
+            self._count += count
+        if self._count < (1 if last else self._needed):
+            return
+        rows = np.concatenate(self._seen)
+        sensors = np.hsplit(rows, rows.shape[1] // 3)
+        sizes = np.concatenate([magnitudes(_without_dead_axes(each)) for each in sensors])
+        if len(sizes):
+            self._require(float(np.median(sizes)))
+        self._seen = None
+
+
+def _without_dead_axes(rows: Floats) -> Floats:
+    """Drop the rows in which an axis repeats itself, if it mostly does and another does not."""
+    repeats = rows[1:] == rows[:-1]
+    shares = repeats.sum(axis=0) / max(np.isfinite(rows).all(axis=1).sum() - 1, 1)
+    dead = shares > shares.min() + DEAD_SHARE
+    dropped = repeats[:, dead].any(axis=1)
+    return np.asarray(rows[~(np.append(dropped, False) | np.append(False, dropped))])

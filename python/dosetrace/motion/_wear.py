@@ -185,7 +185,7 @@ class Wear:
         yield Cause.IMPLAUSIBLE, _long_runs(signs[Sign.IMPLAUSIBLE], self._gap)
         if self._expects_gravity:
             yield Cause.NO_GRAVITY, _runs_without_gravity(signs)
-        yield Cause.STUCK, _constant_runs(signs[:3].all(axis=0), self._stuck)
+        yield Cause.STUCK, _constant_runs(_all_constant(signs), self._stuck)
         for axis in range(3):
             spans = _constant_runs(signs[axis], self._stuck)
             dead = [
@@ -211,6 +211,10 @@ def _long_runs(flags: Flags, min_ticks: int) -> Indices:
     return np.asarray(spans[spans[:, 1] - spans[:, 0] >= min_ticks])
 
 
+def _all_constant(signs: Flags) -> Flags:
+    return np.asarray(signs[Sign.X_CONSTANT] & signs[Sign.Y_CONSTANT] & signs[Sign.Z_CONSTANT])
+
+
 def _constant_runs(repeats: Flags, min_ticks: int) -> Indices:
     """Add to each long run of repeats the tick that it repeats."""
     return np.asarray((_long_runs(repeats, max(min_ticks - 1, 1)) - [1, 0]).clip(0))
@@ -218,7 +222,7 @@ def _constant_runs(repeats: Flags, min_ticks: int) -> Indices:
 
 def _runs_without_gravity(signs: Flags) -> Indices:
     """Find the ticks around which under half of those with a changing signal show gravity."""
-    present = ~signs[Sign.ABSENT] & ~signs[:3].all(axis=0)
+    present = ~signs[Sign.ABSENT] & ~_all_constant(signs)
     lacking = present & ~signs[Sign.GRAVITY]
     if 2 * np.count_nonzero(lacking) <= MIN_PRESENT_TICKS:
         return np.empty((0, 2), np.int64)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from dosetrace._base.checks import Floats
+from dosetrace._base.checks import Floats, Reals
 from dosetrace.pills._background import LENGTHS_S, Background, Mixture
 from dosetrace.pills._bins import BINS, WORKING_HZ, RunningSums, variance
 from dosetrace.pills._features import DISTANCE, EDGE_BINS, core_of, described
@@ -34,7 +34,7 @@ def _mixture(days: Sequence[Floats], length: int) -> Mixture:
         moving = windows.take(variance(windows.postures) > MIN_VARIANCE_G2)
         parts.append(described(moving).astype(np.float32))
         total += len(starts)
-    terms = np.concatenate(parts)
+    terms: Reals = np.concatenate(parts)
     terms[..., :2] *= np.where(core_of(terms)[:, None, :2] < 0, -1, 1)
     distances = terms[..., DISTANCE] ** 2
     reach = np.minimum(distances[:, :EDGE_BINS].max(axis=1), distances[:, -EDGE_BINS:].max(axis=1))
@@ -46,7 +46,9 @@ def _mixture(days: Sequence[Floats], length: int) -> Mixture:
     return Mixture(*map(np.array, zip(*components, strict=True)))
 
 
-def _components(windows: Floats, count: int, share: float) -> list[tuple[Floats, ...]]:
+def _components(
+    windows: Floats, count: int, share: float
+) -> list[tuple[float, Floats, Floats, Floats]]:
     from sklearn.cluster import KMeans
     from sklearn.decomposition import PCA
 

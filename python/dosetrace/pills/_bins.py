@@ -38,7 +38,7 @@ class RunningSums:
 
     def whole(self, starts: Indices, length: int) -> Indices:
         """Keep the starts of the windows that lack no sample."""
-        return starts[self._missing[starts + length] == self._missing[starts]]
+        return np.asarray(starts[self._missing[starts + length] == self._missing[starts]])
 
     def postures(self, starts: Indices, length: int) -> Floats:
         return _bin_means(self._postures, starts, length)

@@ -108,7 +108,7 @@ class PillClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         self._examples, self._codes, self._settings = examples, codes, self.get_params()
         self.classes_, self.n_channels_ = classes, examples[0].shape[1]
         self._learned = None
-        vars(self).pop("enrolment_", None)
+        self.__dict__.pop("enrolment_", None)
         return self
 
     def decision_function(self, X: SeriesSet) -> Floats:  # noqa: N803

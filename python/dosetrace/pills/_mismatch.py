@@ -136,9 +136,9 @@ class Mismatch:
     def _distinct(self, pills: list[Event]) -> tuple[list[float], list[Lookalike]]:
         """Keep the best of the pills and lookalikes that overlap, and give those pills' misfits."""
         own = [
-            Lookalike(PILL_ADVANTAGE * pill.details["misfit"], pill.start_s, pill.end_s, "")
+            Lookalike(PILL_ADVANTAGE * (1 - pill.score), pill.start_s, pill.end_s, "")
             for pill in pills
-            if pill.details["misfit"] <= self._templates.max_misfit
+            if 1 - pill.score <= self._templates.max_misfit
         ]
         taken, kept = np.empty((0, 2)), []
         for each in sorted(own + self._lookalikes):

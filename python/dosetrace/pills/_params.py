@@ -18,8 +18,9 @@ class Params:
     Attributes
     ----------
     max_misfit : float or None
-        The most that a pill may have. By default 0.06-0.25, the more the examples differ among
-        themselves. Raise it to find more.
+        The most that a pill may have. Raise it to find more. If it is given, the misfit alone
+        decides. By default a learned score does, and the limit is 0.06-1, the more the examples
+        differ among themselves.
     max_stretch : float
         A pill may take this many times as long as the examples' median, or as short.
     max_templates : int

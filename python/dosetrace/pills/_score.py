@@ -18,7 +18,7 @@ from dosetrace.pills._verifier import Verifier
 # from 1 to 4 does about as well.
 MISFIT_WEIGHT = 2.0
 MISFIT_FLOOR = 0.05
-# The evidence of a clear match. It is the highest with which 70 % of real puffs are found.
+# The evidence of a clear match. Chosen so that two thirds of real puffs are found.
 THRESHOLD = 5.0
 MAX_SLOPE = 1e6
 

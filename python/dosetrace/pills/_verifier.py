@@ -41,4 +41,4 @@ class Verifier:
 
 
 def _hinges(deviations: Floats) -> Floats:
-    return np.maximum(np.hstack([deviations, -deviations]), 0)
+    return np.asarray(np.maximum(np.hstack([deviations, -deviations]), 0))

@@ -98,7 +98,7 @@ def detect(
     on_time: Annotated[float, typer.Option(metavar="MIN", help="On time, either way.")] = 60,
     late: Annotated[float, typer.Option(metavar="MIN", help="Late up to this.")] = 240,
     max_misfit: Annotated[
-        float | None, typer.Option(help="Higher finds more; by default from the examples.")
+        float | None, typer.Option(help="Decide by the misfit alone; higher finds more.")
     ] = None,
 ) -> None:
     """Find a model's pills in a recording, and hold them against a schedule."""

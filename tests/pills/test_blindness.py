@@ -1,0 +1,60 @@
+"""A dose is not missed because the detector could not see."""
+
+import numpy as np
+import pytest
+
+import dosetrace as dt
+from dosetrace.pills import Params, adherence, detect
+
+DAY = dt.simulate.wrists(1500, pills_s=[750], seed=4).accel
+
+
+def dose(result, due_s=750, on_time_s=600):
+    intakes = adherence(result, [due_s], on_time_s=on_time_s).intakes
+    return next(each for each in intakes if each.due_s is not None)
+
+
+def test_dose_is_taken_or_missed_when_all_is_well(model):
+    assert dose(detect(DAY, 20, model=model)).status == "taken"
+    result = detect(dt.simulate.wrists(7200, seed=4).accel, 20, model=model)
+    assert (dose(result).status, dose(result).reason, result.doubts) == ("missed", None, [])
+
+
+@pytest.mark.parametrize("params", [None, Params(max_misfit=0.2)])
+@pytest.mark.parametrize(
+    ("accel", "reason"),
+    [
+        (-DAY, "opposite sign"),
+        (DAY * [1, 1, 1, 1, 1, -1], "opposite sign"),
+        (DAY[:, [1, 0, 2, 4, 3, 5]], "swapped to the order y, x, z"),
+        (DAY[:, [2, 0, 1, 5, 3, 4]], "swapped to the order y, z, x"),
+        (DAY * [1, 1, 0, 1, 1, 0], "z never changes"),
+    ],
+)
+def test_other_axes_are_named(model, accel, reason, params):
+    result = detect(accel, 20, model=model, params=params)
+    assert dose(result).status == "not_observed"
+    assert reason in dose(result).reason
+    assert any(reason in note for note in result.notes)
+
+
+@pytest.mark.parametrize(("fs", "reason"), [(6, "too low"), (100, "too high")])
+def test_wrong_rate_is_named(model, fs, reason):
+    intake = dose(detect(DAY, fs, model=model), 750 * 20 / fs, 600 * 20 / fs)
+    assert intake.status == "not_observed"
+    assert reason in intake.reason
+
+
+@pytest.mark.parametrize("fs", [10, 12.5, 32, 40])
+def test_pill_is_not_missed_at_up_to_twice_or_half_the_rate(model, fs):
+    assert dose(detect(DAY, fs, model=model), 750 * 20 / fs, 600 * 20 / fs).status != "missed"
+
+
+def test_idle_watch_with_noise_is_named(model):
+    idle = np.random.default_rng(0).normal([0, 0, 1], 0.03, (len(DAY), 3))
+    intake = dose(detect(np.hstack([DAY[:, :3], idle]), 20, model=model))
+    assert (intake.status, intake.reason) == ("not_observed", "a watch lies still, as on a table")
+
+
+def test_dose_beyond_the_recording_says_so(model):
+    assert "does not cover" in dose(detect(DAY[:2000], 20, model=model)).reason
