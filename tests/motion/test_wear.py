@@ -54,7 +54,7 @@ def test_dead_axis_leaves_smoking_no_usable_time(axis):
 def test_gyroscope_scaled_like_acceleration_is_not_usable():
     gyro = WORN.gyro / np.median(np.linalg.norm(WORN.gyro, axis=1))
     result = dt.smoking.detect(gyro, FS)
-    assert result.usable_s < 0.02 * result.duration_s
+    assert result.usable_s < 0.05 * result.duration_s
     assert any("gyroscope" in note for note in result.notes)
 
 

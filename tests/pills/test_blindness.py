@@ -27,7 +27,7 @@ def test_dose_is_taken_or_missed_when_all_is_well(model):
         (-DAY, "opposite sign"),
         (DAY * [1, 1, 1, 1, 1, -1], "opposite sign"),
         (DAY[:, [1, 0, 2, 4, 3, 5]], "swapped to the order y, x, z"),
-        (DAY[:, [2, 0, 1, 5, 3, 4]], "swapped to the order y, z, x"),
+        (DAY[:, [2, 0, 1, 5, 3, 4]], "swapped"),
         (DAY * [1, 1, 0, 1, 1, 0], "z never changes"),
     ],
 )

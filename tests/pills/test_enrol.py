@@ -110,7 +110,7 @@ def test_long_unmarked_time_with_a_common_lookalike_raises_the_threshold(natural
 
 def test_examples_that_differ_get_a_warning_and_miss_no_dose():
     firsts = {event.kind: (event.start_s, event.end_s) for event in MADE.events}
-    marks_s = [firsts[kind] for kind in ("reach", "scratch", "drink", "wipe")]
+    marks_s = [firsts[kind] for kind in ("reach", "scratch", "drink", "wipe", "pill")]
     with pytest.warns(dt.EnrolmentWarning, match="do not resemble"):
         model = enrol(MADE.accel, FS, marks_s)
     result = detect(MADE.accel, FS, model=model)

@@ -8,11 +8,11 @@ import numpy as np
 from dosetrace._base.checks import Span, number
 from dosetrace.pills._score import Score, evidence
 from dosetrace.pills._series import WEAK_MARGIN
-from dosetrace.pills._templates import Templates
+from dosetrace.pills._templates import MAX_CANDIDATES, Templates
 from dosetrace.pills._training import Training
 
 FOLDS = 5
-# The examples resemble one another if this share is found from the others.
+# The examples resemble one another if over this share of them is found from the others.
 MIN_FOUND_SHARE = 0.4
 
 
@@ -72,7 +72,8 @@ def assess(
         matches &= evidence(training.left_out_log_odds(FOLDS), own) >= score.threshold - WEAK_MARGIN
     for index, match, misfit in zip(templates.whole, matches.tolist(), own.tolist(), strict=True):
         found[index], misfits[index] = match, misfit
-    return Enrolment(spans_s, found, misfits, rate, bool(np.mean(matches) >= MIN_FOUND_SHARE))
+    consistent = matches.sum() > MIN_FOUND_SHARE * min(templates.pill_count, MAX_CANDIDATES)
+    return Enrolment(spans_s, found, misfits, rate, bool(consistent))
 
 
 def from_stored(header: Any) -> Enrolment:

@@ -34,8 +34,8 @@ LOOSE_PER_16H = 25.0  # about as many loose lookalikes of a puff as a working da
 
 ENROL_AGAIN = "or enrol with this watch"
 NEGATED = (
-    "the watch's z has the opposite sign to the model's, as iOS has to Android; negate the "
-    f"acceleration, {ENROL_AGAIN}"
+    "the watch's z has the opposite sign to the model's, so the axes are negated, as between iOS "
+    f"and Android, or swapped; give them as in the model's examples, {ENROL_AGAIN}"
 )
 
 

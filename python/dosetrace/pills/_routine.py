@@ -22,6 +22,7 @@ FINALISTS = 6  # of each length, which are compared by DTW
 # the fit may be: random stretches of nurses' work do not agree this well.
 MIN_SHARE = 2 / 3
 SHARING, MAX_MISFITS = (2, 4), (0.2, 0.45)
+USUAL_ROUTINE_S = 60.0  # longer ones hold closer matches by chance, so their fit must be closer
 MISFIT_FLOOR = 0.03
 UNLIKE_MISFIT = 0.6  # from here on, two windows are simply different
 
@@ -57,13 +58,15 @@ def _motifs(routines: Sequence[Floats], elsewhere: Floats, length: int) -> Itera
     lengths = [round(length * stretch) for stretch in STRETCHES]
     windows, others = [_windows(each, lengths) for each in routines], _windows(elsewhere, lengths)
     needed = max(2, math.ceil(MIN_SHARE * len(routines)))
+    usual_s = max(float(np.median([*map(len, routines)])) / WORKING_HZ, USUAL_ROUTINE_S)
+    max_misfit = np.interp(needed, SHARING, MAX_MISFITS) * math.sqrt(USUAL_ROUTINE_S / usual_s)
     for places in _finalists(windows, length, needed):
         spans = {index: windows[index].spans[at] for index, at in places.items()}
         shapes = np.stack([shapes_of(routines[i][slice(*span)]) for i, span in spans.items()])
         between = _misfits(shapes, shapes)
         medoid = int(between.clip(0, 1).sum(axis=1).argmin())
         misfits = between[medoid]
-        if (misfits <= np.interp(needed, SHARING, MAX_MISFITS)).sum() < needed:
+        if (misfits <= max_misfit).sum() < needed:
             continue
         size = np.median([windows[index].excursions[at] for index, at in places.items()])
         typical = [windows[index].postures[at] for index, at in places.items()][medoid]
