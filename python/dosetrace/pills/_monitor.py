@@ -83,8 +83,8 @@ class Monitor(WristMonitor[Result]):
         self._spotter = Spotter(templates, score, rate_hz, params.max_stretch, method)
         resting_z = templates.gesture.resting_z if templates.gravity else [0.0] * wrists
         self._mismatch = Mismatch(templates, score, rate_hz, method)
-        max_length = max(self._spotter.lengths[-1], self._mismatch.max_length)
-        self._stretches = Stretches(max_length, score.resting_z if score else resting_z, rate_hz)
+        resting_z = score.resting_z if score else resting_z
+        self._stretches = Stretches(self._spotter.lengths[-1], resting_z, rate_hz)
         self._series = Series()
         self._shapes: list[Floats] = []  # of the pills, for plots
         wear = Wear(
@@ -104,6 +104,8 @@ class Monitor(WristMonitor[Result]):
         rows, events = self._rows_of("chunk", chunk), []
         with self._lock:
             self._inspect(rows)
+            if self._keeps_history:
+                self._stretches.reach_back(self._mismatch.max_length)
             for block in blocks(rows):
                 accel = in_g(block, self._templates)
                 self._track_wear(accel)

@@ -70,6 +70,7 @@ class Spotter:
         if self._score and len(starts):
             postures = stretch.sums.postures(starts, length)
             starts = starts[variance(postures) > self._templates.min_variance]
+        if self._score and len(starts):
             windows = stretch.sums.binned(starts, length)
             log_odds = self._score.log_odds(self._templates.gesture, windows)
             possible = evidence(log_odds, np.zeros(1)) >= self._score.threshold - WEAK_MARGIN

@@ -45,6 +45,11 @@ class Stretches:
         self.facing = Facing(resting_z, rate_hz)
         self._rate_hz, self._end = rate_hz, 0
 
+    def reach_back(self, max_length: int) -> None:
+        """Allow longer windows from now on. Every push then costs more."""
+        lacking = max(max_length - len(self._recent), 0)
+        self._recent = np.pad(self._recent, ((lacking, 0), (0, 0)), constant_values=np.nan)
+
     def push(self, rows: Floats) -> Iterator[Stretch]:
         for first in range(0, len(rows), BATCH_SAMPLES):
             new = rows[first : first + BATCH_SAMPLES]
