@@ -138,10 +138,11 @@ def _pills(model: dt.pills.PillClassifier, case: Case) -> None:
 
 
 def _enrol(case: Case) -> None:
-    accel, fs = part(case, samples.wrists()), number(case, 20, 20.0, 2, 100_000)
+    wrists = samples.wrists()[:, : case.pick((3, 6))]
+    accel, fs = part(case, wrists), number(case, 20, 20.0, 2, 100_000)
     starts_s = [case.pick((0, 10, 30, 31, 70)) for _ in range(case.pick((1, 2, 3)))]
     marks_s = [(start_s, start_s + case.pick((0.05, 0.6, 4, 13, 45))) for start_s in starts_s]
-    case.call(dt.pills.enrol, accel[..., : case.pick((3, 6))], fs, marks_s)
+    case.call(dt.pills.enrol, accel, fs, marks_s)
 
 
 def _gestures(case: Case) -> None:

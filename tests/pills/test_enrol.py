@@ -150,3 +150,10 @@ def test_background_keeps_the_share_and_the_posture_of_what_moves():
     draws = mixture.sample(np.arange(len(mixture.shares)), 20, np.random.default_rng(0))
     assert 0.1 < mixture.shares.sum() < 0.25
     assert np.median(np.linalg.norm(draws[..., :3], axis=2)) == pytest.approx(1, abs=0.03)
+
+
+def test_posture_that_daily_life_never_holds_can_be_enrolled():
+    result = detect(2.5 * NATURAL, FS, model=enrol(2.5 * NATURAL, FS, MARKS_S))
+    assert [event.start_s for event in result.events] == pytest.approx(
+        np.array(MARKS_S)[:, 0], abs=2
+    )

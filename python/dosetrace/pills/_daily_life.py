@@ -45,6 +45,9 @@ def daily_life(
         shares = mixture.shares[components].repeat(DRAWS) / DRAWS
         near = gesture.is_near(terms[..., :3], wrist)
         parts.append((terms[near], shares[near] if z_sign == face_up else np.zeros(near.sum())))
+    if sum(len(terms) for terms, _ in parts) < DRAWS:
+        # Daily life hardly holds this posture, so the gesture is set against all of it.
+        parts.append((centres, np.zeros(len(centres))))
     return DailyLife(*map(np.concatenate, zip(*parts, strict=True)))
 
 

@@ -136,6 +136,8 @@ def learn(
 
 def interpolate_gaps(name: str, example: Reals) -> Floats:
     """Interpolate the missing samples of an example."""
+    with np.errstate(over="ignore"):
+        example = np.asarray(example, np.float64)
     present, index = np.isfinite(example), np.arange(len(example))
     if not example.size or present.mean(axis=0).min() < 1 - MAX_MISSING:
         raise InputError(f"{name} lacks over {MAX_MISSING:.0%} of its samples; leave it out")
