@@ -153,7 +153,5 @@ def test_background_keeps_the_share_and_the_posture_of_what_moves():
 
 
 def test_posture_that_daily_life_never_holds_can_be_enrolled():
-    result = detect(2.5 * NATURAL, FS, model=enrol(2.5 * NATURAL, FS, MARKS_S))
-    assert [event.start_s for event in result.events] == pytest.approx(
-        np.array(MARKS_S)[:, 0], abs=2
-    )
+    report = enrol(2.5 * NATURAL, FS, MARKS_S).enrolment_
+    assert (report.consistent, report.false_per_16h) == (True, 0)

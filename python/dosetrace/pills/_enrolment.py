@@ -3,8 +3,6 @@
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
 from dosetrace._base.checks import Span, number
 from dosetrace.pills._score import Score, evidence
 from dosetrace.pills._series import WEAK_MARGIN
