@@ -10,6 +10,7 @@ SOURCE = Path(__file__).resolve().parents[1] / "python/dosetrace/smoking/puff_sc
 
 
 def main() -> None:
+    """Fit the trees, and write them."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="holds tang-real, nurses, wisdm, m202a and tang")
     parser.add_argument("-o", "--output", type=Path, default=SOURCE)

@@ -6,12 +6,14 @@
 namespace dosetrace::wrist {
 namespace {
 
-// These keep 97 % of the real puffs of Tang et al. (2014). The forearm is at least a little raised,
+// These keep 96 % of the real puffs of Tang et al. (2014). The forearm is at least a little raised,
 // and it is either steep, or higher than on both sides, or far higher than on one.
 constexpr double min_along_g = 0.25;
 constexpr double steep_g = 0.6;
 constexpr double min_rise_on_both_sides_g = 0.1;
 constexpr double min_rise_on_one_side_g = 0.35;
+// A forearm that hangs is as steep as one that is raised, but the wrist sank to get there.
+constexpr double min_lift_m = -0.18;
 
 // A movement lasts while it has this share of its greatest speed, up to `max_half_steps` each way.
 constexpr double onset_share = 0.25;
@@ -150,6 +152,9 @@ std::optional<Candidate> candidate_between(const RunningSums& sums, Movement& in
     Frame frame{.swapped = forearm == Forearm::y};
     if (!sums.complete(in.at - near_steps, out.at + near_steps)) return std::nullopt;
     if (!is_raised(sums, in.at, out.at, frame)) return std::nullopt;
+    const Movement::Measures& first = measures_of(sums, in);
+    const Movement::Measures& second = measures_of(sums, out);
+    if ((first.lift_m - second.lift_m) / 2 < min_lift_m) return std::nullopt;
 
     const std::int64_t trimmed = std::min<std::int64_t>((out.at - in.at) / 4, 5);
     const Vector held = sums.posture(in.at + trimmed, out.at - trimmed);
@@ -168,8 +173,6 @@ std::optional<Candidate> candidate_between(const RunningSums& sums, Movement& in
     describe_surroundings(sums, in.at, out.at, frame, posture, features);
     describe_movements(sums, in, out, frame, features);
 
-    const Movement::Measures& first = measures_of(sums, in);
-    const Movement::Measures& second = measures_of(sums, out);
     return Candidate{.start_s = seconds(first.start),
                      .arrival_s = seconds(in.at),
                      .departure_s = seconds(out.at),

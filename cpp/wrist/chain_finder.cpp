@@ -22,6 +22,9 @@ constexpr double max_score = 0;
 constexpr double best_pace_s = 40;
 constexpr double quicker_spread = 0.45;
 constexpr double slower_spread = 0.9;
+// Only one real pause in fifty is longer than this, and puffs minutes apart are no cigarette.
+constexpr double long_pause_s = 150;
+constexpr double cost_per_long_s = 0.06;
 constexpr double dissimilarity_cost = 1.3;
 // The cigarette changes hands after one real puff in eight.
 constexpr double hand_change_cost = 2;
@@ -34,14 +37,18 @@ constexpr double same_posture_g = 0.39;
 constexpr double max_fall = 5;
 constexpr double max_length_s = 1800;
 
+double pace_cost(double apart_s) {
+    const double slowness = std::log(apart_s / best_pace_s);
+    const double deviation = slowness / (slowness < 0 ? quicker_spread : slower_spread);
+    return (deviation * deviation / 2) + (cost_per_long_s * std::max(apart_s - long_pause_s, 0.0));
+}
+
 double link_cost(const Candidate& from, const Candidate& to) {
     if (from.wrist == to.wrist && !points_the_same_way(from, to)) {
         return std::numeric_limits<double>::infinity();
     }
-    const double slowness = std::log((to.arrival_s - from.arrival_s) / best_pace_s);
-    const double deviation = slowness / (slowness < 0 ? quicker_spread : slower_spread);
-    return (deviation * deviation / 2) +
-           (dissimilarity_cost * std::log1p(dissimilarity(from, to))) +
+    const double unlikeness = dissimilarity_cost * std::log1p(dissimilarity(from, to));
+    return pace_cost(to.arrival_s - from.arrival_s) + unlikeness +
            (from.wrist == to.wrist ? 0 : hand_change_cost);
 }
 

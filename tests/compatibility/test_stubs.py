@@ -39,6 +39,7 @@ def overloads(function):
 def words(annotation):
     """Give the dtypes and the scalar types that it names."""
     text = annotation.replace("SupportsFloat", "float").replace("SupportsInt", "int")
+    text = re.sub(r"[\w.]*\bForearm\b", "", text)  # an enum; the other classes are records
     text = re.sub(r"dosetrace\.[\w.]+", "void", text).replace("bool_", "bool")
     return set(re.findall(r"\b(?:(?:u?int|float|complex)\d*|bool|void|None)\b", text))
 

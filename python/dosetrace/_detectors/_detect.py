@@ -29,7 +29,7 @@ def detect(
     method: str | None = None,
     params: object | Mapping[str, float] | None = None,
     model: object = None,
-    forearm: str = "x",
+    forearm: str = "auto",
     timezone: str | None = None,
     start: datetime | str | None = None,
     accel: Paths | None = None,
@@ -53,8 +53,8 @@ def detect(
         As for the detector's own ``detect``.
     params : the detector's Params, or a mapping of those that differ from the defaults
     model : path or model, optional
-    forearm : {"x", "y"}
-        For smoking, the axis along the forearm.
+    forearm : {"auto", "x", "y"}
+        For smoking, the axis along the forearm. By default it is found from the movement.
     timezone : str, optional
         Such as ``"Europe/Oslo"``: the zone of the result's `start`, and so of its days.
     start : datetime or str, optional

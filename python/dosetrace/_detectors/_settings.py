@@ -64,7 +64,7 @@ def checked_settings(
     method: str | None = None,
     params: object = None,
     model: object = None,
-    forearm: str = "x",
+    forearm: str = "auto",
     timezone: str | None = None,
     start: datetime | str | None = None,
     **options: object,
@@ -74,25 +74,25 @@ def checked_settings(
     if unknown := sorted(given.keys() - spec.options.keys()):
         own = f"; its own are {', '.join(spec.options)}" if spec.options else ""
         raise InputError(f"{detector} has no option {unknown[0]}{own}")
+    checked_params = _params(spec, params)
     return Settings(
         spec,
-        _method(spec, method, model),
-        _params(spec, params),
+        _method(spec, method, checked_params, model),
+        checked_params,
         model,
         {name: spec.options[name](value) for name, value in given.items()},
-        choice("forearm", forearm, ("x", "y")),
+        choice("forearm", forearm, ("auto", "x", "y")),
         _zone(timezone),
         _start(start),
         reading.checked(),
     )
 
 
-def _method(spec: DetectorSpec[Any], method: str | None, model: object) -> str:
+def _method(spec: DetectorSpec[Any], method: str | None, params: object, model: object) -> str:
     if model is not None and not spec.takes_model:
         raise InputError(f"there is no model for {spec.name}; received {model}")
     if method is None:
-        with_model = model is not None and spec.trained_methods
-        method = spec.trained_methods[0] if with_model else spec.methods[0]
+        method = spec.default_method(params, model)
     if choice("method", method, spec.methods) in spec.trained_methods and model is None:
         raise InputError(
             f"{spec.name} by {method} needs a model, from 'dosetrace {spec.name} train'"

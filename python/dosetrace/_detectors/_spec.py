@@ -30,7 +30,7 @@ class DetectorSpec(ABC, Generic[R]):
     output: type[Output[R]] = Output
 
     methods: ClassVar[Sequence[str]]  # the first is the default
-    # The methods that need a model. The first becomes the default when there is one.
+    # The methods that need a model. As a rule, the first becomes the default when there is one.
     trained_methods: ClassVar[Sequence[str]] = ()
     # Its own further options, each with the function that checks or loads the value.
     options: ClassVar[Mapping[str, Callable[[Any], Any]]] = {}
@@ -61,6 +61,11 @@ class DetectorSpec(ABC, Generic[R]):
     ) -> R:
         start = in_zone(settings.start or start, settings.timezone)
         return replace(result, start=start, notes=[*dict.fromkeys([*notes, *result.notes])])  # type: ignore[type-var]
+
+    def default_method(self, params: Any, model: Any) -> str:
+        """Choose the method of a run that names none. Its model may still be a path."""
+        with_model = model is not None and self.trained_methods
+        return self.trained_methods[0] if with_model else self.methods[0]
 
     def load_model(self, path: Path) -> Any:
         """Load a model. Only a detector that takes one overrides this."""

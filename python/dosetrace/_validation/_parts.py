@@ -38,7 +38,11 @@ PARTS = {
         [sets.SONAR, sets.MARSH, sets.BIDMC, sets.HOLDS, sets.SANTA_FE],
         simulates=True,
     ),
-    "smoking": Part(_smoking_tables.tables, [sets.TANG, sets.M202A, sets.WISDM], simulates=True),
+    "smoking": Part(
+        _smoking_tables.tables,
+        [sets.TANG_REAL, sets.NURSES, sets.TANG, sets.M202A, sets.WISDM],
+        simulates=True,
+    ),
     "dtw": Part(_dtw.tables, [sets.UCR]),
     "pills": Part(
         _pill_tables.tables,

@@ -27,8 +27,8 @@ from dosetrace.smoking._internal import overlaps_with
 DATA_SETS = (TANG_REAL, NURSES, WISDM, M202A, TANG)
 ABOUT = (
     "Boosted trees for the log odds of a puff, written by scripts/fit_puff_score.py. Each is the "
-    "features and thresholds of seven splits, and eight leaves. Fitted to the recordings of Tang et "
-    "al. (2014), Hosseini et al. (2022), Weiss (2019) and Cookson & Nicholas (2019), and to "
+    "features and thresholds of seven splits, and eight leaves. Fitted to the recordings of Tang "
+    "et al. (2014), Hosseini et al. (2022), Weiss (2019) and Cookson & Nicholas (2019), and to "
     "simulated people."
 )
 
@@ -37,18 +37,18 @@ THIRDS = 3
 SCRIPTED, STAGED_M202A, SIMULATION = "scripted", "m202a", "simulation"
 STEP_HZ = 10
 SIMULATED_PEOPLE = range(1000, 1120)
-# A simulated touch of the head is left out, since it differs too little from a real puff.
-SIMULATED_OTHERS = ("meal", "drinks", "call", "scratch", "reach")
+# Simulated calls and touches of the head are left out, as they differ too little from real puffs.
+SIMULATED_OTHERS = ("meal", "drinks", "scratch", "reach")
 IDEAL_PEOPLE = range(48)
 
 # The weights of a puff and of any other candidate, by their source. Meals are few beside the hours
 # of work, and are what most looks like smoking. Simulated people add postures that the few real
 # ones lack.
-REAL, STAGED, SIMULATED = (1.0, 3.0), (0.5, 15.0), (0.12, 3.0)
+REAL, STAGED, SIMULATED = (1.0, 3.0), (0.5, 15.0), (0.2, 1.0)
 NO_SMOKING = (0.0, 1.0)
 MEAL_WEIGHT = 10.0
-# The real puffs together weigh this share of all other real candidates, which sets the score's zero.
-PUFF_SHARE = 0.05
+# The real puffs weigh this share of all other real candidates, which sets the score's zero.
+PUFF_SHARE = 0.065
 NEGATIVES = 60_000
 # A candidate is a puff if it overlaps one about as well as any does, and by at least this much.
 MIN_OVERLAP = 0.4
@@ -101,7 +101,7 @@ def fit(examples: Examples, without: Collection[str] = (), seed: int = 0) -> Tre
     """Fit the score, on all the people or without some groups."""
     rng = np.random.default_rng(seed)
     kept = ~np.isin(examples.groups, [*without])
-    groups, features, are_puffs, weights = (x[kept] for x in examples)
+    groups, features, are_puffs, weights = Examples._make(x[kept] for x in examples)
     puffs = np.repeat(features[are_puffs], BLURRED_COPIES, axis=0)
     puffs = rng.normal(puffs, BLUR_SHARE * puffs.std(axis=0) * np.isin(PUFF_FEATURES, BLURRED))
     is_real = groups != SIMULATION
@@ -113,6 +113,19 @@ def fit(examples: Examples, without: Collection[str] = (), seed: int = 0) -> Tre
     rows = np.concatenate([puffs, others[drawn]], dtype=np.float32)
     weights = np.r_[puff_weights, (weights / chances)[drawn]]
     return boost(rows, np.arange(len(rows)) < len(puffs), weights, PUFF_FEATURES, TREES, seed)
+
+
+class HeldOut:
+    """Gives trees that were fitted without some groups, and fits each of them once."""
+
+    def __init__(self, data: Path) -> None:
+        self._examples = examples_in(data)
+        self._fitted: dict[tuple[str, ...], Trees] = {}
+
+    def without(self, *groups: str) -> Trees:
+        if groups not in self._fitted:
+            self._fitted[groups] = fit(self._examples, groups)
+        return self._fitted[groups]
 
 
 def write_shipped(data: Path, path: Path) -> None:

@@ -36,7 +36,7 @@ def episodes_found(smoker: Smoker, by_wrist: Sequence[smoking.Result]) -> int:
     """Count those that a cigarette overlaps, on the wrist that has most of their puffs."""
     found = 0
     for run in episodes(smoker):
-        result = by_wrist[np.bincount(smoker.hands[run]).argmax()]
+        result = by_wrist[int(np.bincount(smoker.hands[run]).argmax())]
         span = smoker.puffs_s[run[0], 0], smoker.puffs_s[run[-1], 1]
         found += overlaps(span, spans_of(result, "cigarette"))
     return found

@@ -14,7 +14,9 @@ from dosetrace._base.warn import warn
 from dosetrace._validation import _smoking_trials as trials
 from dosetrace._validation._events import spans_of
 from dosetrace._validation._figures import Data, Figures, Rows, fixed, people
-from dosetrace._validation._sets import TANG, WISDM
+from dosetrace._validation._puff_score_fit import DATA_SETS, SCRIPTED, STAGED_M202A, HeldOut
+from dosetrace._validation._real_smoking_tables import real_smoking_tables
+from dosetrace._validation._sets import NURSES, TANG, TANG_REAL, WISDM
 from dosetrace.errors import SkippedDataWarning
 from dosetrace.evaluate import Score
 from dosetrace.evaluate._internal import match_spans
@@ -23,26 +25,47 @@ from dosetrace.smoking._internal import MIN_PUFFS
 
 SEED = 20_140
 SMOKERS = 20
-METHODS = ("posture", "ensemble", "edges", "svm")
-HEADINGS = {"default": "Default", "edges": "Edges", "svm": "SVM"}
+METHODS = ("chain", "posture", "ensemble", "edges", "svm")
+HEADINGS = {
+    "default": "Default",
+    "left_out": "Default, fitted without it",
+    "posture": "Posture",
+    "edges": "Edges",
+    "svm": "SVM",
+}
 
 Settings = Mapping[str, Mapping[str, Any]]  # the options of `detect`, by the name of a column
 
 
 def tables(data: Path, simulated: bool) -> Iterator[Figures]:
+    held_out = HeldOut(data) if all(each.files(data) for each in DATA_SETS) else None
+    if held_out:
+        yield from real_smoking_tables(data, held_out)
+    elif TANG_REAL.files(data) or NURSES.files(data):
+        needed = ", ".join(each.title for each in DATA_SETS)
+        warn(SkippedDataWarning(f"fitting without each real smoker takes all of {needed}"))
+
+    def with_left_out(settings: Settings, group: str) -> Settings:
+        left_out = {"left_out": {"trees": held_out.without(group)}} if held_out else {}
+        return {"default": {}, **left_out, **settings}
+
     staged = trials.m202a(data)
     sessions = [session for session, _ in staged]
     puffs = [len(session.puffs_s) for session in sessions]
-    untrained: Settings = {"default": {}, "edges": {"method": "edges"}}
+    untrained: Settings = {
+        "default": {},
+        "posture": {"method": "posture"},
+        "edges": {"method": "edges"},
+    }
     settings = dict(untrained)
     if sum(puffs) >= MIN_PUFFS and (TANG.files(data) or WISDM.files(data)):
         # Those two have no gyroscope, so the SVM learns from acceleration alone.
         model = smoking.train(smoking.Session(x.accel, x.fs, x.puffs_s) for x in sessions)
         settings["svm"] = {"method": "svm", "model": model}
     if TANG.files(data):
-        yield _scripted(trials.tang(data), settings)
+        yield _scripted(trials.tang(data), with_left_out(settings, SCRIPTED))
     if staged:
-        yield _gestures(staged, untrained)
+        yield _gestures(staged, with_left_out(untrained, STAGED_M202A))
     if WISDM.files(data):
         yield _daily_life(data, settings)
     if staged and sum(puffs) - max(puffs) >= MIN_PUFFS:
@@ -70,7 +93,7 @@ def _scripted(accel: Floats, settings: Settings) -> Figures:
     def cells(rows: Floats, options: Mapping[str, Any]) -> dict[str, Cell]:
         score, cigarettes = trials.timed_puffs(rows, **options)
         blocks = [
-            smoking.detect(rows[first:stop], trials.TANG_HZ, **options)
+            trials.detect(rows[first:stop], trials.TANG_HZ, **options)
             for first, stop in trials.FAINT_BLOCKS
         ]
         return {
@@ -78,6 +101,8 @@ def _scripted(accel: Floats, settings: Settings) -> Figures:
             "Extra puffs in their five blocks": score.false_alarms,
             "Blocks that alone give a cigarette": cigarettes,
             f"Puffs in the three faint blocks, of {faint}": sum(len(x.puffs) for x in blocks),
+            f"All {timed + faint} puffs, the faint ones by their count": score.hits
+            + sum(map(min, (len(x.puffs) for x in blocks), trials.FAINT_BLOCKS.values())),
             "Cigarettes in the faint blocks": sum(len(x.cigarettes) for x in blocks),
         }
 
@@ -120,7 +145,7 @@ def _daily_life(data: Path, settings: Settings) -> Figures:
         "False smoking",
         {name: cells(options) for name, options in settings.items()},
         f"WISDM: {hours:.1f} h of {people(len(wearers))} without smoking, of which "
-        f"{trials.wisdm_eating_or_drinking_s(data) / 36 / hours:.0f} % is eating and drinking.",
+        f"{np.concatenate(trials.wisdm_meals(data)).mean():.0%} is eating and drinking. The default was fitted on it.",
     )
 
 
@@ -149,15 +174,17 @@ def _simulated() -> Figures:
     puffs, cigarettes = defaultdict[str, Score](Score), defaultdict[str, Score](Score)
     errors_s: list[float] = []
     for person in range(SEED, SEED + SMOKERS):
-        model = smoking.train(trials.simulated_session(person, 2 * person)[0])
-        new, true_s = trials.simulated_session(person, 2 * person + 1, hours=4)
+        model = smoking.train(trials.simulated_session(person, 2 * person, style="natural")[0])
+        new, true_s = trials.simulated_session(person, 2 * person + 1, hours=4, style="natural")
         settings: Settings = {
             "Default, untrained": {},
+            "posture, untrained": {"method": "posture"},
             "edges, untrained": {"method": "edges"},
             **{name: {"model": model, "method": name} for name in METHODS},
         }
         for name, options in settings.items():
-            result = smoking.detect(new.accel, new.fs, gyro=new.gyro, **options)
+            other = new.other_wrist if options.get("method", "chain") == "chain" else None
+            result = smoking.detect(new.accel, new.fs, gyro=new.gyro, other_wrist=other, **options)
             found_s = spans_of(result, "puff")
             puffs[name] += match_spans(found_s, new.puffs_s)
             cigarettes[name] += match_spans(spans_of(result, "cigarette"), true_s)
@@ -177,7 +204,7 @@ def _simulated() -> Figures:
     )
     caption = (
         f"Each of {SMOKERS} people is trained on 2 h with three cigarettes, and tested on another "
-        "4 h with six. Of the puffs that the untrained default finds, nine in ten have both ends "
+        "4 h with six, in the natural style. Only chain reads both wrists. Of the puffs that the untrained default finds, nine in ten have both ends "
         f"within {np.percentile(errors_s, 90):.2f} s."
     )
     return Data.SIMULATED.table("simulated_smoking", "Smoking", headings, rows, caption)

@@ -32,7 +32,7 @@ def run(
     params: object | Mapping[str, float] | None = None,
     model: PathLike | None = None,
     chirp: Chirp | None = None,
-    forearm: str = "x",
+    forearm: str = "auto",
     timezone: str | None = None,
     fs: float | None = None,
     accel_fs: float | None = None,
@@ -63,8 +63,8 @@ def run(
     params : the detector's Params, or a mapping of those that differ from the defaults
     model : path, optional
         A saved model, or a folder with ``PARTICIPANT.npz`` for each.
-    forearm : {"x", "y"}
-        For smoking, the axis along the forearm.
+    forearm : {"auto", "x", "y"}
+        For smoking, the axis along the forearm. By default it is found from the movement.
     timezone : str, optional
         Such as ``"Europe/Oslo"``: where the days begin. By default each file's own clock says.
     fs, accel_fs : float, optional

@@ -65,7 +65,7 @@ def archive(
     date_order: DateOrder = None,
     timezone: Timezone = None,
     chirp: ChirpName = None,
-    forearm: Forearm = Axis.x,
+    forearm: Forearm = Axis.auto,
     plot: Plot = None,
     quiet: Annotated[bool, typer.Option("--quiet", help="Draw no progress bar.")] = False,
 ) -> None:

@@ -138,7 +138,7 @@ def _shared_flags(spec: DetectorSpec[Any]) -> dict[str, inspect.Parameter]:
         del flags["model"]
     model_decides = spec.trained_methods and not spec.needs_model
     if model_decides:
-        hint = f"By default {default}, or {spec.trained_methods[0]} with a model."
+        hint = f"By default {default}, unless the model or a parameter is another method's."
     flags["method"] = flags["method"].replace(
         annotation=Annotated[methods | None, typer.Option(help=hint)],
         default=None if model_decides else methods(default),

@@ -44,11 +44,15 @@ Timezone = Annotated[
 
 
 class Axis(StrEnum):
+    auto = "auto"
     x = "x"
     y = "y"
 
 
-Forearm = Annotated[Axis, typer.Option(help="The axis that runs along the forearm.")]
+Forearm = Annotated[
+    Axis,
+    typer.Option(help="The axis that runs along the forearm; auto finds it from the movement."),
+]
 
 
 def choices(names: Iterable[str]) -> Any:

@@ -13,7 +13,7 @@ class Tilt:
     def __init__(self, fs: float, wrists: int) -> None:
         self._stride, self._columns = max(1, round(fs / KEPT_HZ)), 3 * wrists
         self.fs = fs / self._stride
-        self.forearm_axis = 0  # 1 for y; it may be known only at the end
+        self.forearm_axes = [0] * wrists  # 1 for y; they may be known only at the end
         self._samples, self._parts = 0, [np.empty((0, self._columns), np.float32)]
 
     def push(self, accel: Reals) -> None:
@@ -23,9 +23,8 @@ class Tilt:
             self._parts.append(rows.astype(np.float32))
 
     def degrees(self) -> Floats:
-        rows = np.concatenate(self._parts)
-        along, across, normal = (
-            rows[:, i::3] for i in (self.forearm_axis, 1 - self.forearm_axis, 2)
-        )
+        rows, axes = np.concatenate(self._parts), np.array(self.forearm_axes)
+        firsts = np.arange(0, self._columns, 3)
+        along, across, normal = (rows[:, firsts + each] for each in (axes, 1 - axes, 2))
         with np.errstate(all="ignore"):
             return np.asarray(np.degrees(np.arctan(along / np.hypot(across, normal))), float)

@@ -31,9 +31,9 @@ class Cause(IntEnum):
 
     NONE, BRIEF, IMPLAUSIBLE, NO_GRAVITY, DEAD_X, DEAD_Y, DEAD_Z, STILL, STUCK, ABSENT = range(10)
 
-    def reason(self, axes: str = "xyz") -> str:
+    def reason(self) -> str:
         if Cause.DEAD_X <= self <= Cause.DEAD_Z:
-            axis = axes[self - Cause.DEAD_X]
+            axis = "xyz"[self - Cause.DEAD_X]
             return f"{axis} never changes while the other axes do, so that axis is dead or stuck"
         return REASONS[self]
 
@@ -62,6 +62,8 @@ class Wear:
     plausible_g, resting_g : (float, float)
         The valid magnitudes at any time, and while the sensor is at rest. Any other is a fault.
         Gravity is expected unless a magnitude of 0 is plausible.
+    one_is_enough : bool
+        Whether time is usable while any sensor is, rather than while all are.
 
     Attributes
     ----------
@@ -78,6 +80,7 @@ class Wear:
         needed_s: float,
         plausible_g: tuple[float, float] = PLAUSIBLE_G,
         resting_g: tuple[float, float] = ANY_G,
+        one_is_enough: bool = False,
     ) -> None:
         self._fs, self._tick_rows = fs, max(1, round(TICK_S * fs))
         tick_s = self._tick_rows / fs
@@ -92,6 +95,8 @@ class Wear:
         self._signs = np.empty((len(Sign), sensors, 0), bool)
         self._rows = self._ticks = self._reported = 0
         self._rows_by_cause: Counter[Cause] = Counter()
+        self._one_is_enough = one_is_enough
+        self._ticks_by_sensor = np.zeros((sensors, len(Cause)), np.int64)  # only if one is enough
         self._off_since: int | None = None
         self.keeps_causes = False
         self.causes: dict[str, list[Span]] = {}
@@ -127,13 +132,20 @@ class Wear:
             spans.append((self._off_since / self._fs, self.time_s))
         return spans
 
-    def notes(self, axes: str = "xyz") -> list[str]:
-        """Say how much time was unusable, and name each fault. `axes` names the columns."""
+    def notes(self) -> list[str]:
+        """Say how much time was unusable, and name each fault."""
         notes = coverage_notes(self.usable_s, self.time_s)
         for cause in FAULTS:
             lost_s = self._rows_by_cause[cause] / self._fs
             if lost_s > min(STUCK_S - 1, NOTED_SHARE * self.time_s):
-                notes.append(f"For {lost_s:,.0f} s {cause.reason(axes)}.")
+                notes.append(f"For {lost_s:,.0f} s {cause.reason()}.")
+        for number, ticks in enumerate(self._ticks_by_sensor, 1):
+            if (share := ticks[1:].sum() / max(self._ticks, 1)) >= NOTED_SHARE:
+                reason = Cause(1 + int(ticks[1:].argmax())).reason()
+                notes.append(
+                    f"For {share:.0%} of the recording, watch {number} was not usable and only the "
+                    f"other was read. Mostly {reason}."
+                )
         return notes
 
     def _add(self, ticks: Records) -> None:
@@ -145,7 +157,7 @@ class Wear:
         if until <= self._reported:
             return []
         first = self._ticks - self._signs.shape[2]
-        causes = self._causes()[self._reported - first : until - first]
+        causes = self._combined_causes(slice(self._reported - first, until - first))
         self._signs = self._signs[..., -2 * self._lag :]
         bounds = [0, *(np.flatnonzero(causes[1:] != causes[:-1]) + 1).tolist(), len(causes)]
         rows = [min((self._reported + each) * self._tick_rows, self._rows) for each in bounds]
@@ -164,11 +176,21 @@ class Wear:
                 self._off_since = None
         return ended
 
-    def _causes(self) -> Indices:
+    def _combined_causes(self, ticks: slice) -> Indices:
+        if not self._one_is_enough:
+            return self._causes(self._signs)[ticks]
+        sensors = np.split(self._signs, self._signs.shape[1], axis=1)
+        causes = np.array([self._causes(signs)[ticks] for signs in sensors])
+        usable = (causes == Cause.NONE).any(axis=0)
+        for counts, own in zip(self._ticks_by_sensor, causes, strict=True):
+            counts += np.bincount(own[usable], minlength=len(Cause))
+        return np.where(usable, Cause.NONE, causes[0])
+
+    def _causes(self, all_signs: Flags) -> Indices:
         causes = np.zeros(self._signs.shape[2], np.int64)
         if 2 * self._ticks < self._needed:
             causes[:] = Cause.BRIEF
-        found = [each for signs in self._signs.swapaxes(0, 1) for each in self._unusable(signs)]
+        found = [each for signs in all_signs.swapaxes(0, 1) for each in self._unusable(signs)]
         for cause, spans in sorted(found, key=lambda each: each[0]):
             for start, stop in spans.tolist():
                 causes[start:stop] = cause

@@ -87,7 +87,8 @@ class Chain:
                 scores = self._personal.corrected(features, scores)
             candidates["score"] += scores
         puffs, chains = self._smoking.push(candidates, complete_s)
-        events, reported = [], 0
+        events: list[Event] = []
+        reported = 0
         for start_s, end_s, evidence, puffs_before in chains.tolist():
             events += map(self._puff, puffs[reported:puffs_before])
             events += self._cigarettes(start_s, end_s, evidence)

@@ -34,6 +34,7 @@ def notes_on_assumed(found: Forearm, method: str) -> list[str]:
 
 
 def _found(forearm: Forearm, where: str) -> str:
+    along = f"runs along the forearm{where}"
     if forearm == Forearm.unknown:
-        return f"The movement does not show which axis runs along the forearm{where}; x and y were both tried."
-    return f"By the movement, {forearm.name} runs along the forearm{where}; forearm= (--forearm) overrides this."
+        return f"The movement does not show which axis {along}, so x and y were both tried."
+    return f"By the movement, {forearm.name} {along}; forearm= (--forearm) overrides this."

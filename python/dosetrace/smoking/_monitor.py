@@ -27,7 +27,9 @@ RESTING_G = (0.8, 1.25)
 
 
 def _wear_of(fs: float, wrists: int) -> Wear:
-    return Wear(fs, wrists, gap_s=GAP_S, needed_s=NEEDED_S, resting_g=RESTING_G)
+    return Wear(
+        fs, wrists, gap_s=GAP_S, needed_s=NEEDED_S, resting_g=RESTING_G, one_is_enough=wrists > 1
+    )
 
 
 class Monitor(WristMonitor[Result]):
@@ -98,10 +100,12 @@ class Monitor(WristMonitor[Result]):
                 self._expect_wrists(1 if other is None else 2)
             if other is not None:
                 self._other_unit.push(other)
-            self._inspect(sensors[0])
+            self._unit.push(sensors[0])
             for parts in zip(*map(blocks, sensors), strict=True):
                 worn, found = self._pipeline.push(parts)
                 self._track_wear(worn)
+                if self._keeps_traces:
+                    self._tilt.push(worn)
                 events += found
         return self._announce(events)
 
@@ -113,7 +117,7 @@ class Monitor(WristMonitor[Result]):
         return self._announce(self._pipeline.flush())
 
     def _result(self, events: list[Event]) -> Result:
-        self._tilt.forearm_axis = int(self._pipeline.forearm() == Forearm.y)
+        self._tilt.forearm_axes = [int(each == Forearm.y) for each in self._pipeline.forearms()]
         return Result(
             events,
             self.usable_s,
@@ -140,7 +144,7 @@ class Monitor(WristMonitor[Result]):
                 "other_wrist must come with every push or with none; push NaN for a gap"
             )
         self._wrists, self._pipeline = wrists, self._pipeline_for(wrists)
-        self._wear = _wear_of(self._fs, wrists)
+        self._wear, self._tilt = _wear_of(self._fs, wrists), Tilt(self._fs, wrists)
 
     def _announce(self, events: list[Event]) -> list[Event]:
         self._unreturned += events

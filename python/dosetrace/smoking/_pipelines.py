@@ -33,8 +33,8 @@ class Pipeline(Protocol):
 
     def flush(self) -> list[Event]: ...
 
-    def forearm(self) -> Forearm:
-        """Give the first wrist's axis, as the method read it."""
+    def forearms(self) -> list[Forearm]:
+        """Give each wrist's axis, as the method read it."""
 
     def notes(self) -> list[str]: ...
 
@@ -67,8 +67,8 @@ class ChainPipeline:
     def flush(self) -> list[Event]:
         return self._chain.flush()
 
-    def forearm(self) -> Forearm:
-        return self._chain.forearms()[0]
+    def forearms(self) -> list[Forearm]:
+        return self._chain.forearms()
 
     def notes(self) -> list[str]:
         return [] if self._is_given else notes_on_found(self._chain.forearms())
@@ -127,8 +127,8 @@ class PuffCountPipeline:
     def flush(self) -> list[Event]:
         return self._grouper.push(self._finder.flush(), math.inf)
 
-    def forearm(self) -> Forearm:
-        return Forearm.y if self._swaps else Forearm.x
+    def forearms(self) -> list[Forearm]:
+        return [Forearm.y if self._swaps else Forearm.x]
 
     def notes(self) -> list[str]:
         return notes_on_assumed(self._forearm.forearm, self._method) if self._forearm else []

@@ -19,13 +19,13 @@ class Result(base.Result):
     events : list of Event
         Of the kinds ``"puff"`` and ``"cigarette"``. A cigarette follows its puffs.
     usable_s, duration_s : float
-        For how long the watch was worn and recording, and of how long.
+        For how long a watch was worn and recording, and of how long.
     unobserved : list of (start_s, end_s)
-        The rest: it gave no samples, did not read 1 g at rest, repeated one value for 30 s or lay
-        still for 10 minutes.
+        The rest: it gave no samples, did not read 1 g at rest, had an axis that never changed or
+        lay still for 10 minutes.
     method : str
     notes : list of str
-        What limits the result, in words.
+        What limits the result, and which axis runs along the forearm, in words.
     params : Params
     start : datetime or None
         The wall clock at time 0, if `dosetrace.detect` read it from a file.

@@ -15,7 +15,7 @@ from dosetrace.smoking import Result, daily
 class SmokingOutput(Output[Result]):
     with_puffs: bool = False  # in the tables; JSON always has them
 
-    details: ClassVar = ("puffs", "mean_puff_s", "mean_gap_s", "gap_s")
+    details: ClassVar = ("puffs", "mean_puff_s", "mean_gap_s", "gap_s", "wrist")
     lists: ClassVar = {"days": "Days"}
 
     def listed(self) -> list[Event]:

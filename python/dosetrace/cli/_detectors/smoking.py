@@ -30,7 +30,9 @@ PUFF_KINDS = ("puff", "smoking", "smoke")
 
 Files = Annotated[
     list[Path],
-    typer.Argument(metavar="FILE...", help="The wrist's acceleration, and any further sensors."),
+    typer.Argument(
+        metavar="FILE...", help="The acceleration of one wrist or both, and any further sensors."
+    ),
 ]
 
 
@@ -38,7 +40,7 @@ def detect(
     run: Run,
     files: Files,
     puffs: Annotated[bool, typer.Option("--puffs", help="List the puffs too.")] = False,
-    forearm: Forearm = Axis.x,
+    forearm: Forearm = Axis.auto,
 ) -> None:
     """List the cigarettes in a recording, and count them by the day. See also 'smoking train'."""
     result = run.detect(files, run.settings(files, forearm=forearm.value))
@@ -58,7 +60,7 @@ def train(
         ),
     ],
     output: ModelOutput,
-    forearm: Forearm = Axis.x,
+    forearm: Forearm = Axis.auto,
     fs: Fs = None,
     unit: Unit = None,
     date_order: DateOrder = None,
@@ -80,7 +82,7 @@ def train(
 def _session(
     recording: Recording, table: Path, forearm: Axis, date_order: str | None
 ) -> "dt.smoking.Session":
-    sensors, notes = wrist_sensors(recording, forearm.value)
+    sensors, notes = wrist_sensors(recording)
     for each in notes:
         note(f"note: {each}")
     end_s = sensors.signal.start_s + sensors.signal.duration_s
@@ -89,7 +91,10 @@ def _session(
     if others := sorted({each.kind for each in marked} - set(PUFF_KINDS)):
         note(f"note: in {table}, these kinds count as no puff: {', '.join(others)}")
     accel, gyro = sensors.between(0, end_s)
-    return dt.smoking.Session(accel, sensors.signal.fs, puffs_s, gyro=gyro)
+    other = accel[:, 3:] if sensors.accel_columns == 6 else None
+    return dt.smoking.Session(
+        accel, sensors.signal.fs, puffs_s, gyro=gyro, forearm=forearm.value, other_wrist=other
+    )
 
 
 def _scores_table(scores: Mapping[str, Score]) -> str:

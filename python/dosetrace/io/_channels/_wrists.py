@@ -50,20 +50,17 @@ class Sensors(NamedTuple):
 
     signal: Signal
     accel_columns: int
-    forearm: str
 
     def between(self, start_s: float, stop_s: float) -> tuple[Floats, Floats | None]:
         rows = self.signal.between(start_s, stop_s)
-        if self.forearm == "y":
-            rows = rows.reshape(len(rows), -1, 3)[:, :, [1, 0, 2]].reshape(rows.shape)
         accel, gyro = np.hsplit(rows, [self.accel_columns])
         return accel, gyro if gyro.shape[1] else None
 
 
-def wrist_sensors(recording: Recording, forearm: str) -> tuple[Sensors, list[str]]:
+def wrist_sensors(recording: Recording) -> tuple[Sensors, list[str]]:
     """Give the sensors, and notes on what the reader had to infer."""
     accel, notes = accelerometers(recording)
     gyroscopes = triples(list(recording.channels.values()), "gyro")
     signal = reduce(beside, (rotation(axes, recording._units)[0] for axes in gyroscopes), accel)
-    sensors = Sensors(signal, accel._section(0, 1).shape[1], forearm)
+    sensors = Sensors(signal, accel._section(0, 1).shape[1])
     return sensors, [*dict.fromkeys([*recording.notes, *notes])]

@@ -23,7 +23,7 @@ from dosetrace.studies._smoking._counts import COLOURS, METHODS, Detections
 from dosetrace.studies._smoking._sessions import COLUMNS, LABEL_FILES, LabelledSession, read_session
 
 # Ties go to the first value, so these are ordered by their distance from the default.
-MAX_PENALTIES = sorted(np.geomspace(0.25, 4, 17).round(2).tolist(), key=lambda x: abs(np.log(x)))
+SENSITIVITIES = sorted(np.geomspace(0.25, 4, 17).round(2).tolist(), key=lambda x: abs(np.log(x)))
 
 
 def run(cohort: Cohort) -> Findings:
@@ -52,13 +52,14 @@ def run(cohort: Cohort) -> Findings:
         model = smoking.train(each.session for each in development)
     except ValueError as error:
         raise rows_error([each.row for each in development], f"one class only: {error}") from None
-    trials = [*_posture_trials(development), *model.trials]
+    trials = [*_default_trials(development), *model.trials]
     chosen = {
         key: max((x for x in trials if x.method == key), key=lambda x: x.f1) for key in COLOURS
     }
     params = smoking.Params(**chosen["default"].settings)
     options: dict[str, dict[str, object]] = {"default": {"params": params}}
-    options |= {key: {"model": model, "method": key} for key in METHODS if key != "default"}
+    options["ensemble"] = {"model": model}  # the stored tables' key for our trained method
+    options |= {key: {"model": model, "method": key} for key in ("edges", "svm")}
     detections = [
         Detections(x, {key: x.detect(**own) for key, own in options.items()})
         for x in cohort.reading(tested, "Detecting")
@@ -91,11 +92,11 @@ def _require_puffs(sessions: Sequence[LabelledSession], whose: str, min_puffs: i
         raise rows_error([each.row for each in sessions], problem)
 
 
-def _posture_trials(sessions: Sequence[LabelledSession]) -> list[smoking.Trial]:
+def _default_trials(sessions: Sequence[LabelledSession]) -> list[smoking.Trial]:
     pieces, trials = [Piece(each.session, 0) for each in sessions], []
-    for penalty in MAX_PENALTIES:
-        puffs = (each.detect(params=smoking.Params(max_doubt=penalty)).puffs for each in sessions)
-        trials.append(trial_of("default", {"max_doubt": penalty}, pieces, puffs))
+    for value in SENSITIVITIES:
+        puffs = (each.detect(params=smoking.Params(sensitivity=value)).puffs for each in sessions)
+        trials.append(trial_of("default", {"sensitivity": value}, pieces, puffs))
     return trials
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from dosetrace.studies._cohort import Row
 LABEL_FILES = ("labels", "second_labels")
 COLUMNS = {name: (name,) for name in (*LABEL_FILES, "forearm")}
 KINDS = ("puff", "cigarette", "other")
-AXES = {"x": "x", "y": "y"}
+AXES = {"auto": "auto", "x": "x", "y": "y"}
 
 
 class Annotation(NamedTuple):
@@ -52,22 +52,26 @@ class LabelledSession(NamedTuple):
         duration_s = len(self.session.accel) / self.session.fs
         return bool(self.unseen_puffs) or self.usable_s < 0.9 * duration_s
 
-    def detect(self, **options: object) -> Annotation:
+    def detect(self, **options: Any) -> Annotation:
         own = self.session
-        return Annotation.from_result(smoking.detect(own.accel, own.fs, gyro=own.gyro, **options))  # type: ignore[arg-type]
+        return Annotation.from_result(
+            smoking.detect(own.accel, own.fs, gyro=own.gyro, forearm=own._forearm, **options)
+        )
 
 
 def read_session(row: Row) -> LabelledSession:
     with row.naming_errors():
         recording = row.read()
-        sensors = wrist_sensors(recording, row.label("forearm", AXES, "x"))[0]
+        sensors = wrist_sensors(recording)[0]
         end_s = sensors.signal.start_s + sensors.signal.duration_s
         truth, second = (_read_annotation(row, key, recording, end_s) for key in LABEL_FILES)
         assert truth
         (accel, gyro), fs = sensors.between(0, end_s), sensors.signal.fs
         worn = smoking.detect(accel, fs)
         seen = truth.outside(worn.unobserved)
-        session = smoking.Session(accel, fs, seen.puffs, gyro=gyro)
+        session = smoking.Session(
+            accel, fs, seen.puffs, gyro=gyro, forearm=row.label("forearm", AXES, "auto")
+        )
     second = second and second.outside(worn.unobserved)
     unseen_puffs = len(truth.puffs) - len(seen.puffs)
     return LabelledSession(row, session, seen, second, worn.usable_s, unseen_puffs)
