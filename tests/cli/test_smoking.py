@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import dosetrace as dt
+from tests.compatibility.samples import STORED
 
 MADE = dt.simulate.smoking(1800, 20, cigarettes_s=[100, 1200], others=["reach"])
 TIMES_S = np.arange(len(MADE.accel)) / 20
@@ -49,6 +50,8 @@ def test_csv_and_json_hold_what_python_gives(run):
         ("x,y,z", MADE.accel * 9.81, [], "not in g"),
         ("", MADE.accel, [], "no headings"),
         ("x,y,z", MADE.accel[:, [1, 0, 2]], ["--forearm", "y"], ""),
+        ("x,y,z", MADE.accel[:, [1, 0, 2]], [], "y runs along the forearm"),
+        ("x,y,z", MADE.accel[:, [1, 0, 2]], ["--forearm", "y", "--method", "posture"], ""),
     ],
 )
 def test_other_units_and_layouts(run, heading, accel, options, note):
@@ -58,13 +61,41 @@ def test_other_units_and_layouts(run, heading, accel, options, note):
     assert note in err
 
 
+def test_two_files_are_two_wrists(run, tmp_path):
+    made = dt.simulate.smoking(1200, 20, cigarettes_s=[100], others=["reach"], style="natural")
+    save("left.csv", "time,x,y,z", TIMES_S[:24_000], made.accel)
+    save("right.csv", "time,x,y,z", TIMES_S[:24_000], made.other_wrist)
+    out, err = run("smoking", "left.csv", "right.csv", "--format", "json", "--plot", "both.png")
+    both = dt.smoking.detect(made.accel.round(4), 20, other_wrist=made.other_wrist.round(4))
+    events = json.loads(out)["events"]
+    assert [x["start_s"] for x in events] == [x.start_s for x in both.events]
+    assert {x["details"]["wrist"] for x in events if x["kind"] == "puff"} == {0, 1}
+    assert "two wrists" in err
+    assert (tmp_path / "both.png").stat().st_size > 10_000
+
+
+@pytest.mark.parametrize(
+    ("options", "method"),
+    [
+        ([], "chain"),
+        (["--param", "sensitivity=1.2"], "chain"),
+        (["--param", "max_doubt=1"], "posture"),
+        (["--model", str(STORED.absolute() / "0.1.0" / "smoking.npz")], "ensemble"),
+    ],
+)
+def test_released_parameters_and_models_keep_their_method(run, options, method):
+    assert (
+        json.loads(run("smoking", "wrist.csv", "--format", "json", *options)[0])["method"] == method
+    )
+
+
 def test_train_reports_held_out_figures_and_its_model_is_used(run):
     heading = "time,acc_x,acc_y,acc_z,gyro_x (rad/s),gyro_y (rad/s),gyro_z (rad/s)"
     save("imu.csv", heading, TIMES_S, MADE.accel, np.radians(MADE.gyro))
     np.testing.assert_allclose(dt.read("imu.csv").gyro.values, MADE.gyro, atol=0.01)
     out, err = run("smoking", "train", "imu.csv", "--labels", "labels.csv", "-o", "model.npz")
     assert [line.split()[0] for line in out.splitlines()[1:]] == [
-        *("untrained", "posture", "ensemble", "edges", "svm")
+        *("untrained", "chain", "posture", "ensemble", "edges", "svm")
     ]
     assert "no puff: reach" in err
     assert "2 cigarettes" in run("smoking", "imu.csv", "--model", "model.npz")[0]

@@ -23,6 +23,10 @@ from dosetrace.cli._app import app
 
 PINNED = Path(__file__).with_name("interface.json")
 
+# Defaults that gave wrong results, and what replaced them. With x assumed, a watch whose y runs
+# along the forearm gave wrong counts in silence; the methods of 0.1.0 still take "auto" as x.
+CORRECTED = {"--forearm=x": "--forearm=auto", "forearm='x'": "forearm='auto'"}
+
 Facts = dict[str, list[str]]
 Entries = Iterator[tuple[str, list[str]]]
 
@@ -41,7 +45,7 @@ def broken(before: Facts, now: Facts) -> list[str]:
         f"{name}: {fact}"
         for name, facts in before.items()
         for fact in facts
-        if fact not in now.get(name, ())
+        if not {fact, CORRECTED.get(fact)} & {*now.get(name, ())}
     ]
 
 

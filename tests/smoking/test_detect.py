@@ -45,8 +45,9 @@ def test_cigarette_holds_its_count_durations_and_gaps():
     [tilting([20, 45, 70]), tilting(range(20, 900, 200)), tilting(range(20, 90, 6), stay_s=2)],
     ids=["too few", "too far apart", "too quick"],
 )
-def test_puffs_without_the_rhythm_are_no_cigarette(accel):
-    result = detect(accel, 25)
+@pytest.mark.parametrize("method", ["chain", "posture"])
+def test_puffs_without_the_rhythm_are_no_cigarette(accel, method):
+    result = detect(accel, 25, method=method)
     assert len(result.puffs) >= 3
     assert result.cigarettes == []
 
@@ -67,9 +68,11 @@ def test_pause_with_the_hand_hanging_is_no_puff():
 
 
 @pytest.mark.parametrize("kind", ["drinks", "call", "walk", "scratch"])
-def test_other_doings_are_seldom_a_cigarette(kind):
+def test_other_doings_are_seldom_a_cigarette_by_posture(kind):
     people = (dt.simulate.smoking(900, 20, others=[kind], person=n) for n in range(8))
-    assert sum(len(detect(made.accel, 20).cigarettes) for made in people) <= (kind == "drinks")
+    assert sum(len(detect(made.accel, 20, method="posture").cigarettes) for made in people) <= (
+        kind == "drinks"
+    )
 
 
 def test_edges_pair_up_and_follow_the_papers_rule():
@@ -92,7 +95,7 @@ def test_edge_filter_passes_up_to_one_hertz():
 
 
 @pytest.mark.parametrize("fault", [np.nan, np.inf, 0.0])
-@pytest.mark.parametrize("method", ["posture", "edges"])
+@pytest.mark.parametrize("method", ["chain", "posture", "edges"])
 def test_detection_resumes_after_a_gap(method, fault):
     accel = tilting([20, 45, 70, 95])
     accel[::9] = accel[40 * 25 : 60 * 25] = fault
@@ -142,6 +145,10 @@ def test_days_follow_the_clock():
         (MADE.accel, {"model": "model.npz"}, "Model.load"),
         (MADE.accel, {"params": {}}, "Params"),
         (MADE.accel, {"fs": 5}, "fs"),
+        (MADE.accel, {"forearm": "z"}, "forearm"),
+        (MADE.accel, {"other_wrist": MADE.accel[1:]}, "other_wrist must have shape"),
+        (MADE.accel, {"other_wrist": MADE.accel * 9.81}, "other_wrist must be in g"),
+        (MADE.accel, {"other_wrist": MADE.accel, "method": "posture"}, "only method 'chain'"),
     ],
 )
 def test_bad_input_is_named(accel, options, message):

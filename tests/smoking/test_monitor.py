@@ -9,7 +9,7 @@ from tests.cutting import cut
 
 MADE = dt.simulate.smoking(2000, 25, cigarettes_s=[100, 1400], seed=3)
 MADE.accel[9000:9400] = np.nan
-METHODS = ["posture", "ensemble", "edges", "svm"]
+METHODS = ["chain", "posture", "ensemble", "edges", "svm"]
 
 
 def streamed(monitor, parts):
@@ -37,6 +37,28 @@ def test_stream_of_seconds_gives_each_puff_within_twenty(model, method):
             events.append(event)
     whole = detect(MADE.accel, 25, gyro=MADE.gyro, model=model, method=method)
     assert events + monitor.flush() == whole.events
+
+
+@settings(max_examples=5)
+@given(seed=st.integers(0, 2**32 - 1))
+def test_stream_of_two_wrists_equals_the_whole(seed):
+    made = dt.simulate.smoking(2000, 25, cigarettes_s=[100, 1400], style="natural", seed=seed % 4)
+    made.other_wrist[9000:9400] = np.nan
+    whole, monitor = detect(made.accel, 25, other_wrist=made.other_wrist), Monitor(25)
+    parts = cut(np.hstack([made.accel, made.other_wrist]), seed, 60)
+    events = [event for x in parts for event in monitor.push(x[:, :3], other_wrist=x[:, 3:])]
+    assert events + monitor.flush() == whole.events
+    assert monitor.usable_s == whole.usable_s
+    assert whole.cigarettes
+
+
+def test_other_wrist_comes_with_every_push_or_none():
+    monitor = Monitor(25)
+    events = monitor.push(MADE.accel[:5000])
+    with pytest.raises(dt.InputError, match="every push"):
+        monitor.push(MADE.accel[5000:], other_wrist=MADE.accel[5000:])
+    events += monitor.push(MADE.accel[5000:]) + monitor.flush()
+    assert events == detect(MADE.accel, 25).events
 
 
 def test_first_puff_of_each_cigarette_is_announced():

@@ -15,14 +15,40 @@ from tests.smoking_trials import tilting
 
 NEW = simulated_session(person=0, seed=1)[0]
 SHORT = simulated_session(person=1, seed=1, hours=0.3)[0]
-METHODS = ["posture", "ensemble", "edges", "svm"]
+METHODS = ["chain", "posture", "ensemble", "edges", "svm"]
 
 
 def test_labels_improve_on_the_default_and_that_on_the_paper(model):
     f1 = {method: score(NEW, model=model, method=method).f1 for method in METHODS}
-    assert min(f1["posture"], f1["ensemble"]) > score(NEW).f1 > score(NEW, method="edges").f1
+    assert f1["chain"] > score(NEW).f1 + 0.1
+    untrained = score(NEW, method="posture").f1
+    assert min(f1["posture"], f1["ensemble"]) > untrained > score(NEW, method="edges").f1
     assert f1["ensemble"] > max(f1["svm"], f1["edges"])
     assert min(f1.values()) > 0.4
+
+
+def test_marks_of_both_wrists_need_not_name_the_hand():
+    marked, new = (simulated_session(2, seed, style="natural")[0] for seed in (0, 1))
+    model = train(marked)
+    assert detect(new.accel, 25, model=model).method == "chain"
+    assert score(new, model=model).f1 > max(score(new).f1 + 0.1, 0.85)
+
+
+def test_session_may_have_y_along_the_forearm():
+    swapped = SHORT.accel[:, [1, 0, 2]]
+    model = train(Session(swapped, 25, SHORT.puffs_s, forearm="y"))
+    expected = train(Session(SHORT.accel, 25, SHORT.puffs_s, forearm="x"))
+    for method in METHODS:
+        found = detect(swapped, 25, forearm="y", model=model, method=method).events
+        assert found == detect(SHORT.accel, 25, forearm="x", model=expected, method=method).events
+
+
+def test_model_that_learned_no_rises_keeps_to_the_ensemble():
+    idle = np.random.default_rng(0).normal([0, 0, 1], 0.05, SHORT.accel.shape)
+    model = train(Session(accel := np.hstack([idle, SHORT.accel]), 25, SHORT.puffs_s))
+    assert detect(accel, 25, model=model).method == "ensemble"
+    with pytest.raises(dt.InputError, match="nothing for method 'chain'"):
+        detect(accel, 25, model=model, method="chain")
 
 
 def test_svm_is_scikit_learns_with_an_rbf_kernel():
@@ -56,7 +82,7 @@ def test_search_finds_the_sensor_that_shows_the_puffs():
     assert 1 in model.chosen("svm").settings["sensors"]
     assert score(both, model=model, method="edges").f1 > 0.5
     with pytest.raises(dt.InputError, match="6 columns"):
-        detect(SHORT.accel, 25, model=model)
+        detect(SHORT.accel, 25, model=model, method="ensemble")
     lacking = np.hstack([idle, np.full(idle.shape, np.nan)])
     assert detect(lacking, 25, model=model, method="svm").usable_s == 0
 
@@ -102,6 +128,9 @@ def test_saved_model_is_the_same_and_holds_no_pickle(model, tmp_path):
         ({}, {"svm_weights": np.ones(2)}),
         ({}, {"ensemble_weights": np.ones(2)}),
         ({}, {"posture_spread": np.zeros(4)}),
+        ({"chain_features": ["along_g"]}, {}),
+        ({}, {"chain_centres": np.ones((2, 2))}),
+        ({}, {"chain_spreads": np.zeros(32)}),
         ({}, {"svm_centre": np.full(3, np.nan)}),
     ],
 )
@@ -142,6 +171,7 @@ def test_ensemble_finds_puffs_that_are_no_visit_to_the_face():
     model, new = train(session(10)), session(20)
     assert score(new, model=model, method="posture").hits == 0
     assert score(new, model=model).f1 > 0.8
-    monitor = dt.smoking.Monitor(25, model=model)
+    assert score(new, model=model, method="ensemble").f1 > 0.8
+    monitor = dt.smoking.Monitor(25, model=model, method="ensemble")
     events = [event for part in cut(new.accel, 0, 300) for event in monitor.push(part)]
-    assert events + monitor.flush() == detect(new.accel, 25, model=model).events
+    assert events + monitor.flush() == detect(new.accel, 25, model=model, method="ensemble").events

@@ -93,7 +93,8 @@ class RealSmoking:
         for number, smoker in enumerate(self.smokers):
             trees, parts = self.trees_for(number), trials.split(smoker, TRAINED_SHARE)
             for marked, tested in (parts, parts[::-1]):
-                options = {"trees": trees, "model": _model(marked, trees) if personal else None}
+                model = _model(marked, trees) if personal else None
+                options: Options = {"trees": trees, "model": model}
                 found = trials.both_wrists(tested, **options)
                 total += trials.puff_score(spans_of(found, "puff"), tested.puffs_s)
                 days += [detect(x, NURSES_HZ, **options) for x in self._work_beside(number)]
@@ -171,7 +172,7 @@ def _sensitivities(real: RealSmoking) -> Figures:
         params = smoking.Params(sensitivity=sensitivity)
         smoked, worked = real.smoked(params=params), real.worked(params=params)
         puffs = [fixed(smoked.puffs.sensitivity, 2), fixed(smoked.puffs.precision, 2)]
-        false = [fixed(worked.cigarettes_a_day, 2), worked.cigarettes_in_wisdm]
+        false: list[Cell] = [fixed(worked.cigarettes_a_day, 2), worked.cigarettes_in_wisdm]
         return [fixed(sensitivity, 2), smoked.from_one_wrist, *puffs, *false]
 
     headings = {"sensitivity": "Sensitivity", "episodes": "Episodes from one wrist"}

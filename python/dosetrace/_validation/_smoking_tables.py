@@ -145,7 +145,8 @@ def _daily_life(data: Path, settings: Settings) -> Figures:
         "False smoking",
         {name: cells(options) for name, options in settings.items()},
         f"WISDM: {hours:.1f} h of {people(len(wearers))} without smoking, of which "
-        f"{np.concatenate(trials.wisdm_meals(data)).mean():.0%} is eating and drinking. The default was fitted on it.",
+        f"{np.concatenate(trials.wisdm_meals(data)).mean():.0%} is eating and drinking. The "
+        "default was fitted on it.",
     )
 
 
@@ -204,7 +205,8 @@ def _simulated() -> Figures:
     )
     caption = (
         f"Each of {SMOKERS} people is trained on 2 h with three cigarettes, and tested on another "
-        "4 h with six, in the natural style. Only chain reads both wrists. Of the puffs that the untrained default finds, nine in ten have both ends "
+        "4 h with six, in the natural style. Only chain reads both wrists. Of the puffs that "
+        "the untrained default finds, nine in ten have both ends "
         f"within {np.percentile(errors_s, 90):.2f} s."
     )
     return Data.SIMULATED.table("simulated_smoking", "Smoking", headings, rows, caption)

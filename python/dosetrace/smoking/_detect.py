@@ -47,8 +47,9 @@ def detect(
     Examples
     --------
     >>> import dosetrace as dt
-    >>> made = dt.simulate.smoking(3600, cigarettes_s=[600, 2400])
-    >>> [round(each.start_s, -2) for each in dt.smoking.detect(made.accel, made.fs).cigarettes]
+    >>> made = dt.simulate.smoking(3600, cigarettes_s=[600, 2400], others=["walk"], style="natural")
+    >>> result = dt.smoking.detect(made.accel, made.fs, other_wrist=made.other_wrist)
+    >>> [round(each.start_s, -2) for each in result.cigarettes]
     [600.0, 2400.0]
     """
     monitor = Monitor(fs, forearm=forearm, model=model, method=method, params=params)
