@@ -1,7 +1,10 @@
+#include <pybind11/stl.h>
+
 #include "bindings/bindings.hpp"
 #include "wrist/candidate_finder.hpp"
 #include "wrist/gesture_finder.hpp"
 #include "wrist/smoking_finder.hpp"
+#include "wrist/wear_signs.hpp"
 
 namespace dosetrace::bindings::of_wrist {
 namespace {
@@ -74,12 +77,36 @@ void bind_smoking(py::module_& core) {
         .def("push", push, exact("candidates"), py::arg("complete_s"));
 }
 
+void bind_wear(py::module_& core) {
+    using wrist::WearSign;
+    using wrist::WearSigns;
+    core.attr("EPOCH_TICKS") = wrist::epoch_ticks;
+    py::native_enum<WearSign>(core, "WearSign", "enum.IntEnum")
+        .value("x_constant", WearSign::x_constant)
+        .value("y_constant", WearSign::y_constant)
+        .value("z_constant", WearSign::z_constant)
+        .value("absent", WearSign::absent)
+        .value("implausible", WearSign::implausible)
+        .value("moved", WearSign::moved)
+        .value("jumped", WearSign::jumped)
+        .value("gravity", WearSign::gravity)
+        .finalize();
+    const auto push = [](WearSigns& signs, const Array<stats::AxisMoments>& ticks) {
+        return filled<bool>(wrist::wear_signs * ticks.size(),
+                            [&](std::span<bool> out) { signs.push(view(ticks), out); });
+    };
+    py::class_<WearSigns>(core, "WearSigns")
+        .def(py::init<wrist::Limits, wrist::Limits>(), py::arg("plausible_g"), py::arg("resting_g"))
+        .def("push", push, exact("ticks"));
+}
+
 }  // namespace
 
 void bind(py::module_& core) {
     bind_gestures(core);
     bind_candidates(core);
     bind_smoking(core);
+    bind_wear(core);
 }
 
 }  // namespace dosetrace::bindings::of_wrist

@@ -47,7 +47,8 @@ void CandidateFinder::add(Vector step, std::vector<Candidate>& out) {
 
 bool CandidateFinder::is_movement(std::int64_t at) const {
     const double own = change_squares_[slot(at)];
-    double earlier = min_change_g * min_change_g;
+    if (own <= min_change_g * min_change_g) return false;
+    double earlier = 0;
     double later = 0;
     for (std::int64_t by = 1; by <= change_steps; ++by) {
         earlier = std::max(earlier, change_squares_[slot(at - by)]);

@@ -22,8 +22,7 @@ class ForearmFinder {
         second_.vote += (energy.y - energy.x) / (energy.y + energy.x + (noise_g * noise_g));
         second_.bends += energy.x + energy.y + energy.z;
         second_.slopes += step.slope.square();
-        const double vertical = (step.bend.x * step.value.x) + (step.bend.y * step.value.y) +
-                                (step.bend.z * step.value.z);
+        const double vertical = dot(step.bend, step.value);
         second_.vertical_bends += std::isnan(vertical) ? 0 : vertical * vertical;
         if (++second_.steps < steps_per_vote) return;
         const bool jitters = second_.bends > steps_per_vote * min_jitter_g * min_jitter_g &&

@@ -10,8 +10,6 @@
 
 namespace dosetrace::wrist {
 
-inline Vector squared(Vector a) { return {.x = a.x * a.x, .y = a.y * a.y, .z = a.z * a.z}; }
-
 // A step with its first and its second difference.
 struct Step {
     Vector value;
@@ -43,21 +41,24 @@ class RunningSums {
     static constexpr std::int64_t length = 256;
 
     Step add(Vector step) {
-        Sums sums = before(end_);
         const auto [value, slope, bend] = differences_.add(step);
+        const Sums& last = before(end_);
+        Sums& next = sums_[slot(++end_)];
         if (step.present()) {
-            const double roughness = bend.length();
-            sums.count += 1;
-            sums.posture = sums.posture + step;
-            sums.squares = sums.squares + squared(step);
-            sums.jitter =
-                sums.jitter +
+            // The latency of these roots bounds the speed, and single precision halves it.
+            const float roughness = std::sqrt(static_cast<float>(bend.square()));
+            next.count = last.count + 1;
+            next.posture = last.posture + step;
+            next.squares = last.squares + squared(step);
+            next.jitter =
+                last.jitter +
                 Vector{.x = std::abs(slope.x), .y = std::abs(slope.y), .z = std::abs(slope.z)};
-            sums.size += step.length();
-            sums.roughness += roughness;
-            sums.root_roughness += std::sqrt(static_cast<float>(roughness));
+            next.size = last.size + std::sqrt(static_cast<float>(step.square()));
+            next.roughness = last.roughness + roughness;
+            next.root_roughness = last.root_roughness + std::sqrt(roughness);
+        } else {
+            next = last;
         }
-        sums_[slot(++end_)] = sums;
         return {.value = step, .slope = slope, .bend = bend};
     }
 

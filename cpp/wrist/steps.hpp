@@ -34,6 +34,9 @@ struct Vector {
     bool present() const { return std::isfinite(x + y + z); }
 };
 
+inline double dot(Vector a, Vector b) { return (a.x * b.x) + (a.y * b.y) + (a.z * b.z); }
+inline Vector squared(Vector a) { return {.x = a.x * a.x, .y = a.y * a.y, .z = a.z * a.z}; }
+
 constexpr Vector absent{.x = nan, .y = nan, .z = nan};
 
 // Averages the samples of each step. A gap of under a second repeats the last mean, and the steps
@@ -54,6 +57,10 @@ class Decimator {
         const double* row = values.data();
         for (std::int64_t left = std::ssize(values) / columns_; left > 0;) {
             const std::int64_t rows = std::min(left, step_end_ - rows_);
+            // The work on each step leaves the processor no room to read ahead by itself.
+            for (std::int64_t i = 0; i < rows * columns_; i += values_per_line) {
+                __builtin_prefetch(row + i + prefetch_values);
+            }
             Vector sum = sum_;
             double count = count_;
             for (std::int64_t i = 0; i < rows; ++i, row += columns_) {
@@ -74,6 +81,8 @@ class Decimator {
 
   private:
     static constexpr std::int64_t max_bridged_steps = 9;
+    static constexpr std::int64_t values_per_line = 8;
+    static constexpr std::int64_t prefetch_values = 256;
     // No wrist accelerates this much, and sums of smaller values keep enough precision.
     static constexpr double largest_g = 1000;
 

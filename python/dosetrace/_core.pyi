@@ -22,6 +22,7 @@ TIME_HZ: float
 STEPS_PER_WINDOW: int
 MAX_FRAME_OFFSET_PERIODS: float
 MAX_BLOCK_ROWS: int
+EPOCH_TICKS: int
 MAX_HOLD_S: float
 MAX_TRANSIT_S: float
 
@@ -177,6 +178,22 @@ class SmokingFinder:
     def push(
         self, candidates: NDArray[np.void], complete_s: float
     ) -> tuple[NDArray[np.void], NDArray[np.void]]: ...
+
+class WearSign(IntEnum):
+    x_constant = 0
+    y_constant = 1
+    z_constant = 2
+    absent = 3
+    implausible = 4
+    moved = 5
+    jumped = 6
+    gravity = 7
+
+class WearSigns:
+    def __init__(
+        self, plausible_g: tuple[float, float], resting_g: tuple[float, float]
+    ) -> None: ...
+    def push(self, ticks: NDArray[np.void]) -> NDArray[np.bool_]: ...
 
 class BeatAverager:
     def __init__(self, fs: float, window_s: float, paper: bool) -> None: ...

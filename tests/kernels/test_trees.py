@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy.special import expit
 
 from dosetrace.kernels._trees import Trees, boost
 
@@ -28,7 +29,8 @@ def test_sum_is_that_of_a_walk_down_each_tree(target, count):
 
 
 def test_boosting_learns_the_log_odds():
-    assert np.mean((TREES.scores(FEATURES) - ODDS) ** 2) < 0.25 * ODDS.var()
+    errors = expit(TREES.scores(FEATURES)) - expit(ODDS)
+    assert np.mean(errors**2) < 0.25 * expit(ODDS).var()
 
 
 def test_document_holds_the_trees_exactly():

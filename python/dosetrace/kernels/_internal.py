@@ -1,6 +1,7 @@
 """What the other subpackages may use of `dosetrace.kernels` besides its public names."""
 
 from dosetrace._core import (
+    EPOCH_TICKS,
     MAX_FRAME_OFFSET_PERIODS,
     MAX_HOLD_S,
     MAX_TRANSIT_S,
@@ -17,6 +18,8 @@ from dosetrace._core import (
     GestureFinder,
     SmokingFinder,
     Status,
+    WearSign,
+    WearSigns,
 )
 from dosetrace.kernels._breaths import BreathLogic, Edge
 from dosetrace.kernels._chest import ChestTracker, Track, join_tracks

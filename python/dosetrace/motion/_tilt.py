@@ -19,8 +19,11 @@ class Tilt:
     def push(self, accel: Reals) -> None:
         rows = accel[-self._samples % self._stride :: self._stride, : self._columns]
         self._samples += len(accel)
+        kept = np.empty((self._columns, len(rows)), np.float32)
         with np.errstate(all="ignore"):
-            self._parts.append(rows.astype(np.float32))
+            for own, column in zip(kept, rows.T, strict=True):  # NumPy is slow along a short row
+                own[:] = column
+        self._parts.append(kept.T)
 
     def degrees(self) -> Floats:
         rows, axes = np.concatenate(self._parts), np.array(self.forearm_axes)

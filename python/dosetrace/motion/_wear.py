@@ -8,8 +8,7 @@ import numpy as np
 
 from dosetrace._base.checks import Flags, Floats, Indices, Records, Span
 from dosetrace._base.series import runs
-from dosetrace.kernels._internal import BlockStream
-from dosetrace.motion._wear_signs import EPOCH_TICKS, Sign, WearSigns
+from dosetrace.kernels._internal import EPOCH_TICKS, BlockStream, WearSign, WearSigns
 
 TICK_S = 0.5
 STILL_S = 600.0  # the wrist of a person who is awake is never still for this long
@@ -24,6 +23,8 @@ MIN_PRESENT_TICKS = 20
 PLAUSIBLE_G = (0.2, 8.0)
 ANY_G = (0.0, np.inf)
 NOTED_SHARE = 0.05
+# Where only the whole result is wanted, this many ticks are judged at a time.
+BATCH_TICKS = 1 << 16
 
 
 class Cause(IntEnum):
@@ -91,8 +92,8 @@ class Wear:
         self._expects_gravity = plausible_g[0] > 0
         self._blocks = BlockStream(self._tick_rows, sensors)
         self._pending = self._blocks.flush()  # the ticks of an incomplete epoch
-        self._reader = WearSigns(plausible_g, resting_g)
-        self._signs = np.empty((len(Sign), sensors, 0), bool)
+        self._readers = [WearSigns(plausible_g, resting_g) for _ in range(sensors)]
+        self._signs = np.empty((len(WearSign), sensors, 0), bool)
         self._rows = self._ticks = self._reported = 0
         self._rows_by_cause: Counter[Cause] = Counter()
         self._one_is_enough = one_is_enough
@@ -119,6 +120,8 @@ class Wear:
         whole = len(ticks) // EPOCH_TICKS * EPOCH_TICKS
         self._pending = ticks[whole:].copy()
         self._add(ticks[:whole])
+        if self.keeps_causes and self._ticks - self._reported < BATCH_TICKS:
+            return []
         return self._report_until(self._ticks - self._lag)
 
     def flush(self) -> list[Span]:
@@ -150,7 +153,11 @@ class Wear:
 
     def _add(self, ticks: Records) -> None:
         if len(ticks):
-            self._signs = np.concatenate([self._signs, self._reader.push(ticks)], axis=2)
+            signs = [
+                reader.push(np.ascontiguousarray(own)).reshape(len(WearSign), -1)
+                for reader, own in zip(self._readers, ticks.T, strict=True)
+            ]
+            self._signs = np.concatenate([self._signs, np.stack(signs, axis=1)], axis=2)
             self._ticks += len(ticks)
 
     def _report_until(self, until: int) -> list[Span]:
@@ -158,7 +165,7 @@ class Wear:
             return []
         first = self._ticks - self._signs.shape[2]
         causes = self._combined_causes(slice(self._reported - first, until - first))
-        self._signs = self._signs[..., -2 * self._lag :]
+        self._signs = self._signs[..., -2 * self._lag :].copy()
         bounds = [0, *(np.flatnonzero(causes[1:] != causes[:-1]) + 1).tolist(), len(causes)]
         rows = [min((self._reported + each) * self._tick_rows, self._rows) for each in bounds]
         self._reported, ended = until, []
@@ -202,9 +209,9 @@ class Wear:
 
     def _unusable(self, signs: Flags) -> Iterator[tuple[Cause, Indices]]:
         """Yield one sensor's unusable runs of ticks."""
-        yield Cause.STILL, self._still_runs(signs[Sign.MOVED])
-        yield Cause.ABSENT, _long_runs(signs[Sign.ABSENT], self._gap)
-        yield Cause.IMPLAUSIBLE, _long_runs(signs[Sign.IMPLAUSIBLE], self._gap)
+        yield Cause.STILL, self._still_runs(signs[WearSign.moved])
+        yield Cause.ABSENT, _long_runs(signs[WearSign.absent], self._gap)
+        yield Cause.IMPLAUSIBLE, _long_runs(signs[WearSign.implausible], self._gap)
         if self._expects_gravity:
             yield Cause.NO_GRAVITY, _runs_without_gravity(signs)
         yield Cause.STUCK, _constant_runs(_all_constant(signs), self._stuck)
@@ -212,7 +219,7 @@ class Wear:
             spans = _constant_runs(signs[axis], self._stuck)
             dead = [
                 stop - start >= self._still
-                or signs[Sign.JUMPED, start + 1 : stop].sum() >= DEAD_AXIS_JUMPS
+                or signs[WearSign.jumped, start + 1 : stop].sum() >= DEAD_AXIS_JUMPS
                 for start, stop in spans.tolist()
             ]
             yield Cause(Cause.DEAD_X + axis), spans[np.array(dead, bool)]
@@ -234,7 +241,9 @@ def _long_runs(flags: Flags, min_ticks: int) -> Indices:
 
 
 def _all_constant(signs: Flags) -> Flags:
-    return np.asarray(signs[Sign.X_CONSTANT] & signs[Sign.Y_CONSTANT] & signs[Sign.Z_CONSTANT])
+    return np.asarray(
+        signs[WearSign.x_constant] & signs[WearSign.y_constant] & signs[WearSign.z_constant]
+    )
 
 
 def _constant_runs(repeats: Flags, min_ticks: int) -> Indices:
@@ -244,8 +253,8 @@ def _constant_runs(repeats: Flags, min_ticks: int) -> Indices:
 
 def _runs_without_gravity(signs: Flags) -> Indices:
     """Find the ticks around which under half of those with a changing signal show gravity."""
-    present = ~signs[Sign.ABSENT] & ~_all_constant(signs)
-    lacking = present & ~signs[Sign.GRAVITY]
+    present = ~signs[WearSign.absent] & ~_all_constant(signs)
+    lacking = present & ~signs[WearSign.gravity]
     if 2 * np.count_nonzero(lacking) <= MIN_PRESENT_TICKS:
         return np.empty((0, 2), np.int64)
     width = 2 * GRAVITY_TICKS + 1

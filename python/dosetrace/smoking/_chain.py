@@ -3,6 +3,7 @@
 import math
 from collections import Counter, deque
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -24,6 +25,20 @@ MARGIN_S = 40.0
 MAX_RECENT_PUFFS = 4096
 # From here on the other axis is penalised so much that it gives hardly any puff.
 NAMED_CERTAINTY = 0.6
+
+
+class _Found(NamedTuple):
+    """The fields of a candidate that its event needs."""
+
+    start_s: float
+    end_s: float
+    at_mouth_s: float
+    along_g: float
+    across_g: float
+    normal_g: float
+    score: float
+    forearm: int
+    wrist: int
 
 
 def in_order(by_wrist: Sequence[Records]) -> Records:
@@ -87,30 +102,32 @@ class Chain:
                 scores = self._personal.corrected(features, scores)
             candidates["score"] += scores
         puffs, chains = self._smoking.push(candidates, complete_s)
+        if not len(puffs) and not len(chains):
+            return []
+        found = [*map(_Found._make, puffs[[*_Found._fields]].tolist())]
         events: list[Event] = []
         reported = 0
         for start_s, end_s, evidence, puffs_before in chains.tolist():
-            events += map(self._puff, puffs[reported:puffs_before])
+            events += map(self._puff, found[reported:puffs_before])
             events += self._cigarettes(start_s, end_s, evidence)
             reported = puffs_before
-        return [*events, *map(self._puff, puffs[reported:])]
+        return [*events, *map(self._puff, found[reported:])]
 
-    def _puff(self, found: np.void) -> Event:
-        start_s = max(float(found["start_s"]), self._last_end_s)
-        gap_s, self._last_end_s = start_s - self._last_end_s, float(found["end_s"])
-        level_g = math.hypot(found["across_g"], found["normal_g"])
+    def _puff(self, found: _Found) -> Event:
+        start_s = max(found.start_s, self._last_end_s)
+        gap_s, self._last_end_s = start_s - self._last_end_s, found.end_s
+        level_g = math.hypot(found.across_g, found.normal_g)
         details = {
-            "at_mouth_s": float(found["at_mouth_s"]),
-            "elevation_deg": math.degrees(math.atan2(abs(found["along_g"]), level_g)),
+            "at_mouth_s": found.at_mouth_s,
+            "elevation_deg": math.degrees(math.atan2(abs(found.along_g), level_g)),
             "gap_s": gap_s if gap_s <= self._params.max_gap_s else None,
         }
-        wrist = int(found["wrist"])
         if len(self._finders) > 1:
-            details["wrist"] = wrist
-        self._puffs_by_axis[wrist][int(found["forearm"])] += 1
-        margin = float(found["score"]) - self._min_score
-        self._recent.append(Event("puff", start_s, self._last_end_s, margin, details))
-        return self._recent[-1]
+            details["wrist"] = found.wrist
+        self._puffs_by_axis[found.wrist][found.forearm] += 1
+        puff = Event("puff", start_s, found.end_s, found.score - self._min_score, details)
+        self._recent.append(puff)
+        return puff
 
     def _cigarettes(self, start_s: float, end_s: float, evidence: float) -> list[Event]:
         puffs = []
