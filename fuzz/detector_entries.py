@@ -123,7 +123,13 @@ def _smoking(model: dt.smoking.Model, case: Case) -> None:
     if case.one_in(2):
         feed(case, case.call(dt.smoking.Monitor, fs, **options), accel)
         return
-    options |= {"model": model, "method": case.pick(("posture", "ensemble", "edges", "svm"))}
+    options |= {
+        "model": model,
+        "method": case.pick(("chain", "posture", "ensemble", "edges", "svm")),
+    }
+    if case.one_in(3):
+        options |= {"other_wrist": damaged(case, made.accel[:count]), "method": "chain"}
+    options["forearm"] = case.pick(("auto", "x", "y"))
     case.call(dt.smoking.detect, accel, fs, gyro=damaged(case, made.gyro[:count]), **options)
 
 

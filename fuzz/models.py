@@ -71,7 +71,7 @@ def _pills(case: Case, path: Path) -> None:
 
 def _smoking(case: Case, path: Path) -> None:
     model, made = case.call(dt.smoking.Model.load, path), samples.smoker()
-    method = case.pick(("posture", "ensemble", "edges", "svm"))
+    method = case.pick(("chain", "posture", "ensemble", "edges", "svm"))
     accel, gyro = made.accel[:3000], made.gyro[:3000]
     case.call(dt.smoking.detect, accel, made.fs, gyro=gyro, model=model, method=method)
     model.chosen(case.pick(("edges", "svm")))

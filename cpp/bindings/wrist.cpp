@@ -90,6 +90,10 @@ void bind_wear(py::module_& core) {
         .value("moved", WearSign::moved)
         .value("jumped", WearSign::jumped)
         .value("gravity", WearSign::gravity)
+        .value("x_quiet", WearSign::x_quiet)
+        .value("y_quiet", WearSign::y_quiet)
+        .value("z_quiet", WearSign::z_quiet)
+        .value("off_one_g", WearSign::off_one_g)
         .finalize();
     const auto push = [](WearSigns& signs, const Array<stats::AxisMoments>& ticks) {
         return filled<bool>(wrist::wear_signs * ticks.size(),

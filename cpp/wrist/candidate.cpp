@@ -6,14 +6,19 @@
 namespace dosetrace::wrist {
 namespace {
 
-// These keep 96 % of the real puffs of Tang et al. (2014). The forearm is at least a little raised,
-// and it is either steep, or higher than on both sides, or far higher than on one.
+// These keep over nine in ten of the real puffs of Tang et al. (2014). The forearm is at least a
+// little raised, and it is either steep, or higher than on both sides, or far higher than on one.
 constexpr double min_along_g = 0.25;
 constexpr double steep_g = 0.6;
 constexpr double min_rise_on_both_sides_g = 0.1;
 constexpr double min_rise_on_one_side_g = 0.35;
 // A forearm that hangs is as steep as one that is raised, but the wrist sank to get there.
 constexpr double min_lift_m = -0.18;
+
+constexpr double min_size_g = 0.8;
+constexpr double max_size_g = 1.25;
+constexpr double quiet_g = 0.012;
+constexpr double size_tolerance_g = 0.06;
 
 // A movement lasts while it has this share of its greatest speed, up to `max_half_steps` each way.
 constexpr double onset_share = 0.25;
@@ -87,6 +92,18 @@ bool is_raised(const RunningSums& sums, std::int64_t arrival, std::int64_t depar
            std::max(in, out) > min_rise_on_one_side_g;
 }
 
+// A stuck axis or a wrong scale makes postures that no arm has. An axis may also be quiet because
+// the arm moves in one plane, but then all of gravity is there, in the stay and around it.
+bool shows_gravity(const RunningSums& sums, std::int64_t arrival, std::int64_t departure) {
+    const double size = sums.size(arrival + 2, departure - 2);
+    if (size < min_size_g || size > max_size_g) return false;
+    const Vector variance = sums.variance(arrival - near_steps, departure + near_steps);
+    if (std::min({variance.x, variance.y, variance.z}) > quiet_g * quiet_g) return true;
+    return std::abs(size - 1) < size_tolerance_g &&
+           std::abs(sums.size(arrival - near_steps, arrival - 8) - 1) < size_tolerance_g &&
+           std::abs(sums.size(departure + 8, departure + near_steps) - 1) < size_tolerance_g;
+}
+
 void describe_stay(const RunningSums& sums, std::int64_t start, std::int64_t stop, Frame frame,
                    PuffFeatures& features) {
     const Vector variance = frame.ordered(sums.variance(start, stop));
@@ -152,6 +169,7 @@ std::optional<Candidate> candidate_between(const RunningSums& sums, Movement& in
     Frame frame{.swapped = forearm == Forearm::y};
     if (!sums.complete(in.at - near_steps, out.at + near_steps)) return std::nullopt;
     if (!is_raised(sums, in.at, out.at, frame)) return std::nullopt;
+    if (!shows_gravity(sums, in.at, out.at)) return std::nullopt;
     const Movement::Measures& first = measures_of(sums, in);
     const Movement::Measures& second = measures_of(sums, out);
     if ((first.lift_m - second.lift_m) / 2 < min_lift_m) return std::nullopt;

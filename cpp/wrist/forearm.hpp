@@ -54,7 +54,7 @@ class ForearmFinder {
     // On real wrists the mean vote is about 0.2, and single votes scatter by more.
     static constexpr double min_margin = 0.1;
     static constexpr double prior_votes = 60;
-    // Half an hour of jitter is remembered, so that a change of watch is followed.
+    // Half an hour of jitter is remembered, so a wrong verdict does not last.
     static constexpr double kept_share = 1 - (1.0 / 1800);
 
     struct Second {

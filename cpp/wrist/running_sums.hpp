@@ -87,6 +87,9 @@ class RunningSums {
         const double root = mean(&Sums::root_roughness, start, stop);
         return root * root;
     }
+    double size(std::int64_t start, std::int64_t stop) const {
+        return mean(&Sums::size, start, stop);
+    }
     // The magnitude of the acceleration at one step; 0 if it is absent.
     double size(std::int64_t index) const { return before(index + 1).size - before(index).size; }
 

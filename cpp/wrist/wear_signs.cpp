@@ -11,6 +11,8 @@ namespace {
 constexpr double moved_g = 0.08;
 constexpr double shaken_g = 0.1;
 constexpr double constant_g = 1e-9;
+constexpr double quiet_g = 0.02;
+constexpr Limits one_g{0.9, 1.1};
 // Gravity gives the mean of a tick about this magnitude, and about the direction of the last one.
 constexpr Limits gravity_g{0.5, 2.0};
 constexpr double min_product_g2 = 0.1;
@@ -24,8 +26,8 @@ bool within(double value, Limits limits) { return limits.first <= value && value
 bool any_beyond(Vector a, double limit) {
     return std::max({std::abs(a.x), std::abs(a.y), std::abs(a.z)}) > limit;
 }
-bool is_constant(double step, double variance) {
-    return std::abs(step) < constant_g && variance < constant_g * constant_g;
+bool stays_within(double step, double variance, double limit_g) {
+    return std::abs(step) < limit_g && variance < limit_g * limit_g;
 }
 
 // The largest standard deviation of an axis.
@@ -61,16 +63,21 @@ void WearSigns::push(std::span<const stats::AxisMoments> ticks, std::span<bool> 
         const Vector step = mean - last;
         const Vector turn = mean - std::exchange(means_[ticks_ % epoch_ticks], mean);
 
-        set(WearSign::x_constant, is_constant(step.x, variance.x));
-        set(WearSign::y_constant, is_constant(step.y, variance.y));
-        set(WearSign::z_constant, is_constant(step.z, variance.z));
+        set(WearSign::x_constant, stays_within(step.x, variance.x, constant_g));
+        set(WearSign::x_quiet, stays_within(step.x, variance.x, quiet_g));
+        set(WearSign::y_constant, stays_within(step.y, variance.y, constant_g));
+        set(WearSign::y_quiet, stays_within(step.y, variance.y, quiet_g));
+        set(WearSign::z_constant, stays_within(step.z, variance.z, constant_g));
+        set(WearSign::z_quiet, stays_within(step.z, variance.z, quiet_g));
         set(WearSign::absent, !present);
         const bool jumped = any_beyond(step, moved_g);
         set(WearSign::jumped, jumped);
         set(WearSign::moved,
             jumped || any_beyond(turn, moved_g) || any_beyond(variance, shaken_g * shaken_g));
         const bool steady = !last.present() || dot(mean, last) > min_product_g2;
-        set(WearSign::gravity, steady && within(mean.length(), gravity_g));
+        const double size = mean.length();
+        set(WearSign::gravity, steady && within(size, gravity_g));
+        set(WearSign::off_one_g, !within(size, one_g));
 
         const double magnitude = std::sqrt(variance.x + variance.y + variance.z + mean.square());
         bool implausible = !within(magnitude, plausible_g_);

@@ -23,8 +23,12 @@ enum class WearSign : std::uint8_t {
     moved,
     jumped,
     gravity,
+    x_quiet,  // the axis shows no more than a sensor's noise
+    y_quiet,
+    z_quiet,
+    off_one_g,
 };
-constexpr std::int64_t wear_signs = 8;
+constexpr std::int64_t wear_signs = 12;
 
 using Limits = std::pair<double, double>;
 

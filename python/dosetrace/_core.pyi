@@ -188,6 +188,10 @@ class WearSign(IntEnum):
     moved = 5
     jumped = 6
     gravity = 7
+    x_quiet = 8
+    y_quiet = 9
+    z_quiet = 10
+    off_one_g = 11
 
 class WearSigns:
     def __init__(

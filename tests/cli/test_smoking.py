@@ -74,6 +74,19 @@ def test_two_files_are_two_wrists(run, tmp_path):
     assert (tmp_path / "both.png").stat().st_size > 10_000
 
 
+@pytest.mark.parametrize("rows", [slice(6000), slice(30_000, None)])
+@pytest.mark.parametrize("short", ["left", "right"])
+def test_shorter_watch_does_not_cut_the_other(run, rows, short):
+    idle = np.random.default_rng(0).normal([0, 0.3, 0.95], 0.02, MADE.accel.shape)
+    stamps = TIMES_S + TEN_TO_MIDNIGHT_IN_OSLO
+    for name in ("left", "right"):
+        columns = (stamps[rows], idle[rows]) if name == short else (stamps, MADE.accel)
+        save(f"{name}.csv", "timestamp,x,y,z", *columns)
+    out, _ = run("smoking", "left.csv", "right.csv")
+    assert "2 cigarettes" in out
+    assert "Of 0:30:00, 0:30:00" in out
+
+
 @pytest.mark.parametrize(
     ("options", "method"),
     [

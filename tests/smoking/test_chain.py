@@ -73,6 +73,26 @@ def test_one_working_watch_is_enough_and_the_other_is_noted():
     assert "watch 1 was not usable" in both.notes[0]
 
 
+@pytest.mark.parametrize("noise_g", [0, 0.004])
+@pytest.mark.parametrize(("axis", "value_g"), [(0, 0), (0, 1), (0, 2), (1, -1)])
+def test_watch_with_a_stuck_axis_gives_no_puffs_and_is_named(axis, value_g, noise_g):
+    good, stuck = tilting([20], 380), tilting(STARTS_S, roll_deg=50)
+    stuck[:, axis] = np.random.default_rng(0).normal(value_g, noise_g, len(stuck))
+    alone, both = detect(stuck, 25), detect(good, 25, other_wrist=stuck)
+    assert (alone.events, alone.usable_s) == ([], 0)
+    assert f"{'xyz'[axis]} never changes" in alone.notes[1]
+    assert [puff.details["wrist"] for puff in both.puffs] == [0]
+
+
+def test_arm_that_moves_in_one_plane_has_no_dead_axis():
+    angles = np.interp(np.arange(9000) / 25 % 30, [20, 21, 24, 25], [0, 0.9, 0.9, 0])
+    accel = np.random.default_rng(0).normal(
+        np.c_[np.sin(angles), 0 * angles, np.cos(angles)], 0.004
+    )
+    result = detect(accel, 25)
+    assert (len(result.cigarettes), result.unobserved) == (1, [])
+
+
 def candidates(*rows):
     """Make a stay of 3 s for each (arrival_s, score, along_g)."""
     made = np.zeros(len(rows), NO_CANDIDATES.dtype)

@@ -45,10 +45,19 @@ def test_session_may_have_y_along_the_forearm():
 
 def test_model_that_learned_no_rises_keeps_to_the_ensemble():
     idle = np.random.default_rng(0).normal([0, 0, 1], 0.05, SHORT.accel.shape)
-    model = train(Session(accel := np.hstack([idle, SHORT.accel]), 25, SHORT.puffs_s))
+    accel = np.hstack([idle, SHORT.accel])
+    with pytest.warns(dt.SkippedDataWarning, match="gives way to 'ensemble'"):
+        model = train(Session(accel, 25, SHORT.puffs_s))
     assert detect(accel, 25, model=model).method == "ensemble"
     with pytest.raises(dt.InputError, match="nothing for method 'chain'"):
         detect(accel, 25, model=model, method="chain")
+
+
+def test_marks_on_another_clock_warn_and_spoil_nothing():
+    accel = tilting(starts_s := range(20, 600, 30))
+    with pytest.warns(dt.SkippedDataWarning, match="recording's clock"):
+        model = train(Session(accel, 25, [(s + 12, s + 17) for s in starts_s]))
+    assert detect(accel, 25, model=model).events == detect(accel, 25).events != []
 
 
 def test_svm_is_scikit_learns_with_an_rbf_kernel():
@@ -77,7 +86,9 @@ def test_search_covers_sensors_features_and_thresholds(model):
 
 def test_search_finds_the_sensor_that_shows_the_puffs():
     idle = np.random.default_rng(0).normal([0, 0, 1], 0.05, SHORT.accel.shape)
-    model = train(both := Session(np.hstack([idle, SHORT.accel]), 25, SHORT.puffs_s))
+    both = Session(np.hstack([idle, SHORT.accel]), 25, SHORT.puffs_s)
+    with pytest.warns(dt.SkippedDataWarning):
+        model = train(both)
     assert model.chosen("edges").settings["channel"] >= 3
     assert 1 in model.chosen("svm").settings["sensors"]
     assert score(both, model=model, method="edges").f1 > 0.5

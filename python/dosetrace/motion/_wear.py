@@ -16,6 +16,7 @@ BUMP_TICKS = 4  # a movement that is no longer than this may be a knock on the t
 STUCK_S = 30.0  # a working sensor never repeats one value for this long
 # One axis of a coarse sensor does so at rest, but not through this many movements of the others.
 DEAD_AXIS_JUMPS = 3
+NOISY_DEAD_AXIS_JUMPS = 8
 # A wrist shows gravity in most ticks of a minute, even in sport, and a gyroscope in few.
 GRAVITY_TICKS = 60  # on each side
 MIN_PRESENT_TICKS = 20
@@ -223,6 +224,8 @@ class Wear:
                 for start, stop in spans.tolist()
             ]
             yield Cause(Cause.DEAD_X + axis), spans[np.array(dead, bool)]
+            if self._expects_gravity:
+                yield Cause(Cause.DEAD_X + axis), _noisy_dead_runs(signs, axis, self._stuck)
 
     def _still_runs(self, moved: Flags) -> Indices:
         movements = _long_runs(moved, BUMP_TICKS + 1)
@@ -249,6 +252,18 @@ def _all_constant(signs: Flags) -> Flags:
 def _constant_runs(repeats: Flags, min_ticks: int) -> Indices:
     """Add to each long run of repeats the tick that it repeats."""
     return np.asarray((_long_runs(repeats, max(min_ticks - 1, 1)) - [1, 0]).clip(0))
+
+
+def _noisy_dead_runs(signs: Flags, axis: int, min_ticks: int) -> Indices:
+    """Find where an axis shows only noise while the others move, and part of gravity is missing."""
+    spans = _constant_runs(signs[WearSign.x_quiet + axis], min_ticks)
+    if not len(spans):
+        return spans
+    # Each run's sum comes first, and then that of the stretch after it.
+    flags = np.pad(signs[[WearSign.jumped, WearSign.off_one_g, axis]], ((0, 0), (0, 1)))
+    jumps, off, repeats = np.add.reduceat(flags, spans.ravel(), axis=1, dtype=np.int32)[:, ::2]
+    is_noisy = repeats < 0.5 * (spans[:, 1] - spans[:, 0])  # or else its ends are known exactly
+    return np.asarray(spans[is_noisy & (np.minimum(jumps, off) >= NOISY_DEAD_AXIS_JUMPS)])
 
 
 def _runs_without_gravity(signs: Flags) -> Indices:

@@ -29,7 +29,7 @@ def notes_on_assumed(found: Forearm, method: str) -> list[str]:
         return []
     return [
         f"By the movement, y runs along the forearm, but {method} takes it to be x. Give "
-        "forearm='y' (--forearm y), to training too, or use the default method."
+        "forearm='y' (--forearm y), to training too, or use method 'chain'."
     ]
 
 

@@ -5,6 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from dosetrace._base.checks import Flags, Floats, Reals, Records, Span, blocks
+from dosetrace._base.warn import warn
+from dosetrace.errors import SkippedDataWarning
 from dosetrace.kernels._internal import CandidateFinder, Forearm, Trees, features_of
 from dosetrace.smoking._chain import in_order
 from dosetrace.smoking._forearm import FOREARMS
@@ -18,6 +20,7 @@ MIN_OVERLAP = 0.2
 # Of those, the one is taken whose score is highest, with this much added for a perfect overlap.
 SCORE_PER_OVERLAP = 6.0
 MIN_COVERED_SHARE = 0.5
+MIN_SEEN_SHARE = 0.1
 
 
 def overlaps_with(candidates: Records, puffs_s: Floats | Sequence[Span]) -> Floats:
@@ -31,12 +34,25 @@ def overlaps_with(candidates: Records, puffs_s: Floats | Sequence[Span]) -> Floa
 
 
 def fit_personal_score(sessions: Sequence[Session], trees: Trees) -> PersonalScore | None:
-    """Learn from the marks; None if most of the marked puffs are no rise of the forearm."""
+    """Learn from the marks, or warn if most of them are no rise of the forearm.
+
+    The score is then left as it is. None means that it finds hardly anything in these sessions.
+    """
     labelled = [_labelled(session, trees) for session in sessions]
     candidates, are_puffs = map(np.concatenate, zip(*labelled, strict=True))
-    if are_puffs.sum() < MIN_COVERED_SHARE * sum(len(each.puffs_s) for each in sessions):
-        return None
-    return PersonalScore.fit(features_of(candidates), candidates["score"], are_puffs)
+    marked = sum(len(each.puffs_s) for each in sessions)
+    if are_puffs.sum() >= MIN_COVERED_SHARE * marked:
+        return PersonalScore.fit(features_of(candidates), candidates["score"], are_puffs)
+    sees_puffs = np.count_nonzero(candidates["score"] > 0) >= MIN_SEEN_SHARE * marked
+    outcome = "stays as it is untrained" if sees_puffs else "gives way to 'ensemble'"
+    warn(
+        SkippedDataWarning(
+            f"only {are_puffs.sum()} of the {marked} marked puffs are a rise of the forearm, so "
+            f"the default method {outcome}. Check that the marks are on the recording's clock, "
+            "span whole puffs, and are of the wrists that were given"
+        )
+    )
+    return PersonalScore.neutral() if sees_puffs else None
 
 
 def _labelled(session: Session, trees: Trees) -> tuple[Records, Flags]:

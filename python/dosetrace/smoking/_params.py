@@ -21,8 +21,8 @@ class _DefaultInt(int):
 class Params:
     """Parameters of `detect`. The paper is Raiff et al. (2014), doi:10.3390/electronics3010087.
 
-    Setting any but `sensitivity` selects ``"posture"``, or ``"ensemble"`` with a model, unless a
-    method is named.
+    Unless a method is named or `sensitivity` is set, setting any other selects ``"posture"``, or
+    ``"ensemble"`` with a model. Each method ignores the parameters that are not its own.
 
     Attributes
     ----------

@@ -23,6 +23,10 @@ from dosetrace.smoking._model import Learned
 from dosetrace.smoking._params import Params
 from dosetrace.smoking._sessions import side_by_side
 
+ONLY_THE_FIRST = (
+    "Only the first sensor is read. A second wrist goes in other_wrist, or its own file."
+)
+
 
 class Pipeline(Protocol):
     def select(self, accel: Reals, gyro: Reals | None, other_wrist: Reals | None) -> list[Reals]:
@@ -56,9 +60,10 @@ class ChainPipeline:
             )
         personal = learned.personal if learned else None
         self._chain = Chain(fs, wrists, FOREARMS[forearm], trees, personal, params)
-        self._is_given = forearm != "auto"
+        self._is_given, self._has_unread_columns = forearm != "auto", False
 
     def select(self, accel: Reals, gyro: Reals | None, other_wrist: Reals | None) -> list[Reals]:
+        self._has_unread_columns = accel.shape[1] > 3 and other_wrist is None
         return [accel[:, :3]] if other_wrist is None else [accel[:, :3], other_wrist]
 
     def push(self, parts: Sequence[Floats]) -> tuple[Floats, list[Event]]:
@@ -71,7 +76,8 @@ class ChainPipeline:
         return self._chain.forearms()
 
     def notes(self) -> list[str]:
-        return [] if self._is_given else notes_on_found(self._chain.forearms())
+        notes = [ONLY_THE_FIRST] if self._has_unread_columns else []
+        return notes if self._is_given else notes + notes_on_found(self._chain.forearms())
 
 
 class PuffCountPipeline:
@@ -97,7 +103,8 @@ class PuffCountPipeline:
     def select(self, accel: Reals, gyro: Reals | None, other_wrist: Reals | None) -> list[Reals]:
         if other_wrist is not None:
             raise InputError(
-                f"only method 'chain' reads other_wrist; the method is {self._method!r}"
+                f"only method 'chain' reads other_wrist, and this call has {self._method!r}, "
+                "by name or by its params or model; give method='chain'"
             )
         if self._sensors == 1:
             return [accel[:, :3]]

@@ -45,6 +45,10 @@ class PersonalScore:
     weights: Floats
 
     @classmethod
+    def neutral(cls) -> Self:
+        return cls(_shipped()[1], np.zeros((1, len(PUFF_FEATURES))), np.zeros(1))
+
+    @classmethod
     def fit(cls, features: Reals, scores: Floats, are_puffs: Flags) -> Self:
         from scipy.special import expit
 

@@ -1,6 +1,7 @@
 """Training on marked sessions, and scoring on others."""
 
 import math
+import warnings
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from dosetrace._base.checks import Flags, Floats, Records, Span, listed, packed, whole_number
 from dosetrace._base.monitor import collect
 from dosetrace._base.series import section
-from dosetrace.errors import InputError
+from dosetrace.errors import InputError, SkippedDataWarning
 from dosetrace.evaluate import Score
 from dosetrace.evaluate._internal import match_spans
 from dosetrace.kernels._internal import GestureFinder
@@ -107,7 +108,8 @@ def cross_validate(
     parts, scores = into_folds(known, count), dict.fromkeys(("untrained", *METHODS), Score())
     for tested in parts:
         rest = [session for part in parts if part is not tested for session in part]
-        model = train(rest, params=params)
+        with warnings.catch_warnings(action="ignore", category=SkippedDataWarning):
+            model = train(rest, params=params)
         scores["untrained"] += score(tested, params=params)
         for method in METHODS:
             # Where the marks taught "chain" nothing, it is the untrained one.

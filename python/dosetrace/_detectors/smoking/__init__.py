@@ -8,10 +8,11 @@ from typing import Any
 
 import dosetrace
 from dosetrace._base.monitor import collect
+from dosetrace._base.warn import warn
 from dosetrace._detectors import DetectorSpec, Settings
 from dosetrace._detectors.smoking._chart import COLOURS
 from dosetrace._detectors.smoking._output import SmokingOutput
-from dosetrace.errors import InputError
+from dosetrace.errors import InputError, SkippedDataWarning
 from dosetrace.io import Recording
 from dosetrace.io._internal import chunk_spans_s, wrist_sensors
 from dosetrace.smoking import Model, Monitor, Params, Result, detect
@@ -39,6 +40,12 @@ class Smoking(DetectorSpec[Result]):
         for path in paths:
             with contextlib.suppress(InputError):  # it is reported when the model is needed
                 methods.add(default_method(params, Model.load(path)))
+        if len(methods) > 1:
+            message = (
+                f"some models in {model} are from dosetrace 0.1 or hold nothing for 'chain', so "
+                "everyone is judged by 'ensemble'. Train those again to use the default method"
+            )
+            warn(SkippedDataWarning(message))
         return methods.pop() if len(methods) == 1 else TRAINED_METHODS[0]
 
     def stream(self, recording: Recording, settings: Settings) -> Result:
@@ -46,7 +53,7 @@ class Smoking(DetectorSpec[Result]):
         reads_both = settings.method == "chain" and sensors.accel_columns == 6
         if reads_both:
             notes.append("The two accelerometers are read as the two wrists.")
-        elif sensors.accel_columns > 3 and (settings.method == "chain" or not settings.model):
+        elif sensors.accel_columns > 3 and settings.method != "chain" and not settings.model:
             notes.append("Only the first accelerometer is read: the left wrist's, if so named.")
         options = {"forearm": settings.forearm, "model": settings.model, **settings.tuning}
         parts = (sensors.between(*span) for span in chunk_spans_s(sensors.signal))

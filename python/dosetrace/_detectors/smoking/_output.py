@@ -4,7 +4,7 @@ from dataclasses import asdict, dataclass
 from typing import ClassVar
 
 from dosetrace._base.charts import Chart, counted
-from dosetrace._base.tables import elapsed
+from dosetrace._base.tables import Columns, elapsed, event_columns
 from dosetrace._detectors._output import Output, Row, TextTable
 from dosetrace._detectors.smoking._chart import smoking_chart
 from dosetrace.events import Event
@@ -15,11 +15,16 @@ from dosetrace.smoking import Result, daily
 class SmokingOutput(Output[Result]):
     with_puffs: bool = False  # in the tables; JSON always has them
 
-    details: ClassVar = ("puffs", "mean_puff_s", "mean_gap_s", "gap_s", "wrist")
+    details: ClassVar = ("puffs", "mean_puff_s", "mean_gap_s", "gap_s")
     lists: ClassVar = {"days": "Days"}
 
     def listed(self) -> list[Event]:
         return self.result.events if self.with_puffs else self.result.cigarettes
+
+    def columns(self) -> Columns:
+        has_wrists = any("wrist" in puff.details for puff in self.result.puffs)
+        details = [*self.details, "wrist"] if has_wrists and self.with_puffs else self.details
+        return event_columns(self.listed(), self.result.start, details)
 
     def found(self) -> str:
         cigarettes = self.result.cigarettes

@@ -1,5 +1,6 @@
 """The acceleration and rotation of the sensors on a person's arms."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import reduce
 from typing import NamedTuple
@@ -11,7 +12,7 @@ from dosetrace.errors import InputError
 from dosetrace.io._channels._axes import axis_of
 from dosetrace.io._channels._sensors import acceleration, rotation, triples
 from dosetrace.io._recording import Recording
-from dosetrace.io._signal import Signal, nearest
+from dosetrace.io._signal import Signal, max_filled, nearest
 
 
 def accelerometers(recording: Recording) -> tuple[Signal, list[str]]:
@@ -35,7 +36,31 @@ def accelerometers(recording: Recording) -> tuple[Signal, list[str]]:
         *(acceleration(each, recording._units, gravity.get(i)) for i, each in enumerate(found)),
         strict=True,
     )
-    return reduce(beside, sensors), notes + [each for some in inferred for each in some]
+    joined = reduce(beside, sensors[1:], _spanning(sensors))
+    return joined, notes + [each for some in inferred for each in some]
+
+
+def _spanning(sensors: Sequence[Signal]) -> Signal:
+    """Lengthen the first with NaN, so that no part of another is lost."""
+    first = sensors[0]
+    # A second either way is the slack with which two watches are started and stopped.
+    early_s = max(first.start_s - each.start_s for each in sensors)
+    late_s = max(x.start_s + x.duration_s for x in sensors) - first.start_s - first.duration_s
+    before, after = (int(x * first.fs) if x > 1 else 0 for x in (early_s, late_s))
+    if not before and not after:
+        return first
+    samples = before + first.samples + after
+    if samples > max_filled(first.samples):
+        raise InputError(
+            f"the sensors' recordings lie {max(early_s, late_s) / 3600:,.0f} h apart; check the "
+            "watches' clocks, or give each file alone"
+        )
+
+    def read(start: int, stop: int) -> Floats:
+        return np.asarray(first._section(start - before, stop - before))
+
+    start_s = first.start_s - before / first.fs
+    return Signal(first.name, first.fs, first.unit, start_s, samples, read, [(0, samples)])
 
 
 def beside(first: Signal, second: Signal) -> Signal:
