@@ -44,7 +44,7 @@ IDEAL_PEOPLE = range(48)
 # The weights of a puff and of any other candidate, by their source. Meals are few beside the hours
 # of work, and are what most looks like smoking. Simulated people add postures that the few real
 # ones lack.
-REAL, STAGED, SIMULATED = (1.0, 3.0), (0.5, 15.0), (0.2, 1.0)
+REAL, STAGED, SIMULATED = (1.0, 3.0), (0.5, 30.0), (0.2, 1.0)
 NO_SMOKING = (0.0, 1.0)
 MEAL_WEIGHT = 10.0
 # The real puffs weigh this share of all other real candidates, which sets the score's zero.

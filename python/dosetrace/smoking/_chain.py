@@ -15,7 +15,7 @@ from dosetrace.smoking._params import Params
 from dosetrace.smoking._puff_score import PersonalScore
 
 # Both were chosen on people whom the trees had not seen: the first for the F1 of real puffs, and
-# the second for under one false cigarette in three working days.
+# the second for under one false cigarette in two working days.
 MIN_PUFF_SCORE = -1.0
 MIN_EVIDENCE = 10.0
 SCORE_PER_LOG_SENSITIVITY = 2.0
