@@ -164,8 +164,9 @@ void describe_movements(const RunningSums& sums, Movement& in, Movement& out, Fr
 
 }  // namespace
 
-std::optional<Candidate> candidate_between(const RunningSums& sums, Movement& in, Movement& out,
-                                           double inner_change_g, Forearm forearm) {
+[[gnu::flatten]] std::optional<Candidate> candidate_between(const RunningSums& sums, Movement& in,
+                                                            Movement& out, double inner_change_g,
+                                                            Forearm forearm) {
     Frame frame{.swapped = forearm == Forearm::y};
     if (!sums.complete(in.at - near_steps, out.at + near_steps)) return std::nullopt;
     if (!is_raised(sums, in.at, out.at, frame)) return std::nullopt;

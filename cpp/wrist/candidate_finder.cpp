@@ -14,11 +14,13 @@ constexpr double min_change_g = 0.08;
 constexpr double min_end_share = 0.85;
 // What an axis loses in log odds by the time that the other one is certain.
 constexpr double unlikely_axis_cost = 12;
+constexpr std::size_t usual_values_per_candidate = 256;
 
 }  // namespace
 
-std::vector<Candidate> CandidateFinder::push(std::span<const double> values) {
+[[gnu::flatten]] std::vector<Candidate> CandidateFinder::push(std::span<const double> values) {
     std::vector<Candidate> out;
+    out.reserve(values.size() / usual_values_per_candidate);
     decimator_.push(values, [&](Vector step) { add(step, out); });
     return out;
 }

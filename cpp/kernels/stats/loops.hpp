@@ -39,7 +39,7 @@ struct Tree {
     float leaves[8];
 };
 
-constexpr std::int64_t tree_batch_rows = 32;
+constexpr std::int64_t tree_batch_rows = 64;
 
 // None reads or writes beyond its range.
 struct Loops {

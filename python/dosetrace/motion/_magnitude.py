@@ -8,6 +8,7 @@ from dosetrace._base.checks import Floats, Reals
 from dosetrace.errors import InputError
 
 MAX_ROWS = 5000
+CHECKED_ROWS = 1000
 # A stream's unit is checked on its first samples, for this many seconds.
 FIRST_S = 30
 DEAD_SHARE = 0.3
@@ -49,7 +50,7 @@ class UnitCheck:
     def push(self, accel: Reals, *, last: bool = False) -> None:
         if self._seen is None:
             return
-        rows = np.array(accel[:: 1 + len(accel) // MAX_ROWS], np.float64)
+        rows = np.array(accel[:: max(1, len(accel) // CHECKED_ROWS)], np.float64)
         if count := len(magnitudes(rows)):
             self._seen.append(rows)
             self._count += count

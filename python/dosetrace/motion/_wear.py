@@ -259,8 +259,9 @@ def _noisy_dead_runs(signs: Flags, axis: int, min_ticks: int) -> Indices:
     spans = _constant_runs(signs[WearSign.x_quiet + axis], min_ticks)
     if not len(spans):
         return spans
+    flags = np.zeros((3, signs.shape[1] + 1), np.uint8)
+    flags[:, :-1] = signs[[WearSign.jumped, WearSign.off_one_g, axis]]
     # Each run's sum comes first, and then that of the stretch after it.
-    flags = np.pad(signs[[WearSign.jumped, WearSign.off_one_g, axis]], ((0, 0), (0, 1)))
     jumps, off, repeats = np.add.reduceat(flags, spans.ravel(), axis=1, dtype=np.int32)[:, ::2]
     is_noisy = repeats < 0.5 * (spans[:, 1] - spans[:, 0])  # or else its ends are known exactly
     return np.asarray(spans[is_noisy & (np.minimum(jumps, off) >= NOISY_DEAD_AXIS_JUMPS)])
