@@ -67,19 +67,20 @@ double CandidateFinder::prior_of(Forearm axis) const {
 void CandidateFinder::end_stays_at(Movement& last, std::vector<Candidate>& out) {
     const Forearm known = forearm();
     double inner_g = 0;
-    for (auto first = movements_.rbegin(); first != movements_.rend(); ++first) {
+    for (std::size_t i = movements_.size(); i-- > 0;) {
+        Movement& first = movements_[i];
         const double min_end_g = min_end_share * inner_g;
         if (last.change_g < min_end_g) break;
-        if (first->change_g >= min_end_g && last.at - first->at >= min_stay_steps) {
+        if (first.change_g >= min_end_g && last.at - first.at >= min_stay_steps) {
             for (const Forearm axis : {Forearm::x, Forearm::y}) {
                 if (known != axis && known != Forearm::unknown) continue;
-                if (auto found = candidate_between(sums_, *first, last, inner_g, axis)) {
+                if (auto found = candidate_between(sums_, first, last, inner_g, axis)) {
                     found->score = known == Forearm::unknown ? prior_of(axis) : 0;
                     out.push_back(*found);
                 }
             }
         }
-        inner_g = std::max(inner_g, first->change_g);
+        inner_g = std::max(inner_g, first.change_g);
     }
 }
 

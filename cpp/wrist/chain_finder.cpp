@@ -94,16 +94,17 @@ void ChainFinder::advance_to(double time_s, std::vector<Chain>& out) {
 Chain ChainFinder::best_ending_with(const Candidate& gesture) const {
     Chain best{.start_s = gesture.start_s, .end_s = 0, .evidence = 0, .gestures = 0};
     double skipped = 0;
-    for (auto node = nodes_.rbegin(); node != nodes_.rend(); ++node) {
-        if (gesture.arrival_s - node->gesture.end_s > rules_.max_gap_s) break;
-        if (const double bound = node->best.evidence - skipped; bound > best.evidence) {
-            const double evidence = bound - link_cost(node->gesture, gesture);
+    for (std::size_t i = nodes_.size(); i-- > 0;) {
+        const Node& node = nodes_[i];
+        if (gesture.arrival_s - node.gesture.end_s > rules_.max_gap_s) break;
+        if (const double bound = node.best.evidence - skipped; bound > best.evidence) {
+            const double evidence = bound - link_cost(node.gesture, gesture);
             if (evidence > best.evidence) {
-                best = node->best;
+                best = node.best;
                 best.evidence = evidence;
             }
         }
-        skipped += same_posture(node->gesture, gesture) ? skip_cost : 0;
+        skipped += same_posture(node.gesture, gesture) ? skip_cost : 0;
     }
     return {.start_s = best.start_s,
             .end_s = gesture.end_s,

@@ -37,7 +37,7 @@ class WearSigns {
   public:
     // The valid magnitudes at any time, and while the sensor is at rest.
     WearSigns(Limits plausible_g, Limits resting_g)
-        : plausible_g_(plausible_g), resting_g_(resting_g) {}
+        : plausible_g_(std::move(plausible_g)), resting_g_(std::move(resting_g)) {}
 
     // Takes whole epochs of ticks, or the stream's last few. `out` has a row for each sign.
     void push(std::span<const stats::AxisMoments> ticks, std::span<bool> out);
