@@ -58,3 +58,23 @@ def test_idle_watch_with_noise_is_named(model):
 
 def test_dose_beyond_the_recording_says_so(model):
     assert "does not cover" in dose(detect(DAY[:2000], 20, model=model)).reason
+
+
+@pytest.mark.parametrize("changed", [0, 1])
+@pytest.mark.parametrize(("order", "sign"), [([0, 1, 2, 3, 4, 5], -1), ([1, 0, 2, 4, 3, 5], 1)])
+def test_other_axes_in_one_part_are_named(model, changed, order, sign):
+    parts = [dt.simulate.wrists(1500, pills_s=[300, 750, 1200], seed=5).accel] * 2
+    parts[changed] = sign * DAY[:, order]
+    result = detect(np.vstack(parts), 20, model=model)
+    intakes = adherence(result, [750, 2250], on_time_s=200, late_s=200).intakes
+    doses = [each for each in intakes if each.due_s is not None]
+    assert (doses[1 - changed].status, doses[changed].status) == ("taken", "not_observed")
+
+
+def test_negated_hours_are_in_doubt_without_a_pill_in_them(model):
+    accel = dt.simulate.wrists(4 * 3600, pills_s=[750], seed=4).accel
+    accel[10_000 * 20 :] *= -1
+    result = detect(accel, 20, model=model)
+    intakes = adherence(result, [750, 4000, 13_000], on_time_s=600, late_s=600).intakes
+    assert [each.status for each in intakes] == ["taken", "missed", "not_observed"]
+    assert "opposite sign" in intakes[2].reason

@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dosetrace._base.checks import Flags, Floats, Indices
+from dosetrace._base.checks import Flags, Floats, Indices, Span
 from dosetrace.events import Event
 from dosetrace.pills._axes import Turns, best_turns
 from dosetrace.pills._bins import Binned, variance
+from dosetrace.pills._facing import Facing
 from dosetrace.pills._result import Doubt
 from dosetrace.pills._score import Score, evidence
 from dosetrace.pills._templates import Templates
@@ -79,20 +80,46 @@ class Mismatch:
             if moving.any():
                 self._search(stretch, starts[moving], postures[moving], pace)
 
-    def doubts(self, pills: list[Event], duration_s: float, z_negated: bool) -> list[Doubt]:
-        """Doubt the whole recording if the signs outweigh the pills found, or else each sign."""
+    def doubts(self, pills: list[Event], duration_s: float, facing: Facing) -> list[Doubt]:
+        """Doubt the whole recording if the signs outweigh the pills found, or else parts of it.
+
+        A pill vouches for the axes only at its own time, as the watch or the phone may change.
+        """
         own, found = self._distinct(pills)
-        if z_negated and len(own) <= len(found):
+        if facing.negated and len(own) <= len(found):
             return [Doubt(0.0, duration_s, NEGATED)]
+        if reason := self._common_reason(found, len(own), duration_s):
+            return [Doubt(0.0, duration_s, reason)]
+        doubts = [
+            Doubt(*span, NEGATED)
+            for span in facing.negated_s
+            if len(_within(own, span)) <= len(_within(found, span))
+        ]
+        # Time before the first pill, and after the last, is judged as a recording of its own.
+        first_s = min((each.start_s for each in own), default=duration_s)
+        last_s = max((each.end_s for each in own), default=duration_s)
+        for span in ((0.0, first_s), (last_s, duration_s)) if own else ():
+            if reason := self._common_reason(_within(found, span), 1, span[1] - span[0]):
+                doubts.append(Doubt(*span, reason))
+        usual = np.median([each.misfit for each in own]) / PILL_ADVANTAGE if own else np.inf
+        for each in found:
+            between_pills = first_s < each.start_s < last_s
+            if each.misfit <= (min(usual, self._close) if between_pills else self._close):
+                doubts.append(Doubt(*each[1:]))
+        return sorted(doubts)
+
+    def _common_reason(
+        self, found: list[Lookalike], outweighed: int, duration_s: float
+    ) -> str | None:
+        """Give a reason that more lookalikes share than chance gives, and than `outweighed`."""
         close = [each for each in found if each.misfit <= self._close]
         rate = max(self._score.false_per_16h if self._score else 0, MIN_CHANCE_PER_16H)
         for signs, per_day in ((close, rate), (found, max(rate, LOOSE_PER_16H))):
             needed = 1 + round(CHANCE_FACTOR * per_day * duration_s / DAY_S)
             for reason, count in Counter(each.reason for each in signs).most_common(1):
-                if count >= needed and count > len(own):
-                    return [Doubt(0.0, duration_s, reason)]
-        limit = np.median(own) if len(own) else np.inf
-        return sorted(Doubt(*each[1:]) for each in close if each.misfit <= limit)
+                if count >= needed and count > outweighed:
+                    return reason
+        return None
 
     def _search(self, stretch: Stretch, starts: Indices, postures: Floats, pace: float) -> None:
         templates, length, any_axes = self._templates, self._lengths[pace], pace in OWN_PACES
@@ -133,8 +160,8 @@ class Mismatch:
         fixed = (axes == 2) | (not self._templates.gesture.any_hand)
         return np.asarray(((turns.columns % 3 != axes) | (fixed & (turns.signs < 0))).any(axis=1))
 
-    def _distinct(self, pills: list[Event]) -> tuple[list[float], list[Lookalike]]:
-        """Keep the best of the pills and lookalikes that overlap, and give those pills' misfits."""
+    def _distinct(self, pills: list[Event]) -> tuple[list[Lookalike], list[Lookalike]]:
+        """Keep the best of the pills and lookalikes that overlap, and give the two apart."""
         own = [
             Lookalike(PILL_ADVANTAGE * (1 - pill.score), pill.start_s, pill.end_s, "")
             for pill in pills
@@ -145,8 +172,11 @@ class Mismatch:
             if not np.any((taken[:, 0] < each.end_s) & (each.start_s < taken[:, 1])):
                 kept.append(each)
                 taken = np.vstack([taken, (each.start_s, each.end_s)])
-        misfits = [each.misfit / PILL_ADVANTAGE for each in kept if not each.reason]
-        return misfits, [each for each in kept if each.reason]
+        return [each for each in kept if not each.reason], [each for each in kept if each.reason]
+
+
+def _within(gestures: list[Lookalike], span: Span) -> list[Lookalike]:
+    return [each for each in gestures if span[0] <= each.start_s < span[1]]
 
 
 def _axes_reason(columns: Indices) -> str:

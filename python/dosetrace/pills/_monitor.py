@@ -106,6 +106,7 @@ class Monitor(WristMonitor[Result]):
             self._inspect(rows)
             if self._keeps_history:
                 self._stretches.reach_back(self._mismatch.max_length)
+                self._stretches.facing.keeps_spans = True
             for block in blocks(rows):
                 accel = in_g(block, self._templates)
                 self._track_wear(accel)
@@ -126,7 +127,7 @@ class Monitor(WristMonitor[Result]):
         return [each.event for each in pills]
 
     def _result(self, events: list[Event]) -> Result:
-        doubts = self._mismatch.doubts(events, self.time_s, self._stretches.facing.negated)
+        doubts = self._mismatch.doubts(events, self.time_s, self._stretches.facing)
         if not self._consistent:
             doubts = [Doubt(0.0, self.time_s, INCONSISTENT), *doubts]
         notes = [*self._templates.notes, *self._wear_notes()]
