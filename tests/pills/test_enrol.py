@@ -155,3 +155,13 @@ def test_background_keeps_the_share_and_the_posture_of_what_moves():
 def test_posture_that_daily_life_never_holds_can_be_enrolled():
     report = enrol(2.5 * NATURAL, FS, MARKS_S).enrolment_
     assert (report.consistent, report.false_per_16h) == (True, 0)
+
+
+def test_only_mark_around_a_routine_gets_a_warning_and_misses_no_dose():
+    start_s, end_s = pills_s(MADE)[1]
+    with pytest.warns(dt.EnrolmentWarning, match="routine rather than one gesture"):
+        model = enrol(MADE.accel, FS, [(start_s - 40, end_s + 40)])
+    result = detect(MADE.accel, FS, model=model)
+    assert not model.enrolment_.consistent
+    assert adherence(result, PILLS_S, on_time_s=60, late_s=60).counts["missed"] == 0
+    assert enrol(MADE.accel, FS, [(start_s, end_s)]).enrolment_.consistent

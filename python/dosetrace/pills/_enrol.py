@@ -28,6 +28,8 @@ PIECE_S, MAX_PIECES = 600.0, 96
 MAX_SEARCHED = 24  # of those pieces, for what the routines share
 # Long marks are the gesture itself if they fit one another this well as wholes.
 MAX_WHOLE_MISFIT = 0.1
+# An only example that moves for longer than this is a routine, which is never repeated exactly.
+MAX_LONE_GESTURE_S = 20.0
 
 
 def enrol(
@@ -57,7 +59,7 @@ def enrol(
     Warns
     -----
     EnrolmentWarning
-        If the examples do not resemble one another.
+        If the examples do not resemble one another, or the only one is too long for a gesture.
 
     Examples
     --------
@@ -122,13 +124,19 @@ def learn(
     training = Training(templates, unmarked, background) if templates.gravity else None
     score = training.score() if training else None
     enrolment = assess(templates, training, score, spans_s)
+    problem = None
     if not shared:
-        enrolment = replace(enrolment, consistent=False)
-    model._remember(fs, score, enrolment)
-    if not enrolment.consistent:
+        problem = f"{_no_gesture(templates.pill_count)}, and do not resemble one another"
+    elif len(templates.whole) == 1 and templates.duration_s > MAX_LONE_GESTURE_S:
+        problem = (
+            f"the only example of a pill lasts {templates.duration_s:.0f} s, which is a routine "
+            "rather than one gesture"
+        )
+    elif not enrolment.consistent:
         problem = "the examples of a pill do not resemble one another"
-        if not shared:
-            problem = f"{_no_gesture(templates.pill_count)}, and do not resemble one another"
+    enrolment = replace(enrolment, consistent=not problem)
+    model._remember(fs, score, enrolment)
+    if problem:
         advice = "so the model will miss pills. Mark each from when the hand rises until it is back"
         warn(EnrolmentWarning(f"{problem}, {advice}. {enrolment}"))
     return enrolment

@@ -32,7 +32,8 @@ class Enrolment:
         A rough estimate of the false doses in 16 h of a working day, from the shipped background.
         None for examples without gravity.
     consistent : bool
-        Whether the examples share a gesture. If not, `adherence` calls no dose missed.
+        Whether the examples share a gesture, or the only one is short enough to be a gesture. If
+        not, `adherence` calls no dose missed.
     """
 
     spans_s: list[Span] | None

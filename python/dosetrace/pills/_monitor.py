@@ -39,7 +39,7 @@ if TYPE_CHECKING:
 
 BRIDGED_S = 2.5
 MAX_QUIET_FALSE_PER_16H = 5.0
-INCONSISTENT = "the model's examples do not resemble one another; enrol again"
+INCONSISTENT = "the model's examples do not show one repeatable gesture; enrol again"
 
 
 class Monitor(WristMonitor[Result]):
