@@ -78,3 +78,22 @@ def test_negated_hours_are_in_doubt_without_a_pill_in_them(model):
     intakes = adherence(result, [750, 4000, 13_000], on_time_s=600, late_s=600).intakes
     assert [each.status for each in intakes] == ["taken", "missed", "not_observed"]
     assert "opposite sign" in intakes[2].reason
+
+
+@pytest.mark.parametrize(("fs", "reason"), [(14, "too low"), (28, "too high")])
+def test_pills_that_a_wrong_rate_displaces_leave_no_dose_missed(model, fs, reason):
+    due_s = [400, 900, 1400]
+    accel = dt.simulate.wrists(2400, pills_s=due_s, seed=4).accel
+    result = detect(accel, fs, model=model)
+    intakes = adherence(result, due_s, on_time_s=60, late_s=60).intakes
+    assert len(result.events) == 3
+    assert all(reason in each.reason for each in intakes if each.status not in ("taken", "extra"))
+    assert any(reason in note for note in result.notes)
+
+
+def test_quick_pills_that_are_on_time_leave_a_dose_missed(model):
+    accel = dt.simulate.wrists(2800, pills_s=[560, 1260, 1960], seed=4).accel
+    intakes = adherence(
+        detect(accel, 28, model=model), [400, 900, 1400, 1900], on_time_s=60
+    ).intakes
+    assert [each.status for each in intakes] == ["taken", "taken", "taken", "missed"]

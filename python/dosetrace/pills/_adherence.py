@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from dosetrace._base.checks import Floats, Span, float_array, listed, number
 from dosetrace.errors import InputError
+from dosetrace.pills._pace import rate_doubt
 from dosetrace.pills._result import Result
 
 STATUSES = ("taken", "late", "missed", "extra", "not_observed")
@@ -90,7 +91,8 @@ def adherence(
         A dose without a pill is ``"missed"`` if the watches were worn for this share of its on-time
         window, and of that window's middle sixth. Otherwise it is ``"not_observed"``.
         Time outside the recording is not observed, and nor is a dose that one of the result's
-        ``doubts`` might belong to.
+        ``doubts`` might belong to. Nor is any dose if the pills' pace and times both suggest
+        that the sampling rate is wrong.
 
     Examples
     --------
@@ -110,6 +112,7 @@ def adherence(
     min_observed = number("least_observed", least_observed, 0, 1)
     taken = np.array([event.start_s for event in result.events])
     pill_of = _paired(due, taken, on_time_s, late_s)
+    wrong_rate = rate_doubt(result._pace, due, taken, on_time_s)
 
     intakes = []
     for dose, at_s in enumerate(due.tolist()):
@@ -122,7 +125,7 @@ def adherence(
                 reach_s = on_time_s * (1 if observed < min_observed else DUE_SHARE)
                 reason = _main_cause(result, at_s - reach_s, at_s + reach_s)
             else:
-                reason = _doubt(result, at_s - on_time_s, at_s + late_s)
+                reason = _doubt(result, at_s - on_time_s, at_s + late_s) or wrong_rate
             status = "not_observed" if reason else "missed"
         else:
             status = "taken" if taken_s - at_s <= on_time_s else "late"

@@ -10,6 +10,7 @@ from dosetrace.events import Event
 from dosetrace.pills._axes import Turns, best_turns
 from dosetrace.pills._bins import Binned, variance
 from dosetrace.pills._facing import Facing
+from dosetrace.pills._pace import pace_words
 from dosetrace.pills._result import Doubt
 from dosetrace.pills._score import Score, evidence
 from dosetrace.pills._templates import Templates
@@ -18,7 +19,7 @@ from dosetrace.pills._windows import Stretch
 
 # The gesture's length as a multiple of the examples': within what a person varies by, and beyond.
 OWN_PACES = (0.8, 1.0, 1.25)
-OTHER_PACES = (0.2, 0.28, 0.38, 0.5, 2.0, 2.65, 3.6, 5.0)
+OTHER_PACES = (0.2, 0.28, 0.38, 0.5, 0.62, 1.6, 2.0, 2.65, 3.6, 5.0)
 STEPS_PER_WINDOW = 10
 MIN_LENGTH = 8
 VARIANCE_SHARES = (0.3, 2.5)  # of the examples', for a window to be compared
@@ -190,7 +191,7 @@ def _axes_reason(columns: Indices) -> str:
 
 
 def _rate_reason(pace: float) -> str:
-    speed, error = ("quicker", "high") if pace < 1 else ("slower", "low")
+    speed, error = pace_words(pace)
     return (
         f"a gesture fits the pill but is far {speed} than the model's examples; the recording's "
         f"sampling rate may be given too {error}"

@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from dosetrace._base.checks import (
@@ -27,6 +28,7 @@ from dosetrace.motion._internal import (
 )
 from dosetrace.pills._bins import WORKING_HZ
 from dosetrace.pills._mismatch import Mismatch
+from dosetrace.pills._pace import pace_notes
 from dosetrace.pills._params import METHODS, Params
 from dosetrace.pills._result import Doubt, Result
 from dosetrace.pills._series import Match, Series
@@ -133,6 +135,8 @@ class Monitor(WristMonitor[Result]):
         notes = [*self._templates.notes, *self._wear_notes()]
         reasons = dict.fromkeys(doubt.reason for doubt in doubts)
         notes += [f"Pills may have gone unseen: {reason}." for reason in reasons]
+        paces = np.array([x.end_s - x.start_s for x in events]) / self._templates.duration_s
+        notes += pace_notes(paces)
         if self._score and self._score.false_per_16h > MAX_QUIET_FALSE_PER_16H:
             notes.append(
                 "The model's gesture is common in daily life: expect about "
@@ -155,6 +159,7 @@ class Monitor(WristMonitor[Result]):
             params=self._params,
             doubts=doubts,
             _causes=self._wear.causes,
+            _pace=float(np.median(paces)) if events else 1.0,
         )
 
     def _rows_of(self, name: str, value: ArrayLike) -> Reals:

@@ -60,3 +60,4 @@ class Result(base.Result):
     _causes: dict[str, list[Span]] = field(
         default_factory=dict, repr=False, compare=False, kw_only=True
     )
+    _pace: float = field(default=1.0, repr=False, compare=False, kw_only=True)
