@@ -4,7 +4,9 @@ import numpy as np
 import pytest
 
 import dosetrace as dt
-from dosetrace.pills import Params, adherence, detect
+from dosetrace._base.monitor import collect
+from dosetrace.pills import Monitor, Params, adherence, detect
+from tests.cutting import cut
 
 DAY = dt.simulate.wrists(1500, pills_s=[750], seed=4).accel
 
@@ -97,3 +99,30 @@ def test_quick_pills_that_are_on_time_leave_a_dose_missed(model):
         detect(accel, 28, model=model), [400, 900, 1400, 1900], on_time_s=60
     ).intakes
     assert [each.status for each in intakes] == ["taken", "taken", "taken", "missed"]
+
+
+@pytest.mark.parametrize("wrist", [slice(0, 3), slice(3, 6)])
+def test_watch_that_is_idle_for_minutes_counts_only_close_to_the_dose(model, wrist):
+    accel = DAY.copy()
+    accel[550 * 20 : 950 * 20, wrist] = np.random.default_rng(0).normal([0, 0, 1], 0.02, (8000, 3))
+    result = detect(accel, 20, model=model)
+    assert result.usable_s == result.duration_s
+    assert "one watch lies still" in dose(result).reason
+    assert dose(result, 1150, 300).status == "missed"
+
+
+def test_one_watch_given_as_both_wrists_is_named(model):
+    result = detect(np.tile(DAY[:, :3], 2), 20, model=model)
+    assert "same samples" in dose(result).reason
+    assert any("same samples" in note for note in result.notes)
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_doubts_do_not_depend_on_the_chunks(model, seed):
+    accel = np.vstack([np.tile(DAY[:3000, :3], 2), DAY, DAY, *[-DAY] * 2])
+    accel[8000:16_000, :3] = np.random.default_rng(0).normal([0, 0, 1], 0.01, (8000, 3))
+    whole = detect(accel, 20, model=model)
+    streamed = collect(Monitor(20, model=model), [(chunk,) for chunk in cut(accel, seed)])
+    assert (streamed.doubts, streamed._idle_s) == (whole.doubts, whole._idle_s)
+    assert whole.doubts
+    assert whole._idle_s

@@ -11,6 +11,7 @@ from dosetrace._base.checks import Floats, Span, float_array, listed, number
 from dosetrace.errors import InputError
 from dosetrace.pills._pace import rate_doubt
 from dosetrace.pills._result import Result
+from dosetrace.pills._wrists import IDLE
 
 STATUSES = ("taken", "late", "missed", "extra", "not_observed")
 # Most pills are taken in this central share of the on-time window.
@@ -91,8 +92,8 @@ def adherence(
         A dose without a pill is ``"missed"`` if the watches were worn for this share of its on-time
         window, and of that window's middle sixth. Otherwise it is ``"not_observed"``.
         Time outside the recording is not observed, and nor is a dose that one of the result's
-        ``doubts`` might belong to. Nor is any dose if the pills' pace and times both suggest
-        that the sampling rate is wrong.
+        ``doubts`` might belong to, or in whose middle sixth one watch is still for minutes while
+        the other moves. Nor is any dose if the pills' pace and times both suggest a wrong rate.
 
     Examples
     --------
@@ -120,12 +121,15 @@ def adherence(
         taken_s = float(taken[pill_of[dose]]) if dose in pill_of else None
         reason = None
         if taken_s is None:
-            when_due = _observed(result, at_s - on_time_s * DUE_SHARE, at_s + on_time_s * DUE_SHARE)
+            middle_s = (at_s - on_time_s * DUE_SHARE, at_s + on_time_s * DUE_SHARE)
+            when_due = _observed(result, *middle_s)
             if min(observed, when_due) < min_observed:
                 reach_s = on_time_s * (1 if observed < min_observed else DUE_SHARE)
                 reason = _main_cause(result, at_s - reach_s, at_s + reach_s)
             else:
                 reason = _doubt(result, at_s - on_time_s, at_s + late_s) or wrong_rate
+                if not reason and _covered_s(result._idle_s, *middle_s):
+                    reason = IDLE
             status = "not_observed" if reason else "missed"
         else:
             status = "taken" if taken_s - at_s <= on_time_s else "late"

@@ -35,6 +35,7 @@ from dosetrace.pills._series import Match, Series
 from dosetrace.pills._spotter import Spotter
 from dosetrace.pills._templates import Templates, in_g
 from dosetrace.pills._windows import Stretches
+from dosetrace.pills._wrists import IDENTICAL, WristPair
 
 if TYPE_CHECKING:
     from dosetrace.pills._classifier import PillClassifier
@@ -87,6 +88,7 @@ class Monitor(WristMonitor[Result]):
         self._mismatch = Mismatch(templates, score, rate_hz, method)
         resting_z = score.resting_z if score else resting_z
         self._stretches = Stretches(self._spotter.lengths[-1], resting_z, rate_hz)
+        self._pair = WristPair(rate_hz)
         self._series = Series()
         self._shapes: list[Floats] = []  # of the pills, for plots
         wear = Wear(
@@ -112,7 +114,10 @@ class Monitor(WristMonitor[Result]):
             for block in blocks(rows):
                 accel = in_g(block, self._templates)
                 self._track_wear(accel)
-                for stretch in self._stretches.push(self._decimator.push(accel)):
+                decimated = self._decimator.push(accel)
+                if self._keeps_history and self._templates.channels == 6:
+                    self._pair.push(decimated)
+                for stretch in self._stretches.push(decimated):
                     events += self._pills(self._spotter.push(stretch))
                     if self._keeps_history:
                         self._mismatch.push(stretch)
@@ -130,6 +135,7 @@ class Monitor(WristMonitor[Result]):
 
     def _result(self, events: list[Event]) -> Result:
         doubts = self._mismatch.doubts(events, self.time_s, self._stretches.facing)
+        doubts = [Doubt(*span, IDENTICAL) for span in self._pair.identical_s] + doubts
         if not self._consistent:
             doubts = [Doubt(0.0, self.time_s, INCONSISTENT), *doubts]
         notes = [*self._templates.notes, *self._wear_notes()]
@@ -159,6 +165,7 @@ class Monitor(WristMonitor[Result]):
             params=self._params,
             doubts=doubts,
             _causes=self._wear.causes,
+            _idle_s=self._pair.idle_s,
             _pace=float(np.median(paces)) if events else 1.0,
         )
 

@@ -60,4 +60,5 @@ class Result(base.Result):
     _causes: dict[str, list[Span]] = field(
         default_factory=dict, repr=False, compare=False, kw_only=True
     )
+    _idle_s: list[Span] = field(default_factory=list, repr=False, compare=False, kw_only=True)
     _pace: float = field(default=1.0, repr=False, compare=False, kw_only=True)
