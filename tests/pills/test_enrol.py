@@ -165,3 +165,16 @@ def test_only_mark_around_a_routine_gets_a_warning_and_misses_no_dose():
     assert not model.enrolment_.consistent
     assert adherence(result, PILLS_S, on_time_s=60, late_s=60).counts["missed"] == 0
     assert enrol(MADE.accel, FS, [(start_s, end_s)]).enrolment_.consistent
+
+
+def test_report_counts_the_marks_that_are_left_out():
+    marks_s = pills_s(MADE)[:3] + [(start_s, start_s + 2) for start_s, _ in pills_s(MADE)[3:5]]
+    report = str(enrol(MADE.accel, FS, marks_s).enrolment_)
+    assert report.startswith("3 of 5 examples are found")
+    assert "2 of the 5 are left out" in report
+
+
+def test_dead_axis_gets_a_warning_and_leaves_the_model_in_doubt():
+    with pytest.warns(dt.EnrolmentWarning, match="5 of the 5 marked pills, x .* dead"):
+        model = enrol(MADE.accel * [0, 1, 1, 1, 1, 1], FS, pills_s(MADE)[:5])
+    assert not model.enrolment_.consistent

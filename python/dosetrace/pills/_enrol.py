@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dosetrace._base.checks import Floats, Reals, Span, positive, real_array, spans
+from dosetrace._base.checks import Floats, Reals, Span, blocks, positive, real_array, spans
 from dosetrace._base.warn import warn
 from dosetrace.errors import EnrolmentWarning, InputError
+from dosetrace.motion._internal import ANY_G, TICK_S, Wear
 from dosetrace.pills._background import Background
 from dosetrace.pills._bins import WORKING_HZ, at_working_rate
 from dosetrace.pills._enrolment import Enrolment, assess
@@ -59,7 +60,8 @@ def enrol(
     Warns
     -----
     EnrolmentWarning
-        If the examples do not resemble one another, or the only one is too long for a gesture.
+        If the examples do not resemble one another, the only one is too long for a gesture, or
+        an axis is dead while a pill is marked.
 
     Examples
     --------
@@ -106,7 +108,12 @@ def enrol_marks(
             pills_s = gestures_s
         elif templates.duration_s > DURATIONS_S[1]:
             raise InputError(f"{_no_gesture(len(pills_s))}; mark each pill alone")
-    learn(model, fs, unmarked, pills_s, background, shared=shared)
+    dead = _dead_axes(rows, fs, pills_s, templates)
+    if dead:
+        count = f"{len(dead)} of the {len(pills_s)} marked pills"
+        warn(EnrolmentWarning(f"in {count}, {dead[0]}; enrol with a watch that works"))
+    faulty = 2 * len(dead) > len(pills_s)
+    learn(model, fs, unmarked, pills_s, background, shared=shared, faulty=faulty)
     return model
 
 
@@ -118,6 +125,7 @@ def learn(
     background: Background | None = None,
     *,
     shared: bool = True,
+    faulty: bool = False,
 ) -> Enrolment:
     """Give a fitted model its score and its `enrolment_`, and warn if its examples disagree."""
     templates = Templates(model, fs, Params())
@@ -134,7 +142,7 @@ def learn(
         )
     elif not enrolment.consistent:
         problem = "the examples of a pill do not resemble one another"
-    enrolment = replace(enrolment, consistent=not problem)
+    enrolment = replace(enrolment, consistent=not (problem or faulty))
     model._remember(fs, score, enrolment)
     if problem:
         advice = "so the model will miss pills. Mark each from when the hand rises until it is back"
@@ -151,6 +159,21 @@ def interpolate_gaps(name: str, example: Reals) -> Floats:
         raise InputError(f"{name} lacks over {MAX_MISSING:.0%} of its samples; leave it out")
     columns = zip(example.T, present.T, strict=True)
     return np.column_stack([np.interp(index, index[known], x[known]) for x, known in columns])
+
+
+def _dead_axes(rows: Reals, fs: float, pills_s: list[Span], templates: Templates) -> list[str]:
+    """Name the fault for each mark whose middle lies where an axis is dead."""
+    wear = Wear(fs, templates.channels // 3, gap_s=TICK_S, needed_s=0, plausible_g=ANY_G)
+    wear.keeps_causes = True
+    for block in blocks(rows):
+        wear.push(in_g(block, templates))
+    wear.flush()
+    return [
+        reason
+        for middle_s in np.mean(pills_s, axis=1)
+        for reason, spans_s in wear.causes.items()
+        if "axis" in reason and any(start_s <= middle_s < end_s for start_s, end_s in spans_s)
+    ]
 
 
 def _no_gesture(count: int) -> str:

@@ -32,8 +32,8 @@ class Enrolment:
         A rough estimate of the false doses in 16 h of a working day, from the shipped background.
         None for examples without gravity.
     consistent : bool
-        Whether the examples share a gesture, or the only one is short enough to be a gesture. If
-        not, `adherence` calls no dose missed.
+        Whether the examples share a gesture, or the only one is short enough to be a gesture, and
+        most were recorded with working axes. If not, `adherence` calls no dose missed.
     """
 
     spans_s: list[Span] | None
@@ -48,9 +48,13 @@ class Enrolment:
         if tried:
             misfits = ", ".join("-" if x is None else f"{x:.2f}" for x in self.misfits)
             text = (
-                f"{sum(tried)} of {len(tried)} examples are found from the others "
+                f"{sum(tried)} of {len(self.found)} examples are found from the others "
                 f"(misfits {misfits})."
             )
+        left_out = len(self.found) - max(len(tried), 1)
+        if left_out > 0:
+            verb = "is" if left_out == 1 else "are"
+            text += f" {left_out} of the {len(self.found)} {verb} left out; check the marks."
         if self.false_per_16h is None:
             return text
         rate = "under 1" if self.false_per_16h < 1 else f"about {self.false_per_16h:.0f}"
