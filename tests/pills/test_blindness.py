@@ -1,5 +1,7 @@
 """A dose is not missed because the detector could not see."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -126,3 +128,9 @@ def test_doubts_do_not_depend_on_the_chunks(model, seed):
     assert (streamed.doubts, streamed._idle_s) == (whole.doubts, whole._idle_s)
     assert whole.doubts
     assert whole._idle_s
+
+
+def test_one_slow_pill_does_not_stand_for_two_doses():
+    result = dt.pills.Result([dt.Event("pill", 9000, 9015, 0.9)], 30_000, 30_000, [], 0.2, [])
+    intakes = adherence(replace(result, _pace=1.3), [4000, 8000]).intakes
+    assert [each.status for each in intakes] == ["missed", "taken"]

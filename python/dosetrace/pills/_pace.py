@@ -44,9 +44,13 @@ def rate_doubt(pace: float, due_s: Floats, taken_s: Floats, on_time_s: float) ->
 
 
 def _on_time(due_s: Floats, taken_s: Floats, on_time_s: float) -> int:
-    """Count the doses that have a pill on time."""
-    before, until = np.searchsorted(np.sort(taken_s), [due_s - on_time_s, due_s + on_time_s])
-    return int(np.count_nonzero(until > before))
+    """Count the sorted doses that have a pill of their own on time."""
+    bounds = np.searchsorted(np.sort(taken_s), [due_s - on_time_s, due_s + on_time_s])
+    count = free = 0
+    for first, stop in bounds.T.tolist():
+        if max(first, free) < stop:
+            count, free = count + 1, max(first, free) + 1
+    return count
 
 
 def pace_words(pace: float) -> tuple[str, str]:
