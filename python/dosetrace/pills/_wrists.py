@@ -10,7 +10,7 @@ POSTURE_S, BLOCK_POSTURES = 1.0, 10
 MAX_STILL_G = 0.06
 MIN_GESTURE_G = 0.5
 # A worn wrist may rest through a few gestures of the other hand, but seldom for this long.
-MIN_IDLE_S = 240.0
+MIN_IDLE_S = 330.0
 MAX_COPY_G = 0.01  # the difference between two exports of one watch
 
 IDLE = "one watch lies still close to the due time while the other moves, so it may have been off"
