@@ -9,7 +9,9 @@ from numpy.typing import ArrayLike
 
 from dosetrace._base.checks import Floats, Span, float_array, listed, number
 from dosetrace.errors import InputError
+from dosetrace.pills._pace import rate_doubt
 from dosetrace.pills._result import Result
+from dosetrace.pills._wrists import IDLE
 
 STATUSES = ("taken", "late", "missed", "extra", "not_observed")
 # Most pills are taken in this central share of the on-time window.
@@ -90,7 +92,8 @@ def adherence(
         A dose without a pill is ``"missed"`` if the watches were worn for this share of its on-time
         window, and of that window's middle sixth. Otherwise it is ``"not_observed"``.
         Time outside the recording is not observed, and nor is a dose that one of the result's
-        ``doubts`` might belong to.
+        ``doubts`` might belong to, or in whose middle sixth one watch is still for minutes while
+        the other moves. Nor is any dose if the pills' pace and times both suggest a wrong rate.
 
     Examples
     --------
@@ -110,6 +113,7 @@ def adherence(
     min_observed = number("least_observed", least_observed, 0, 1)
     taken = np.array([event.start_s for event in result.events])
     pill_of = _paired(due, taken, on_time_s, late_s)
+    wrong_rate = rate_doubt(result._pace, due, taken, on_time_s)
 
     intakes = []
     for dose, at_s in enumerate(due.tolist()):
@@ -117,12 +121,15 @@ def adherence(
         taken_s = float(taken[pill_of[dose]]) if dose in pill_of else None
         reason = None
         if taken_s is None:
-            when_due = _observed(result, at_s - on_time_s * DUE_SHARE, at_s + on_time_s * DUE_SHARE)
+            middle_s = (at_s - on_time_s * DUE_SHARE, at_s + on_time_s * DUE_SHARE)
+            when_due = _observed(result, *middle_s)
             if min(observed, when_due) < min_observed:
                 reach_s = on_time_s * (1 if observed < min_observed else DUE_SHARE)
                 reason = _main_cause(result, at_s - reach_s, at_s + reach_s)
             else:
-                reason = _doubt(result, at_s - on_time_s, at_s + late_s)
+                reason = _doubt(result, at_s - on_time_s, at_s + late_s) or wrong_rate
+                if not reason and _covered_s(result._idle_s, *middle_s):
+                    reason = IDLE
             status = "not_observed" if reason else "missed"
         else:
             status = "taken" if taken_s - at_s <= on_time_s else "late"

@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dosetrace._base.checks import Floats, Reals, Span, positive, real_array, spans
+from dosetrace._base.checks import Floats, Reals, Span, blocks, positive, real_array, spans
 from dosetrace._base.warn import warn
 from dosetrace.errors import EnrolmentWarning, InputError
+from dosetrace.motion._internal import ANY_G, TICK_S, Wear
 from dosetrace.pills._background import Background
 from dosetrace.pills._bins import WORKING_HZ, at_working_rate
 from dosetrace.pills._enrolment import Enrolment, assess
@@ -28,6 +29,8 @@ PIECE_S, MAX_PIECES = 600.0, 96
 MAX_SEARCHED = 24  # of those pieces, for what the routines share
 # Long marks are the gesture itself if they fit one another this well as wholes.
 MAX_WHOLE_MISFIT = 0.1
+# An only example that moves for longer than this is a routine, which is never repeated exactly.
+MAX_LONE_GESTURE_S = 20.0
 
 
 def enrol(
@@ -57,7 +60,8 @@ def enrol(
     Warns
     -----
     EnrolmentWarning
-        If the examples do not resemble one another.
+        If the examples do not resemble one another, the only one is too long for a gesture, or
+        an axis is dead while a pill is marked.
 
     Examples
     --------
@@ -104,7 +108,12 @@ def enrol_marks(
             pills_s = gestures_s
         elif templates.duration_s > DURATIONS_S[1]:
             raise InputError(f"{_no_gesture(len(pills_s))}; mark each pill alone")
-    learn(model, fs, unmarked, pills_s, background, shared=shared)
+    dead = _dead_axes(rows, fs, pills_s, templates)
+    if dead:
+        count = f"{len(dead)} of the {len(pills_s)} marked pills"
+        warn(EnrolmentWarning(f"in {count}, {dead[0]}; enrol with a watch that works"))
+    faulty = 2 * len(dead) > len(pills_s)
+    learn(model, fs, unmarked, pills_s, background, shared=shared, faulty=faulty)
     return model
 
 
@@ -116,19 +125,26 @@ def learn(
     background: Background | None = None,
     *,
     shared: bool = True,
+    faulty: bool = False,
 ) -> Enrolment:
     """Give a fitted model its score and its `enrolment_`, and warn if its examples disagree."""
     templates = Templates(model, fs, Params())
     training = Training(templates, unmarked, background) if templates.gravity else None
     score = training.score() if training else None
     enrolment = assess(templates, training, score, spans_s)
+    problem = None
     if not shared:
-        enrolment = replace(enrolment, consistent=False)
-    model._remember(fs, score, enrolment)
-    if not enrolment.consistent:
+        problem = f"{_no_gesture(templates.pill_count)}, and do not resemble one another"
+    elif len(templates.whole) == 1 and templates.duration_s > MAX_LONE_GESTURE_S:
+        problem = (
+            f"the only example of a pill lasts {templates.duration_s:.0f} s, which is a routine "
+            "rather than one gesture"
+        )
+    elif not enrolment.consistent:
         problem = "the examples of a pill do not resemble one another"
-        if not shared:
-            problem = f"{_no_gesture(templates.pill_count)}, and do not resemble one another"
+    enrolment = replace(enrolment, consistent=not (problem or faulty))
+    model._remember(fs, score, enrolment)
+    if problem:
         advice = "so the model will miss pills. Mark each from when the hand rises until it is back"
         warn(EnrolmentWarning(f"{problem}, {advice}. {enrolment}"))
     return enrolment
@@ -143,6 +159,21 @@ def interpolate_gaps(name: str, example: Reals) -> Floats:
         raise InputError(f"{name} lacks over {MAX_MISSING:.0%} of its samples; leave it out")
     columns = zip(example.T, present.T, strict=True)
     return np.column_stack([np.interp(index, index[known], x[known]) for x, known in columns])
+
+
+def _dead_axes(rows: Reals, fs: float, pills_s: list[Span], templates: Templates) -> list[str]:
+    """Name the fault for each mark whose middle lies where an axis is dead."""
+    wear = Wear(fs, templates.channels // 3, gap_s=TICK_S, needed_s=0, plausible_g=ANY_G)
+    wear.keeps_causes = True
+    for block in blocks(rows):
+        wear.push(in_g(block, templates))
+    wear.flush()
+    return [
+        reason
+        for middle_s in np.mean(pills_s, axis=1)
+        for reason, spans_s in wear.causes.items()
+        if "axis" in reason and any(start_s <= middle_s < end_s for start_s, end_s in spans_s)
+    ]
 
 
 def _no_gesture(count: int) -> str:

@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from dosetrace._base.checks import (
@@ -27,19 +28,21 @@ from dosetrace.motion._internal import (
 )
 from dosetrace.pills._bins import WORKING_HZ
 from dosetrace.pills._mismatch import Mismatch
+from dosetrace.pills._pace import pace_notes
 from dosetrace.pills._params import METHODS, Params
 from dosetrace.pills._result import Doubt, Result
 from dosetrace.pills._series import Match, Series
 from dosetrace.pills._spotter import Spotter
 from dosetrace.pills._templates import Templates, in_g
 from dosetrace.pills._windows import Stretches
+from dosetrace.pills._wrists import IDENTICAL, WristPair
 
 if TYPE_CHECKING:
     from dosetrace.pills._classifier import PillClassifier
 
 BRIDGED_S = 2.5
 MAX_QUIET_FALSE_PER_16H = 5.0
-INCONSISTENT = "the model's examples do not resemble one another; enrol again"
+INCONSISTENT = "the model's examples do not show one repeatable gesture; enrol again"
 
 
 class Monitor(WristMonitor[Result]):
@@ -85,6 +88,7 @@ class Monitor(WristMonitor[Result]):
         self._mismatch = Mismatch(templates, score, rate_hz, method)
         resting_z = score.resting_z if score else resting_z
         self._stretches = Stretches(self._spotter.lengths[-1], resting_z, rate_hz)
+        self._pair = WristPair(rate_hz)
         self._series = Series()
         self._shapes: list[Floats] = []  # of the pills, for plots
         wear = Wear(
@@ -106,10 +110,14 @@ class Monitor(WristMonitor[Result]):
             self._inspect(rows)
             if self._keeps_history:
                 self._stretches.reach_back(self._mismatch.max_length)
+                self._stretches.facing.keeps_spans = True
             for block in blocks(rows):
                 accel = in_g(block, self._templates)
                 self._track_wear(accel)
-                for stretch in self._stretches.push(self._decimator.push(accel)):
+                decimated = self._decimator.push(accel)
+                if self._keeps_history and self._templates.channels == 6:
+                    self._pair.push(decimated)
+                for stretch in self._stretches.push(decimated):
                     events += self._pills(self._spotter.push(stretch))
                     if self._keeps_history:
                         self._mismatch.push(stretch)
@@ -126,12 +134,15 @@ class Monitor(WristMonitor[Result]):
         return [each.event for each in pills]
 
     def _result(self, events: list[Event]) -> Result:
-        doubts = self._mismatch.doubts(events, self.time_s, self._stretches.facing.negated)
+        doubts = self._mismatch.doubts(events, self.time_s, self._stretches.facing)
+        doubts = [Doubt(*span, IDENTICAL) for span in self._pair.identical_s] + doubts
         if not self._consistent:
             doubts = [Doubt(0.0, self.time_s, INCONSISTENT), *doubts]
         notes = [*self._templates.notes, *self._wear_notes()]
         reasons = dict.fromkeys(doubt.reason for doubt in doubts)
         notes += [f"Pills may have gone unseen: {reason}." for reason in reasons]
+        paces = np.array([x.end_s - x.start_s for x in events]) / self._templates.duration_s
+        notes += pace_notes(paces)
         if self._score and self._score.false_per_16h > MAX_QUIET_FALSE_PER_16H:
             notes.append(
                 "The model's gesture is common in daily life: expect about "
@@ -154,6 +165,8 @@ class Monitor(WristMonitor[Result]):
             params=self._params,
             doubts=doubts,
             _causes=self._wear.causes,
+            _idle_s=self._pair.idle_s,
+            _pace=float(np.median(paces)) if events else 1.0,
         )
 
     def _rows_of(self, name: str, value: ArrayLike) -> Reals:
