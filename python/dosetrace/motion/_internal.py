@@ -6,4 +6,11 @@ from dosetrace.motion._gravity import MAX_MEDIAN_G, Scale, find_scale, three_axe
 from dosetrace.motion._magnitude import UnitCheck, magnitudes, require_g
 from dosetrace.motion._monitor import WristMonitor
 from dosetrace.motion._tilt import Tilt
-from dosetrace.motion._wear import ANY_G, PLAUSIBLE_G, TICK_S, Wear, coverage_notes
+from dosetrace.motion._wear import (
+    ANY_G,
+    DEAD_AXIS_REASONS,
+    PLAUSIBLE_G,
+    TICK_S,
+    Wear,
+    coverage_notes,
+)

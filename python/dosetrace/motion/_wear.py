@@ -9,6 +9,13 @@ import numpy as np
 from dosetrace._base.checks import Flags, Floats, Indices, Records, Span
 from dosetrace._base.series import runs
 from dosetrace.kernels._internal import EPOCH_TICKS, BlockStream, WearSign, WearSigns
+from dosetrace.motion._wear_runs import (
+    all_constant,
+    constant_runs,
+    long_runs,
+    noisy_dead_runs,
+    runs_without_gravity,
+)
 
 TICK_S = 0.5
 STILL_S = 600.0  # the wrist of a person who is awake is never still for this long
@@ -16,10 +23,6 @@ BUMP_TICKS = 4  # a movement that is no longer than this may be a knock on the t
 STUCK_S = 30.0  # a working sensor never repeats one value for this long
 # One axis of a coarse sensor does so at rest, but not through this many movements of the others.
 DEAD_AXIS_JUMPS = 3
-NOISY_DEAD_AXIS_JUMPS = 8
-# A wrist shows gravity in most ticks of a minute, even in sport, and a gyroscope in few.
-GRAVITY_TICKS = 60  # on each side
-MIN_PRESENT_TICKS = 20
 # The plausible magnitudes at a wrist: gravity, and at most a few times as much.
 PLAUSIBLE_G = (0.2, 8.0)
 ANY_G = (0.0, np.inf)
@@ -50,6 +53,7 @@ REASONS = {
 }
 # These are faults of the set-up, which the user can mend, and so each gets a note of its own.
 FAULTS = (Cause.NO_GRAVITY, Cause.DEAD_X, Cause.DEAD_Y, Cause.DEAD_Z)
+DEAD_AXIS_REASONS = {each.reason() for each in (Cause.DEAD_X, Cause.DEAD_Y, Cause.DEAD_Z)}
 
 
 class Wear:
@@ -211,13 +215,13 @@ class Wear:
     def _unusable(self, signs: Flags) -> Iterator[tuple[Cause, Indices]]:
         """Yield one sensor's unusable runs of ticks."""
         yield Cause.STILL, self._still_runs(signs[WearSign.moved])
-        yield Cause.ABSENT, _long_runs(signs[WearSign.absent], self._gap)
-        yield Cause.IMPLAUSIBLE, _long_runs(signs[WearSign.implausible], self._gap)
+        yield Cause.ABSENT, long_runs(signs[WearSign.absent], self._gap)
+        yield Cause.IMPLAUSIBLE, long_runs(signs[WearSign.implausible], self._gap)
         if self._expects_gravity:
-            yield Cause.NO_GRAVITY, _runs_without_gravity(signs)
-        yield Cause.STUCK, _constant_runs(_all_constant(signs), self._stuck)
+            yield Cause.NO_GRAVITY, runs_without_gravity(signs)
+        yield Cause.STUCK, constant_runs(all_constant(signs), self._stuck)
         for axis in range(3):
-            spans = _constant_runs(signs[axis], self._stuck)
+            spans = constant_runs(signs[axis], self._stuck)
             dead = [
                 stop - start >= self._still
                 or signs[WearSign.jumped, start + 1 : stop].sum() >= DEAD_AXIS_JUMPS
@@ -225,60 +229,14 @@ class Wear:
             ]
             yield Cause(Cause.DEAD_X + axis), spans[np.array(dead, bool)]
             if self._expects_gravity:
-                yield Cause(Cause.DEAD_X + axis), _noisy_dead_runs(signs, axis, self._stuck)
+                yield Cause(Cause.DEAD_X + axis), noisy_dead_runs(signs, axis, self._stuck)
 
     def _still_runs(self, moved: Flags) -> Indices:
-        movements = _long_runs(moved, BUMP_TICKS + 1)
+        movements = long_runs(moved, BUMP_TICKS + 1)
         spans = np.concatenate([[0], movements.ravel(), [len(moved)]]).reshape(-1, 2)
         # A change of posture shows for an epoch after it has ended.
         spans[1:, 0] = np.maximum(spans[1:, 0] - EPOCH_TICKS, movements[:, 0] + 1)
         return np.asarray(spans[spans[:, 1] - spans[:, 0] >= self._still])
-
-
-def _long_runs(flags: Flags, min_ticks: int) -> Indices:
-    if np.count_nonzero(flags) < min_ticks:
-        return np.empty((0, 2), np.int64)
-    padded = np.concatenate([[False], flags, [False]])
-    spans = np.flatnonzero(padded[1:] != padded[:-1]).reshape(-1, 2)
-    return np.asarray(spans[spans[:, 1] - spans[:, 0] >= min_ticks])
-
-
-def _all_constant(signs: Flags) -> Flags:
-    return np.asarray(
-        signs[WearSign.x_constant] & signs[WearSign.y_constant] & signs[WearSign.z_constant]
-    )
-
-
-def _constant_runs(repeats: Flags, min_ticks: int) -> Indices:
-    """Add to each long run of repeats the tick that it repeats."""
-    return np.asarray((_long_runs(repeats, max(min_ticks - 1, 1)) - [1, 0]).clip(0))
-
-
-def _noisy_dead_runs(signs: Flags, axis: int, min_ticks: int) -> Indices:
-    """Find where an axis shows only noise while the others move, and part of gravity is missing."""
-    spans = _constant_runs(signs[WearSign.x_quiet + axis], min_ticks)
-    if not len(spans):
-        return spans
-    flags = np.zeros((3, signs.shape[1] + 1), np.uint8)
-    flags[:, :-1] = signs[[WearSign.jumped, WearSign.off_one_g, axis]]
-    # Each run's sum comes first, and then that of the stretch after it.
-    jumps, off, repeats = np.add.reduceat(flags, spans.ravel(), axis=1, dtype=np.int32)[:, ::2]
-    is_noisy = repeats < 0.5 * (spans[:, 1] - spans[:, 0])  # or else its ends are known exactly
-    return np.asarray(spans[is_noisy & (np.minimum(jumps, off) >= NOISY_DEAD_AXIS_JUMPS)])
-
-
-def _runs_without_gravity(signs: Flags) -> Indices:
-    """Find the ticks around which under half of those with a changing signal show gravity."""
-    present = ~signs[WearSign.absent] & ~_all_constant(signs)
-    lacking = present & ~signs[WearSign.gravity]
-    if 2 * np.count_nonzero(lacking) <= MIN_PRESENT_TICKS:
-        return np.empty((0, 2), np.int64)
-    width = 2 * GRAVITY_TICKS + 1
-    sums = np.zeros((2, len(present) + width), np.int32)
-    sums[:, GRAVITY_TICKS + 1 : -GRAVITY_TICKS] = present, lacking
-    sums = sums.cumsum(axis=1, dtype=np.int32)
-    around, without = sums[:, width:] - sums[:, :-width]
-    return _long_runs((2 * without > around) & (around >= MIN_PRESENT_TICKS), 1)
 
 
 def coverage_notes(usable_s: float, duration_s: float) -> list[str]:

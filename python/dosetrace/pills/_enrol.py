@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from dosetrace._base.checks import Floats, Reals, Span, blocks, positive, real_array, spans
 from dosetrace._base.warn import warn
 from dosetrace.errors import EnrolmentWarning, InputError
-from dosetrace.motion._internal import ANY_G, TICK_S, Wear
+from dosetrace.motion._internal import ANY_G, DEAD_AXIS_REASONS, PLAUSIBLE_G, TICK_S, Wear
 from dosetrace.pills._background import Background
 from dosetrace.pills._bins import WORKING_HZ, at_working_rate
 from dosetrace.pills._enrolment import Enrolment, assess
@@ -163,7 +163,8 @@ def interpolate_gaps(name: str, example: Reals) -> Floats:
 
 def _dead_axes(rows: Reals, fs: float, pills_s: list[Span], templates: Templates) -> list[str]:
     """Name the fault for each mark whose middle lies where an axis is dead."""
-    wear = Wear(fs, templates.channels // 3, gap_s=TICK_S, needed_s=0, plausible_g=ANY_G)
+    plausible_g = PLAUSIBLE_G if templates.gravity else ANY_G
+    wear = Wear(fs, templates.channels // 3, gap_s=TICK_S, needed_s=0, plausible_g=plausible_g)
     wear.keeps_causes = True
     for block in blocks(rows):
         wear.push(in_g(block, templates))
@@ -172,7 +173,8 @@ def _dead_axes(rows: Reals, fs: float, pills_s: list[Span], templates: Templates
         reason
         for middle_s in np.mean(pills_s, axis=1)
         for reason, spans_s in wear.causes.items()
-        if "axis" in reason and any(start_s <= middle_s < end_s for start_s, end_s in spans_s)
+        if reason in DEAD_AXIS_REASONS
+        and any(start_s <= middle_s < end_s for start_s, end_s in spans_s)
     ]
 
 
