@@ -8,10 +8,10 @@ import numpy as np
 from dosetrace import cocaine, simulate
 from dosetrace._base.checks import Floats
 from dosetrace._validation import _shape_trials as trials
-from dosetrace._validation._figures import Data, Figures, Rows
+from dosetrace._validation._figures import Data, Figures, Rows, fixed, in_percent
 from dosetrace._validation._sets import FIELDWIZ
 from dosetrace.cocaine._internal import with_shape
-from dosetrace.ecg import morphology
+from dosetrace.ecg import Morphology, morphology
 from dosetrace.evaluate._internal import Estimate, mean_with_error
 from dosetrace.report._internal import Cell
 
@@ -42,6 +42,7 @@ def tables(data: Path, simulated: bool) -> Iterator[Figures]:
     if exercise is not None:
         yield _exercising(exercise, models)
     if simulated:
+        yield _drifting(models["relative"])
         yield _combining(models["relative"][0])
 
 
@@ -100,6 +101,40 @@ def _exercising(
     )
     title = "Exercise called cocaine by models of simulated cohorts"
     return Data.REAL.table("shape_in_exercise", title, headings, rows, caption)
+
+
+def _drifting(models: Sequence["cocaine.MorphologyClassifier"]) -> Figures:
+    baselines_s = {"The first 20 minutes": 1200, "The first 2 h": 7200, "None given": 0}
+    rows: list[list[Cell]] = []
+    for name, drift in {"None": 0.0, "As on placebo": 1.0}.items():
+        days = [trials.sober_day(person, drift) for person in OTHER_PEOPLE]
+        for baseline, baseline_s in baselines_s.items():
+            found = [_false_episodes(model, day, baseline_s) for model in models for day in days]
+            counts, shares = np.transpose(found)
+            cells = in_percent(np.mean(counts > 0), digits=0), in_percent(shares.mean(), digits=0)
+            rows.append([name, baseline, fixed(counts.mean(), 1), *cells])
+    headings = {
+        "drift": "Drift",
+        "baseline": "Baseline",
+        "episodes": "False episodes",
+        "days_percent": "Days with one, %",
+        "time_percent": "Time in them, %",
+    }
+    caption = (
+        f"{len(OTHER_PEOPLE)} people sit for {trials.SOBER_DAY_H} h without cocaine, and each is "
+        f"judged after the baseline by the default models of the {COHORTS} cohorts."
+    )
+    return Data.SIMULATED.table("shape_drift", "Drift called cocaine", headings, rows, caption)
+
+
+def _false_episodes(
+    model: "cocaine.MorphologyClassifier", day: Morphology, baseline_s: float
+) -> tuple[int, float]:
+    """Count the episodes after the baseline, and give the share of that time which they take."""
+    end_s = trials.SOBER_DAY_H * 3600
+    baseline = day.between(0, baseline_s) if baseline_s else None
+    found = cocaine.detect_from_shape(day.between(baseline_s, end_s), model, baseline=baseline)
+    return len(found.events), sum(x.end_s - x.start_s for x in found.events) / (end_s - baseline_s)
 
 
 def _combining(model: "cocaine.MorphologyClassifier") -> Figures:

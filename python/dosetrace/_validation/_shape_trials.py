@@ -1,6 +1,7 @@
 """ECG delineation against labels, and trials of the morphology classifier."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 
@@ -17,6 +18,7 @@ from dosetrace.io._internal import reading
 LUDB_HZ = 500
 FIELDWIZ_HZ = 250
 SESSION_S = 1200
+SOBER_DAY_H = 8
 # The method of `morphology` that each method of the classifier needs.
 METHODS = {"relative": "search", "paper": "paper"}
 
@@ -117,6 +119,13 @@ def trained(
     tables = [cocaine.shape_features(session, each[0]) for each in subjects for session in each]
     dosed = [np.full(len(table), index % 2) for index, table in enumerate(tables)]
     return cocaine.MorphologyClassifier(method).fit(np.concatenate(tables), np.concatenate(dosed))
+
+
+def sober_day(person: int, drift: float) -> Morphology:
+    """Give `SOBER_DAY_H` of a seated person without cocaine."""
+    heart = replace(simulate.Heart.draw(person), drift=drift)
+    day = simulate.day(SOBER_DAY_H, episodes=[], heart=heart, seed=person)
+    return morphology(day.ecg, day.fs)
 
 
 def share_called_cocaine(

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dosetrace._base.checks import Floats, number, whole_number
+from dosetrace.simulate._shape_drift import log_drifts
 
 # Cocaine's effects at a sensitivity of 1, which saturate with the dose. Their directions are those
 # reported by Natarajan et al. (2013); their sizes are ours.
@@ -15,8 +16,6 @@ MAX_T_FLATTENING = 0.7
 MAX_T_WIDENING = 0.3
 # QT follows an exponential average of RR with this weight per beat: a lag of about half a minute.
 QT_ADAPTATION = 0.03
-# The SDs of slow drift, as with posture and meals, and its time scale.
-QT_DRIFT, T_DRIFT, DRIFT_S = 0.012, 0.12, 600.0
 
 
 class Beats(NamedTuple):
@@ -44,7 +43,8 @@ class Heart:
     sensitivity : float
         Scales cocaine's effect on the shape.
     drift : float
-        Scales the slow changes that have no cause here.
+        Scales the slow changes that have no cause here. At 0 there are none, and at 1 they are as
+        large over 8 h as on real placebo days.
 
     Examples
     --------
@@ -100,11 +100,7 @@ class Heart:
         first_s = rr_s[:1].sum()
         smoothed_rr_s = first_s + lfilter([QT_ADAPTATION], [1, QT_ADAPTATION - 1], rr_s - first_s)
         effect = self.sensitivity * cocaine_mg / (cocaine_mg + HALF_EFFECT_MG)
-        knots_s = np.arange(0, times_s.max(initial=0) + 2 * DRIFT_S, DRIFT_S)
-        qt_drift, t_drift = (
-            np.exp(self.drift * sd * np.interp(times_s, knots_s, rng.normal(size=len(knots_s))))
-            for sd in (QT_DRIFT, T_DRIFT)
-        )
+        qt_drift, t_drift = (np.exp(self.drift * each) for each in log_drifts(times_s, rng))
         stretch = smoothed_rr_s**self.qt_power
         return Beats(
             rr_s**self.pr_power,
