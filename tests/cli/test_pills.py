@@ -2,6 +2,7 @@ import csv
 import json
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import dosetrace as dt
@@ -121,3 +122,29 @@ def test_dose_on_negated_axes_is_not_observed_with_its_reason(run, tmp_path):
     (intake,) = csv.DictReader(run(*command, "--format", "csv")[0].splitlines())
     assert intake["status"] == "not_observed"
     assert "opposite sign" in intake["reason"]
+
+
+def test_sensitivity_flag_is_the_parameter(run, tmp_path):
+    run("pills", "train", "both.csv", "--labels", "labels.csv", "-o", "model.npz")
+    command = ("pills", "detect", "both.csv", "--model", "model.npz", "--format", "json")
+    by_flag = run(*command, "--sensitivity", 1.5)[0]
+    assert json.loads(by_flag)["params"]["sensitivity"] == 1.5
+    assert by_flag == run(*command, "--param", "sensitivity=1.5")[0]
+    assert "sensitivity" in run(*command, "--sensitivity", 9, status=2)[1]
+    assert "once" in run(*command, "--sensitivity", 2, "--param", "sensitivity=1", status=2)[1]
+
+
+def test_sensitivity_flag_is_only_where_it_applies(run):
+    assert "--sensitivity" in run("smoking", "detect", "--help")[0]
+    assert "--sensitivity" not in run("overdose", "--help")[0]
+
+
+def test_sensitivity_reaches_the_archive(run, tmp_path):
+    run("pills", "train", "both.csv", "--labels", "labels.csv", "-o", "model.npz")
+    (tmp_path / "study").mkdir()
+    (tmp_path / "both.csv").rename(tmp_path / "study" / "p01.csv")
+    command = ("archive", "study", "-o", "out", "--workers", 1, "--sensitivity", 1.5)
+    run(*command, "--detector", "pills", "--model", "model.npz")
+    parameters = json.loads(pd.read_parquet("out/provenance.parquet").parameters[0])
+    assert parameters["params"]["sensitivity"] == 1.5
+    assert "sensitivity" in run(*command, "--detector", "overdose", status=2)[1]

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import fields, replace
 from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
@@ -35,8 +35,9 @@ class DetectorSpec(ABC, Generic[R]):
     # Its own further options, each with the function that checks or loads the value.
     options: ClassVar[Mapping[str, Callable[[Any], Any]]] = {}
 
-    # Channels, among "ecg", "rr", "breathing", "accel", "gyro", "gravity" and "movement". It needs
-    # one of `needs`, in order of preference. Files with a channel in `uses` join the recording.
+    # Channels, among "ecg", "rr", "heart_rate", "breathing", "accel", "gyro", "gravity" and
+    # "movement". It needs one of `needs`, in order of preference. Files with a channel in `uses`
+    # join the recording.
     needs: ClassVar[Sequence[str]]
     uses: ClassVar[Sequence[str]] = ()
 
@@ -82,6 +83,10 @@ class DetectorSpec(ABC, Generic[R]):
     @property
     def takes_model(self) -> bool:
         return type(self).load_model is not DetectorSpec.load_model
+
+    @property
+    def has_sensitivity(self) -> bool:
+        return any(field.name == "sensitivity" for field in fields(self.params))
 
     @property
     def needs_model(self) -> bool:

@@ -23,6 +23,7 @@ from dosetrace.pills._internal import (
 
 ENROLLED = slice(1, 6)
 TOLERANCE_S = 1.0
+WORKING_DAY_S = 16 * 3600
 # The smokers' watches have z opposite to the nurses'.
 AXES = {"recorded": (1, 1, 1), "matched": (1, 1, -1)}
 ALONE_S = 15.0  # the time that is kept on each side of a puff that is looked for alone
@@ -73,9 +74,9 @@ def other_puffs(
     others_s, alone = np.delete(puffs_s, ENROLLED, axis=0), 0
     for span_s in others_s:
         first, stop = (np.rint(np.add(span_s, [-ALONE_S, ALONE_S]) * smoker.fs).astype(int)).clip(0)
-        events = _events(accel[first:stop], smoker.fs, model, params)
+        events = events_of(accel[first:stop], smoker.fs, model, params)
         alone += hits(events, span_s[None] - first / smoker.fs)
-    return len(others_s), hits(_events(accel, smoker.fs, model, params), others_s), alone
+    return len(others_s), hits(events_of(accel, smoker.fs, model, params), others_s), alone
 
 
 def backgrounds_without_each(
@@ -100,25 +101,26 @@ def outcome(
     params: pills.Params | None = None,
 ) -> Outcome:
     """Look for a smoker's other puffs, and count the false pills in 16 h of a nurse's shifts."""
-    days = sum(map(len, shifts)) / NURSES_HZ / (16 * 3600)
+    days = sum(map(len, shifts)) / NURSES_HZ / WORKING_DAY_S
     recorded, matched = (
-        [_events(each * signs, NURSES_HZ, model, params) for each in shifts]
+        [events_of(each * signs, NURSES_HZ, model, params) for each in shifts]
         for signs in AXES.values()
-    )
-    doses = sum(
-        int((np.diff([x.start_s for x in events], prepend=-np.inf) > SERIES_S).sum())
-        for events in matched
     )
     return Outcome(
         *other_puffs(smoker, model, params),
         false_recorded=sum(map(len, recorded)) / days,
         false_matched=sum(map(len, matched)) / days,
-        false_doses_matched=doses / days,
+        false_doses_matched=sum(map(doses, matched)) / days,
         expected=model.enrolment_.false_per_16h or 0,
     )
 
 
-def _events(
+def doses(events: Sequence[Event]) -> int:
+    """Count pills that lie within `SERIES_S` of one another as one."""
+    return int((np.diff([x.start_s for x in events], prepend=-np.inf) > SERIES_S).sum())
+
+
+def events_of(
     accel: Floats, fs: float, model: "pills.PillClassifier", params: pills.Params | None
 ) -> list[Event]:
     monitor = pills.Monitor(fs, model=model, params=params)

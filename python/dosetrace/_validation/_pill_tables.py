@@ -1,6 +1,6 @@
 """The tables of wrist gestures and of pills."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import product
 from pathlib import Path
 
@@ -13,8 +13,9 @@ from dosetrace._validation import _pill_puffs as puffs
 from dosetrace._validation import _pill_trials as trials
 from dosetrace._validation._figures import Data, Figures, fixed, in_percent, people
 from dosetrace._validation._loading import naming_file
+from dosetrace._validation._pill_sensitivity import SENSITIVITIES, drink_scores, puff_outcomes
 from dosetrace._validation._sets import ACTRECTUT, NURSES, PAAL, TANG_REAL
-from dosetrace._validation._wrist_recordings import nurses, smokers
+from dosetrace._validation._wrist_recordings import Smoker, nurses, smokers
 from dosetrace.evaluate import Score
 from dosetrace.report._internal import Cell
 
@@ -34,6 +35,10 @@ ENROLLED_KINDS = {
     "With four other gestures": ["pill", "drink_and_wipe", "drink", "wipe", "scratch"],
 }
 
+Shifts = Mapping[str, list[Floats]]  # by nurse
+# Each smoker with their model, by the nurse who is left out of its background.
+Models = Mapping[str, Sequence[tuple[Smoker, "pills.PillClassifier"]]]
+
 
 def tables(data: Path, simulated: bool) -> Iterator[Figures]:
     if PAAL.files(data):
@@ -41,7 +46,10 @@ def tables(data: Path, simulated: bool) -> Iterator[Figures]:
     if ACTRECTUT.files(data):
         yield _drinks(data)
     if TANG_REAL.files(data) and NURSES.files(data):
-        yield _puffs(data)
+        shifts = nurses(data)
+        models = _puff_models(shifts, smokers(data))
+        yield _puffs(shifts, models)
+        yield _sensitivities(data, shifts, models)
     if ACTRECTUT.files(data) and NURSES.files(data):
         yield _routines(data)
     if simulated:
@@ -97,13 +105,19 @@ def _drinks(data: Path) -> Figures:
     return Data.REAL.table("drinks", "Drinks spotted", headings, rows, caption)
 
 
-def _puffs(data: Path) -> Figures:
-    shifts, everyone = nurses(data), smokers(data)
+def _puff_models(shifts: Shifts, everyone: Sequence[Smoker]) -> Models:
+    return {
+        name: [(smoker, puffs.enrolled(smoker, background)) for smoker in everyone]
+        for name, background in puffs.backgrounds_without_each(shifts, everyone)
+    }
+
+
+def _puffs(shifts: Shifts, models: Models) -> Figures:
+    everyone = [smoker for smoker, _ in next(iter(models.values()))]
     learned, plain = [], []
-    for name, background in puffs.backgrounds_without_each(shifts, everyone):
-        models = [(smoker, puffs.enrolled(smoker, background)) for smoker in everyone]
-        learned.append([puffs.outcome(*each, shifts[name]) for each in models])
-        plain.append([puffs.outcome(*each, shifts[name], MISFIT_ALONE) for each in models])
+    for name, pairs in models.items():
+        learned.append([puffs.outcome(*each, shifts[name]) for each in pairs])
+        plain.append([puffs.outcome(*each, shifts[name], MISFIT_ALONE) for each in pairs])
     lengths = [sum(map(len, own)) for own in shifts.values()]
     each, misfit_alone = (np.average(x, axis=0, weights=lengths) for x in (learned, plain))
     rows = [_puff_row(x.name, own[None]) for x, own in zip(everyone, each, strict=True)]
@@ -131,6 +145,32 @@ def _puff_row(name: str, outcomes: Floats) -> list[Cell]:
     count, found, alone = outcomes[:, :3].sum(axis=0)
     rates = (fixed(rate, 1) for rate in outcomes[:, 3:].mean(axis=0))
     return [name, round(count), in_percent(found / count), in_percent(alone / count), *rates]
+
+
+def _sensitivities(data: Path, shifts: Shifts, models: Models) -> Figures:
+    outcomes = [[puff_outcomes(*each, shifts[name]) for each in models[name]] for name in shifts]
+    lengths = [sum(map(len, own)) for own in shifts.values()]
+    by_sensitivity = np.average(outcomes, axis=0, weights=lengths).swapaxes(0, 1)
+    rows: list[list[Cell]] = [
+        [fixed(sensitivity, 2), *_puff_row("", each)[2:]]
+        for sensitivity, each in zip(SENSITIVITIES, by_sensitivity, strict=True)
+    ]
+    headings = {
+        "sensitivity": "Sensitivity",
+        "found_percent": "Puffs found, %",
+        "found_alone_percent": "Alone, %",
+        "false_matched": "False in 16 h, z matched",
+        "false_doses_matched": "As doses",
+    }
+    caption = "As the row for all smokers in the table of natural gestures."
+    if paths := ACTRECTUT.files(data):
+        scores = [drink_scores(*trials.actrectut(data, int(path.stem[-1]))) for path in paths]
+        for row, *own in zip(rows, *scores, strict=True):
+            total = sum(own, Score())
+            row += [in_percent(total.sensitivity), total.false_alarms]
+        headings |= {"drinks_percent": "Drinks found, %", "false_drinks": "False drinks"}
+        caption += " The drinks are ActRecTut's, with each person's first five enrolled."
+    return Data.REAL.table("pill_sensitivity", "Pills by sensitivity", headings, rows, caption)
 
 
 def _routines(data: Path) -> Figures:

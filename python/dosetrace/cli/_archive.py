@@ -18,6 +18,7 @@ from dosetrace.cli._options import (
     Forearm,
     Param,
     Plot,
+    Sensitivity,
     Timezone,
     Unit,
     check_outputs,
@@ -44,6 +45,7 @@ def archive(
     detector: Annotated[Detector, typer.Option(help="Which to run.")],
     output: Annotated[Path, typer.Option("--output", "-o", metavar="OUT", help="A folder.")],
     method: Annotated[str | None, typer.Option(help="As for the detector's command.")] = None,
+    sensitivity: Sensitivity = None,
     param: Param = None,
     model: Annotated[
         Path | None, typer.Option(help="MODEL.npz, or a folder with PARTICIPANT.npz for each.")
@@ -80,7 +82,7 @@ def archive(
             output,
             detector=detector.value,
             method=method,
-            params=parsed_params(param),
+            params=parsed_params(param, sensitivity),
             model=model,
             chirp=parse_chirp(chirp),
             forearm=forearm.value,

@@ -19,6 +19,7 @@ from dosetrace.cli._options import (
     Output,
     Param,
     Plot,
+    Sensitivity,
     Timezone,
     Unit,
     check_outputs,
@@ -41,6 +42,7 @@ class Run:
     spec: DetectorSpec[Any] = field(kw_only=False)
     model: Path | None = None
     method: str | None = None
+    sensitivity: Sensitivity = None
     param: Param = None
     timezone: Timezone = None
     start: Start = None
@@ -69,7 +71,7 @@ class Run:
             self.spec.name,
             Reading(self.fs, accel_fs, self.channel, self.unit, self.date_order),
             method=self.method and str(self.method),
-            params={**(params or {}), **parsed_params(self.param)},
+            params={**(params or {}), **parsed_params(self.param, self.sensitivity)},
             model=self.model,
             timezone=self.timezone,
             start=self.start,
@@ -127,6 +129,8 @@ def _shared_flags(spec: DetectorSpec[Any]) -> dict[str, inspect.Parameter]:
         del flags["channel"]
     if "accel" not in (*spec.needs, *spec.uses):
         del flags["unit"]
+    if not spec.has_sensitivity:
+        del flags["sensitivity"]
 
     model, methods = flags["model"], choices(spec.methods)
     default, hint = spec.methods[0], "'paper' follows the publication."

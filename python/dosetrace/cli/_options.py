@@ -38,6 +38,10 @@ Param = Annotated[
     list[str] | None,
     typer.Option(metavar="NAME=VALUE", help="One of the detector's Params; may be repeated."),
 ]
+Sensitivity = Annotated[
+    float | None,
+    typer.Option(metavar="0.25..4", help="Higher finds more events, true and false; by default 1."),
+]
 Timezone = Annotated[
     str | None, typer.Option(metavar="Europe/Oslo", help="The wearer's, for clock times and days.")
 ]
@@ -60,7 +64,7 @@ def choices(names: Iterable[str]) -> Any:
     return StrEnum("Choice", {name: name for name in names})
 
 
-def parsed_params(texts: Iterable[str] | None) -> dict[str, float]:
+def parsed_params(texts: Iterable[str] | None, sensitivity: float | None) -> dict[str, float]:
     params = {}
     for text in texts or ():
         name, _, value = text.partition("=")
@@ -68,7 +72,11 @@ def parsed_params(texts: Iterable[str] | None) -> dict[str, float]:
             params[name] = int(value) if value.isdecimal() else float(value)
         except ValueError:
             raise InputError(f"--param must be like NAME=1.5; received {text!r}") from None
-    return params
+    if sensitivity is None:
+        return params
+    if "sensitivity" in params:
+        raise InputError("give the sensitivity once: with --sensitivity or with --param")
+    return {**params, "sensitivity": sensitivity}
 
 
 def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[Path | None]) -> None:

@@ -82,7 +82,8 @@ class Monitor(WristMonitor[Result]):
         self._templates = templates = Templates(model, fs, params)
         self._decimator = Decimator(fs, WORKING_HZ, templates.channels, BRIDGED_S)
         rate_hz, wrists = self._decimator.rate_hz, templates.channels // 3
-        self._score = score = model._score(fs) if params.max_misfit is None else None
+        learned = model._score(fs) if params.max_misfit is None else None
+        self._score = score = learned.at_sensitivity(params.sensitivity) if learned else None
         self._spotter = Spotter(templates, score, rate_hz, params.max_stretch, method)
         resting_z = templates.gesture.resting_z if templates.gravity else [0.0] * wrists
         self._mismatch = Mismatch(templates, score, rate_hz, method)
@@ -147,6 +148,10 @@ class Monitor(WristMonitor[Result]):
             notes.append(
                 "The model's gesture is common in daily life: expect about "
                 f"{self._score.false_per_16h:.0f} false doses in 16 h."
+            )
+        if not self._score and self._params.sensitivity != 1:
+            notes.append(
+                "The misfit alone decides here, so the sensitivity has no effect; set max_misfit."
             )
         if not self._model_has_fs:
             notes.append(

@@ -25,15 +25,20 @@ class Params:
         A pill may take this many times as long as the examples' median, or as short.
     max_templates : int
         Of more examples than this, the most representative are searched for.
+    sensitivity : float
+        From 0.25 to 4. Higher finds more, true and false. It moves the learned score's threshold,
+        and so has no effect where the misfit alone decides.
     """
 
     max_misfit: float | None = None
     max_stretch: float = 1.35
     max_templates: int = 16
+    sensitivity: float = 1.0
 
     def __post_init__(self) -> None:
         if self.max_misfit is not None:
             number("max_misfit", self.max_misfit, 1e-6, 1)
         number("max_stretch", self.max_stretch, 1, 4)
+        number("sensitivity", self.sensitivity, 0.25, 4)
         if number("max_templates", self.max_templates, 1, 1000) % 1:
             raise InputError(f"max_templates must be whole; received {self.max_templates!r}")

@@ -1,7 +1,7 @@
 """What a model has learned about its gesture, and the score that it gives a window."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -23,6 +23,11 @@ THRESHOLD = 5.0
 MAX_SLOPE = 1e6
 
 
+def threshold_drop(sensitivity: float) -> float:
+    """Say how far a sensitivity lowers the threshold. Near 1 that is like dividing by it."""
+    return THRESHOLD * math.log(sensitivity)
+
+
 def evidence(log_odds: Floats, misfits: Floats) -> Floats:
     """Join the learned log-odds of some windows with their DTW misfits."""
     return np.asarray(log_odds - MISFIT_WEIGHT * np.log(misfits + MISFIT_FLOOR))
@@ -37,6 +42,12 @@ class Score:
     loose_penalty: float  # taken off the evidence of a match that fits only loosely
     false_per_16h: float
     resting_z: list[float]  # the usual z of each wrist, whose sign tells the device's convention
+
+    def at_sensitivity(self, sensitivity: float) -> "Score":
+        """Move the threshold, and with it the expected false rate, which is exponential in it."""
+        drop = threshold_drop(sensitivity)
+        rate = self.false_per_16h * math.exp(drop)
+        return replace(self, threshold=self.threshold - drop, false_per_16h=rate)
 
     def log_odds(self, gesture: Gesture, windows: Binned) -> Floats:
         """Add up the wrists' log-odds; minus infinity for a window that is far from the gesture."""

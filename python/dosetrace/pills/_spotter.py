@@ -57,6 +57,11 @@ class Spotter:
         self._decided = 0  # every candidate that stops by this sample has been decided
         self._candidates: list[Candidate] = []
 
+    @property
+    def ranks_by_evidence(self) -> bool:
+        """Whether the best of overlapping windows has the most evidence, or the least misfit."""
+        return self.max_misfit > self._templates.max_misfit
+
     def push(self, stretch: Stretch) -> list[Match]:
         self._end = stretch.end
         for length in self.lengths:
@@ -88,7 +93,7 @@ class Spotter:
             limits[negated] = self._templates.max_misfit
         for i in np.flatnonzero((misfits <= limits) & (margins >= -WEAK_MARGIN)):
             start, misfit, margin = stretch.origin + int(starts[i]), misfits[i], margins[i]
-            rank = -margin if self.max_misfit > self._templates.max_misfit else misfit
+            rank = -margin if self.ranks_by_evidence else misfit
             yield Candidate(rank, start + length, start, misfit, margin, shapes[i].copy())
 
     def _decide(self, until: int) -> list[Match]:
