@@ -16,9 +16,9 @@ from dosetrace.io._internal import (
     Paths,
     as_paths,
     chunks_from_zero,
-    find_channel,
     read_together,
     sensor_in,
+    with_chosen_lead,
 )
 
 
@@ -60,7 +60,7 @@ def detect(
     start : datetime or str, optional
         The wall clock at time 0, in place of the files' own.
     accel : path or iterable of paths, optional
-        Further files that hold acceleration or activity counts, whatever their names.
+        Further files that hold acceleration, activity counts or steps, whatever their names.
     fs, accel_fs : float, optional
         For files that give no rate; the second for `accel`, or for files named for acceleration.
     channel, unit, date_order
@@ -116,7 +116,7 @@ def open_recording(
                 "a Recording is already read, so fs, accel_fs, accel, unit and date_order would "
                 "have no effect; pass its paths instead, or give these to dosetrace.read"
             )
-        return replace(source, ecg=find_channel(source.channels, lead)) if lead else source
+        return with_chosen_lead(source, lead) if lead else source
 
     paths, moving, fs = as_paths(source), as_paths(accel) if accel else [], reading.fs
     if reading.accel_fs and not moving:

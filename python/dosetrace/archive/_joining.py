@@ -16,7 +16,16 @@ from dosetrace.archive._plan import Part, Plan, Track
 from dosetrace.archive._survey import Remark, opened
 from dosetrace.errors import InputError
 from dosetrace.io import RR, Recording, Signal
-from dosetrace.io._internal import Source, assemble, nearest, on_one_clock, parse_units
+from dosetrace.io._internal import (
+    Source,
+    assemble,
+    joined_activity,
+    joined_heart_rates,
+    nearest,
+    on_one_clock,
+    parse_units,
+    shifted,
+)
 from dosetrace.kernels._internal import Coded
 
 Remarks = list[Remark]
@@ -70,13 +79,28 @@ def _guarded(part: Part, job: Job, remarks: Remarks) -> list[Source]:
 class _Joined:
     def __init__(self, job: Job, plan: Plan, track: Track, remarks: Remarks) -> None:
         self._track, self._duration_s = track, plan.duration_s
+        self._is_main = track is plan.tracks[0]
         self._offsets_s = [round(part.span_s[0] - plan.first.span_s[0], 6) for part in track]
         self._sources = lru_cache(2)(lambda i: on_one_clock(_guarded(track[i], job, remarks))[1])
 
     def source(self) -> Source:
         first = self._track[0]
         signals = [self._signal(number) for number in range(len(first.survey.channels))]
-        return Source(first.file.name, None, signals, self._rr() if first.has(["rr"]) else None)
+        source = Source(first.file.name, None, signals, self._rr() if first.has(["rr"]) else None)
+        return self._with_readings(source) if any(x.survey.by_rows for x in self._track) else source
+
+    def _with_readings(self, source: Source) -> Source:
+        rates, activities = [], []
+        for at, offset_s in enumerate(self._offsets_s):
+            for each in (shifted(x, offset_s) for x in self._sources(at)):
+                rates += [each.heart_rate] if each.heart_rate and self._is_main else []
+                activities += [each.activity] if each.activity else []
+        return replace(
+            source,
+            by_rows=True,
+            heart_rate=joined_heart_rates(rates) if rates else None,
+            activity=joined_activity(activities) if activities else None,
+        )
 
     def _rr(self) -> RR:
         found = [next(x.rr for x in self._sources(i) if x.rr) for i in range(len(self._track))]

@@ -12,14 +12,16 @@ from dosetrace.archive._plan import Part, Plan, Track
 
 # Files this close continue one another, with a gap: long enough to change a battery.
 MAX_PAUSE_S = 15 * 60
+MAX_WATCH_PAUSE_S = 12 * 3600  # long enough for a night on the charger
 MAX_RATE_RATIO = 1.1  # of one sensor's files, whose rates may be estimated from their stamps
 MAX_UNUSED_S = 300.0
 WIDEST_ZONE_S = 14 * 3600
 MAX_LENGTH_RATIO = 1.4  # of files that were given one rate and start together
 ROLE_NAMES = {"ecg": "ECG", "breathing": "sonar or breathing", "accel": "acceleration"}
+WITHOUT_CHANNELS = {"rr": "RR intervals", "heart_rate": "a heart rate", "movement": "steps"}
 _SENSOR_WORDS = re.compile(
     r"(?<![a-z])(e[ck]g|rri?|ibi|(acc(el(erometer|eration)?)?|gyro?(scope)?)[_ -]?[xyz]?|gravity"
-    r"|actigraph|counts|movement|left|right)(?![a-z])"
+    r"|actigraph|counts|movement|steps|hr|heart[_ -]?rate|pulse|bpm|left|right)(?![a-z])"
 )
 
 
@@ -31,6 +33,7 @@ class Planner:
     # Reasons, by the files' names.
     refused: dict[str, str] = field(default_factory=dict)
     shortened: dict[str, str] = field(default_factory=dict)
+    passed_over: dict[str, str] = field(default_factory=dict)  # which is no failure
 
     def add(self, parts: Sequence[Part], others_failed: bool) -> None:
         """Plan all of one participant's files."""
@@ -63,6 +66,9 @@ class Planner:
         unclear = "ecg" in needed and part.fs >= 50 and not part.survey.roles
         if unclear or not (self.plans or others_failed):
             self.refused[name] = self._lack(part)
+        elif part.has(["heart_rate"]) and "heart_rate" in needed and not is_main:
+            if not using:
+                self.passed_over[name] = self._why_not_its_heart_rate(part)
         elif part.has(needed) and not is_main and (left_s := self._left_s(part, using)):
             reason = f"{left_s / 3600:.1f} of its {hours:.1f} h are left out, as it goes with a "
             (self.shortened if using else self.refused)[name] = f"{reason}shorter file"
@@ -75,6 +81,11 @@ class Planner:
                 "only one of it and the file it may go with has a date; give the other's start "
                 "in a manifest"
             )
+
+    def _why_not_its_heart_rate(self, part: Part) -> str:
+        reason = "its heart rate is not used, as it goes with an ECG or RR intervals"
+        left_h = self._left_s(part, []) / 3600
+        return f"{reason}; they do not cover {left_h:.1f} h of it" if left_h else reason
 
     def _left_s(self, part: Part, using: Sequence[Plan]) -> float:
         """Give the file's seconds that no recording covers, or 0 if they are few."""
@@ -114,9 +125,14 @@ class Planner:
 
     def _lack(self, part: Part) -> str:
         needed = self.spec.needs[0]
-        found = ", ".join(repr(each[0]) for each in part.survey.channels) or "RR intervals"
+        found = ", ".join(repr(each[0]) for each in part.survey.channels) or " and ".join(
+            text for role, text in WITHOUT_CHANNELS.items() if part.has([role])
+        )
         advice = "; --channel names one" if needed in ("ecg", "breathing") else ""
-        return f"found no {ROLE_NAMES.get(needed, needed)} to go with or among {found}{advice}"
+        wanted = ROLE_NAMES.get(needed, needed)
+        if "heart_rate" in self.spec.needs and part.fs < 50:
+            wanted, advice = f"{wanted} or heart rate", ""
+        return f"found no {wanted} to go with or among {found}{advice}"
 
     def _by_clock(self, parts: Sequence[Part]) -> None:
         needed, further = self.spec.needs, self.spec.uses
@@ -127,12 +143,16 @@ class Planner:
             by_sensor[part.sensor, fs].append(part)
         tracks = [self._without_overlaps(each) for _, each in sorted(by_sensor.items())]
         plans: list[Plan] = []
+        # A file of counts or acceleration serves as movement even if it also has a heart rate.
+        exclusive = [role for role in needed if role != "heart_rate"]
+        tracks.sort(key=lambda track: track[0].has(["heart_rate"]) and track[0].has(further))
         for role in needed:
+            max_pause_s = MAX_WATCH_PAUSE_S if role == "heart_rate" else MAX_PAUSE_S
             for track in (track for track in tracks if track[0].has([role])):
                 free = [part for part in track if self._is_free(part, role, plans)]
                 others = [x for x in tracks if x is not track and x[0].has(further)]
-                others = [x for x in others if role in further or not x[0].has(needed)]
-                for main in _continuous(free):
+                others = [x for x in others if role in further or not x[0].has(exclusive)]
+                for main in _continuous(free, max_pause_s):
                     beside = ([*filter(Plan([main]).overlaps, each)] for each in others)
                     plans.append(Plan([main, *filter(None, beside)]))
         self.plans += plans
@@ -163,10 +183,10 @@ def _main(parts: Sequence[Part], needed: Sequence[str]) -> Part | None:
     return next((part for role in needed for part in parts if part.has([role])), None)
 
 
-def _continuous(track: Track) -> Iterator[Track]:
+def _continuous(track: Track, max_pause_s: float) -> Iterator[Track]:
     first = 0
     for at, part in enumerate(track, 1):
-        if at == len(track) or track[at].span_s[0] - part.span_s[1] > MAX_PAUSE_S:
+        if at == len(track) or track[at].span_s[0] - part.span_s[1] > max_pause_s:
             yield track[first:at]
             first = at
 

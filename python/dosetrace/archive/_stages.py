@@ -36,6 +36,7 @@ class Stages:
     _failed: dict[str, str] = field(default_factory=dict)
     _refused: dict[str, str] = field(default_factory=dict)
     _shortened: dict[str, str] = field(default_factory=dict)
+    _passed_over: dict[str, str] = field(default_factory=dict)
     _surveys: dict[str, Survey] = field(default_factory=dict)
 
     def run(self) -> None:
@@ -62,6 +63,8 @@ class Stages:
         for file in self.inputs:
             status = "failed" if file.name in failed else "used" if file.name in used else "unused"
             notes = [self._short(each.message, file) for each in remarks[file.name]]
+            if status == "unused" and file.name in self._passed_over:
+                notes.append(self._passed_over[file.name])
             yield {
                 "participant": file.participant,
                 "file": file.name,
@@ -108,6 +111,7 @@ class Stages:
             planner.add(parts, others_failed=len(readable) < len(files))
             self._refused |= planner.refused
             self._shortened |= planner.shortened
+            self._passed_over |= planner.passed_over
             together = isinstance(job.spec, PooledSpec) and planner.plans
             groups += [planner.plans] if together else [[plan] for plan in planner.plans]
         return groups

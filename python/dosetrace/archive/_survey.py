@@ -17,6 +17,7 @@ from dosetrace.io._internal import (
     axis_of,
     breathing_signal,
     extent_s,
+    holds_only_readings,
     on_one_clock,
     parse_units,
     read_sources,
@@ -45,6 +46,7 @@ class Survey:
     channels: list[list[Any]]  # the name, rate, unit, start and length of each
     roles: list[str]
     remarks: list[Remark]
+    by_rows: bool = False  # whether it has a watch's readings, which keep their own times
 
 
 def opened(job: Job, file: Input) -> list[Source]:
@@ -68,13 +70,19 @@ def survey(job: Job, file: Input) -> Survey:
             start, sources = on_one_clock(opened(job, file))
         except NotARecordingError as error:
             return Survey(None, 0.0, [], [], [Remark.of(file, error)])
-    signals = [signal for source in sources for signal in source.signals]
+    # The grid of a watch's file varies from day to day, and its readings are joined without it.
+    signals = (
+        []
+        if all(map(holds_only_readings, sources))
+        else [x for each in sources for x in each.signals]
+    )
     return Survey(
         start.isoformat() if start and start != ANONYMISED else None,
         max(extent_s(source)[1] for source in sources),
         [[each.name, each.fs, each.unit, each.start_s, each.samples] for each in signals],
         _roles(job, file, sources),
         [Remark.of(file, each) for each in warned],
+        any(source.by_rows for source in sources),
     )
 
 
@@ -93,6 +101,8 @@ def _roles(job: Job, file: Input, sources: list[Source]) -> list[str]:
     roles |= {role for role in ("accel", "movement", "rr") if getattr(recording, role)}
     if recording.ecg and channel == wanted:
         roles.add("ecg")
+    if recording.heart_rate and not (recording.ecg or recording.rr):
+        roles.add("heart_rate")
     with contextlib.suppress(InputError):
         breathing_signal(recording, wanted)
         roles.add("breathing")

@@ -8,7 +8,7 @@ from dosetrace._base.tables import elapsed, wall_clock
 from dosetrace.cli._delivery import OF_TABLES, Formats, Forms, deliver, format_for
 from dosetrace.cli._options import Channel, DateOrder, Files, Fs, Output, Unit, check_outputs
 from dosetrace.cli._output import as_table, note
-from dosetrace.io import RR, Recording, Signal, read
+from dosetrace.io import RR, HeartRate, Recording, Signal, read
 
 FIELDS = (
     *("channel", "used_as", "fs", "unit", "samples", "start_s", "duration_s"),
@@ -19,6 +19,7 @@ HEADINGS = (
     *("missing", "gaps", "longest, s"),
 )
 MIN_RR_GAP_S = 3.0  # beyond the interval itself, since stamps may be whole seconds
+MIN_READING_GAP_S = 60.0  # a watch reads the heart rate at uneven times
 
 Row = dict[str, Any]
 
@@ -39,7 +40,11 @@ def info(
     rows = [_describe(name, signal, recording) for name, signal in recording.channels.items()]
     for sensor in filter(None, (recording.accel, recording.gyro)):
         rows.append(_describe("(x, y, z)", sensor, recording))
+    movement = recording.movement
+    if movement and movement not in recording.channels.values():
+        rows.append(_describe("(each minute)", movement, recording))
     rows += [_describe_rr(recording.rr)] if recording.rr else []
+    rows += [_describe_heart_rate(recording.heart_rate)] if recording.heart_rate else []
     start = wall_clock(recording.start)
     forms = Forms(
         "info",
@@ -95,6 +100,17 @@ def _describe_rr(rr: RR) -> Row:
     extent = (len(rr.rr_s), float(rr.times_s[0]), float(rr.times_s[-1] - rr.times_s[0]))
     gaps = (float(gaps_s.sum()), len(gaps_s), float(gaps_s.max(initial=0)))
     return dict(zip(FIELDS, ("rr", "RR intervals", None, "s", *extent, *gaps), strict=True))
+
+
+def _describe_heart_rate(heart_rate: HeartRate) -> Row:
+    times_s = heart_rate.times_s
+    read_s = times_s[np.isfinite(heart_rate.bpm)]
+    usual_s = float(np.median(np.diff(read_s))) if len(read_s) > 1 else 0.0
+    apart_s = np.diff(np.r_[times_s[0] - usual_s, read_s, times_s[-1] + usual_s])
+    gaps_s = apart_s[apart_s > max(MIN_READING_GAP_S, 1.5 * usual_s)] - usual_s
+    extent = (len(read_s), float(times_s[0]), float(times_s[-1] - times_s[0] + usual_s))
+    gaps = (float(gaps_s.sum()), len(gaps_s), float(gaps_s.max(initial=0)))
+    return dict(zip(FIELDS, ("(readings)", "heart rate", None, "bpm", *extent, *gaps), strict=True))
 
 
 def _cells(row: Row) -> list[str]:

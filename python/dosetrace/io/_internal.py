@@ -1,9 +1,16 @@
 """What the other subpackages may use of `dosetrace.io` besides its public names."""
 
 from dosetrace.io._channels._axes import axis_of, sensor_in
+from dosetrace.io._channels._heart_rate import joined_heart_rates
 from dosetrace.io._channels._names import in_deg_per_s, per_g
-from dosetrace.io._channels._roles import breathing_signal, find_channel, require_ecg
+from dosetrace.io._channels._roles import (
+    breathing_signal,
+    find_channel,
+    require_ecg,
+    with_chosen_lead,
+)
 from dosetrace.io._channels._sensors import triples
+from dosetrace.io._channels._steps import joined_activity
 from dosetrace.io._channels._units import parse_units
 from dosetrace.io._channels._wrists import accelerometers, wrist_sensors
 from dosetrace.io._chirps import parse_chirp, template_file
@@ -27,7 +34,8 @@ from dosetrace.io._read import Paths, as_paths, assemble, hints_of, read_togethe
 from dosetrace.io._recording import Source
 from dosetrace.io._rows import Hints
 from dosetrace.io._signal import CHUNK_SAMPLES, chunk_spans_s, chunks_from_zero, nearest
-from dosetrace.io._time._alignment import extent_s, on_one_clock
+from dosetrace.io._time._alignment import extent_s, on_one_clock, shifted
+from dosetrace.io._watch_rows import holds_only_readings
 from dosetrace.io._write import (
     BY_SUFFIX,
     VERSION,

@@ -10,17 +10,18 @@ from typing import cast
 from dosetrace._base.checks import choice, positive
 from dosetrace._base.files import PathLike, as_path
 from dosetrace.errors import InputError
-from dosetrace.io._channels import _names as names
-from dosetrace.io._channels._roles import find_main_signals
+from dosetrace.io._channels._roles import find_channel, find_main_signals
 from dosetrace.io._channels._sensors import acceleration, rotation, triples, unnamed_acceleration
 from dosetrace.io._channels._units import Units, parse_units
+from dosetrace.io._channels._watch import find_heart_rate, find_movement
+from dosetrace.io._channels._watch_names import is_steps
 from dosetrace.io._formats._dispatch import read_sources
 from dosetrace.io._recording import Recording, Source
 from dosetrace.io._reference import by_reference
 from dosetrace.io._rows import Hints
 from dosetrace.io._signal import Signal
 from dosetrace.io._text._devices import with_companions
-from dosetrace.io._time._alignment import on_one_clock
+from dosetrace.io._time._alignment import end_s, on_one_clock
 from dosetrace.io._time._dates import ORDERS
 
 Paths = PathLike | Iterable[PathLike]
@@ -41,12 +42,13 @@ def read(
     Parameters
     ----------
     path_or_paths : path or iterable of paths
-        Files with a wall clock are aligned by it; files without one start together.
+        Files with a wall clock are aligned by it; files without one start together. A watch's
+        files of heart rate and steps may also follow one another, as daily exports do.
     fs : float, optional
         The sampling rate of the first file, and of any other that does not give its own.
     channel : str, optional
         The name of the ECG's channel. By default, the first whose name is an ECG lead's. Naming
-        one of several audio or breathing channels chooses that instead.
+        a heart rate, or one of several audio or breathing channels, chooses that instead.
     unit : str, optional
         Of acceleration (``"g"``, ``"mg"``, ``"m/s2"``, ``"1/64 g"``), of rotation (``"deg/s"``,
         ``"rad/s"``) or of the ECG (``"mV"``, ``"uV"``); or several, with commas between. By default
@@ -120,19 +122,24 @@ def assemble(
     signals = [signal for source in sources for signal in source.signals]
     notes = [note for source in sources for note in source.notes]
     among = signals if moving is None else moving
-    axes = next(iter(triples(among, "accel")), among if len(moving or ()) == 3 else [])
+    any_three = len(moving or ()) == 3 and not any(is_steps(signal.name) for signal in among)
+    axes = next(iter(triples(among, "accel")), among if any_three else [])
     if not axes and (axes := unnamed_acceleration(among)):
         notes.append("the columns have no headings, and are taken as acceleration in x, y and z")
-    movement = next((signal for signal in among if names.is_movement(signal.name)), None)
+    movers = [x for x in sources if moving is None or any(each in moving for each in x.signals)]
+    movement, about_movement = find_movement(start, movers, max(map(end_s, sources)))
     if moving is not None and not axes and not movement:
         listed = ", ".join(repr(signal.name) for signal in moving) or "none"
-        raise InputError(f"--accel needs three axes, or a column named counts; received {listed}")
+        raise InputError(
+            f"--accel needs three axes, or a column named counts or steps; received {listed}"
+        )
     gravity, turning = (next(iter(triples(signals, each)), []) for each in ("gravity", "gyro"))
     accel, about_accel = acceleration(axes, units, gravity) if axes else (None, [])
     gyro, about_gyro = rotation(turning, units) if turning else (None, [])
 
     channels = _by_name(signals)
     taken = [*axes, *gravity, *turning, *(moving or ()), *([movement] if movement else [])]
+    chosen = None if channel is None else find_channel(channels, channel)
     ecg, audio, breathing = find_main_signals(channels, channel, taken)
     if ecg and units.voltage:
         own, ecg = ecg, replace(ecg, unit=units.voltage)
@@ -147,7 +154,8 @@ def assemble(
         audio=audio,
         breathing=breathing,
         rr=next((source.rr for source in sources if source.rr), None),
-        notes=(*notes, *about_accel, *about_gyro),
+        heart_rate=find_heart_rate(sources, chosen),
+        notes=(*notes, *about_accel, *about_gyro, *about_movement),
         _units=units,
     )
 

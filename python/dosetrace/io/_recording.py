@@ -17,6 +17,27 @@ class RR(FromFile):
     rr_s: Floats
 
 
+@dataclass(frozen=True, eq=False)
+class HeartRate(FromFile):
+    """A device's heart rate, and the time of each reading in seconds from the recording's start.
+
+    The times increase, and need not be regular. NaN marks a reading outside 25-250 bpm, such as 0.
+    """
+
+    times_s: Floats
+    bpm: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Activity:
+    """A watch's steps or counts as its file has them, at times that need not be regular."""
+
+    name: str
+    times_s: Floats
+    values: Floats
+    is_steps: bool
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Recording(FromFile):
     """The result of `dosetrace.read`. Give it to `dosetrace.detect` to run a detector on it.
@@ -36,12 +57,14 @@ class Recording(FromFile):
     gyro : Signal or None
         Three axes, in deg/s unless their unit is unknown.
     movement : Signal or None
-        An intensity, such as activity counts.
+        An intensity, such as activity counts, or else the steps in each minute.
     audio : Signal or None
         From -1 to 1.
     breathing : Signal or None
         A belt's or an impedance trace.
     rr : RR or None
+    heart_rate : HeartRate or None
+        As a watch or another device has measured it.
     notes : tuple of str
         What the reader had to infer.
     """
@@ -55,6 +78,7 @@ class Recording(FromFile):
     audio: Signal | None = None
     breathing: Signal | None = None
     rr: RR | None = None
+    heart_rate: HeartRate | None = None
     notes: tuple[str, ...] = ()
     # Those that the user gave, which also hold for any further sensor among the channels.
     _units: Units = field(default=Units(), repr=False)
@@ -70,3 +94,7 @@ class Source:
     rr: RR | None = None
     notes: tuple[str, ...] = ()
     time_of_day: bool = False  # whether, with no start, its times count from a midnight
+    # Whether it is a watch's table, so that these two stand for its signals of the same names.
+    by_rows: bool = False
+    heart_rate: HeartRate | None = None
+    activity: Activity | None = None

@@ -9,6 +9,7 @@ from typing import Any, Self
 
 from dosetrace._base.warn import collecting
 from dosetrace.errors import InputError
+from dosetrace.io._channels._heart_rate import SampledHeartRate
 from dosetrace.io._formats._wfdb import header_of, record_files
 from dosetrace.io._recording import Recording
 from dosetrace.io._signal import Signal
@@ -32,6 +33,8 @@ def by_reference(
         role: referring[each] for role, each in vars(recording).items() if isinstance(each, Signal)
     }
     channels = {name: referring[signal] for name, signal in recording.channels.items()}
+    if isinstance(recording.heart_rate, SampledHeartRate):
+        roles["heart_rate"] = SampledHeartRate(referring[recording.heart_rate.channel])
     return replace(recording, channels=channels, **roles)
 
 

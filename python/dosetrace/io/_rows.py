@@ -8,6 +8,7 @@ import numpy as np
 from dosetrace._base.checks import Floats, Indices
 from dosetrace._base.warn import warn
 from dosetrace.errors import InputError, SamplingRateWarning, SkippedDataWarning
+from dosetrace.io import _watch_rows as watch
 from dosetrace.io._channels import _names as names
 from dosetrace.io._channels._axes import axis_of
 from dosetrace.io._channels._columns import Column, counting_column, interval_unit_s, value_columns
@@ -15,7 +16,7 @@ from dosetrace.io._formats._faults import NotARecordingError
 from dosetrace.io._recording import RR, Source
 from dosetrace.io._signal import CHUNK_SAMPLES, Signal
 from dosetrace.io._spool import Spool, SpooledColumn
-from dosetrace.io._table import Block, RowError, Table, numbers
+from dosetrace.io._table import HEAD_ROWS, Block, RowError, Table, numbers
 from dosetrace.io._time._calendar_time import stated_start
 from dosetrace.io._time._clock import find_clock, time_columns
 from dosetrace.io._time._dates import DAY_S
@@ -58,12 +59,18 @@ def source_of(table: Table, hints: Hints) -> Source:
     if not (clock or fs or rr):
         raise InputError(f"{table.name} has no time column; give its rate with {hints.flag}")
     counter = None if clock else counting_column(table, headings)
+    from_watch = (
+        clock and not (hints.fs and hints.binding) and any(map(watch.is_from_watch, columns))
+    )
+    table = watch.of_one_person(table, headings) if from_watch else table
     rows = _Rows(table, clock, [c.index for c in columns], day.index if day else counter)
 
     start = clock.start if clock else stated_start(table, hints.date_order)
     source = Source(table.name, start, [], time_of_day=bool(clock and clock.period_s == DAY_S))
     if rr and _has_a_row_per_beat(rows, fs, columns):
         return _with_beats(source, rows, rr, columns)
+    if from_watch and rows.stamps and _has_slow_rows(rows.stamps):
+        return _with_readings(source, rows, rows.stamps, columns, replace(hints, siblings=()))
     if rows.stamps:
         lone_axis = len(columns) == 1 and axis_of(columns[0].name)
         fs, runs = _grid(table, rows.stamps, hints if lone_axis else replace(hints, siblings=()))
@@ -190,6 +197,28 @@ def _has_a_row_per_beat(rows: _Rows, fs: float | None, columns: list[Column]) ->
     if rows.stamps is None:
         return fs is None
     return bool(rows.stamps.times_s.read(rows.count - 1, rows.count)[0] > 0.15 * (rows.count - 1))
+
+
+def _has_slow_rows(stamps: Timestamps) -> bool:
+    times_s = stamps.times_s.read(0, min(len(stamps.times_s), HEAD_ROWS))
+    return bool(np.ptp(times_s) >= watch.MIN_ROW_S * (len(times_s) - 1))
+
+
+def _with_readings(
+    source: Source, rows: _Rows, stamps: Timestamps, columns: list[Column], hints: Hints
+) -> Source:
+    """Read a watch's table, whose rows need not be regular."""
+    times_s = stamps.times_s.read(0, rows.count)
+    gridded = watch.needs_sample_grid(times_s, columns)
+    fs, runs = _grid(rows.table, stamps, hints) if gridded else watch.nearest_places(times_s)
+    signals = rows.signals(columns, runs, fs)
+    return watch.with_readings(
+        replace(source, signals=signals, notes=rows.notes, by_rows=True),
+        signals[0].start_s + times_s,
+        columns,
+        lambda column: rows.values[column.index].read(0, rows.count),
+        gridded,
+    )
 
 
 def _with_beats(source: Source, rows: _Rows, rr: Column, columns: list[Column]) -> Source:

@@ -1,4 +1,4 @@
-"""Find cocaine use in an ECG: 'cocaine FILE' runs detect."""
+"""Find cocaine use in an ECG or a heart rate: 'cocaine FILE' runs detect."""
 
 from pathlib import Path
 from typing import Annotated
@@ -20,7 +20,9 @@ def detect(
     files: Files,
     accel: Annotated[
         list[Path] | None,
-        typer.Option(metavar="FILE...", help="Acceleration: one file, or one for each axis."),
+        typer.Option(
+            metavar="FILE...", help="Acceleration, in one file or three; counts; or steps."
+        ),
     ] = None,
     accel_fs: Annotated[
         float | None, typer.Option(metavar="HZ", help="Its rate, if its file does not give it.")
@@ -38,7 +40,10 @@ def detect(
         bool, typer.Option("--windows", help="List every candidate window, not only the events.")
     ] = False,
 ) -> None:
-    """Find cocaine use in an ECG or in RR intervals. For a model, see 'cocaine train --help'."""
+    """Find cocaine use in an ECG, in RR intervals, or in a watch's heart rate and steps.
+
+    For a model, see 'cocaine train --help'.
+    """
     if baseline and not run.model:
         raise InputError("--baseline is for a model of the ECG's shape; give --model as well")
     inputs = [*files, *(accel or ()), profile, baseline]

@@ -5,6 +5,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from dosetrace.io._channels import _names as names
+from dosetrace.io._channels._watch_names import is_heart_rate, is_per_minute, is_steps
 
 # In the order in which they are tried.
 _SENSORS = {
@@ -64,8 +65,10 @@ def sensor_in(stem: str) -> str | None:
 
 def is_known(heading: str) -> bool:
     name, unit = names.split_unit(heading)
-    tests = (names.is_ecg, names.is_rr, names.is_movement, names.is_time)
-    return not names.is_unit(name) and bool(axis_of(name, unit) or any(t(name) for t in tests))
+    tests = (names.is_ecg, names.is_rr, names.is_movement, names.is_time, is_steps)
+    if names.is_unit(name) or is_per_minute(name):
+        return False
+    return bool(axis_of(name, unit)) or is_heart_rate(name, unit) or any(t(name) for t in tests)
 
 
 def _words(name: str) -> list[str]:

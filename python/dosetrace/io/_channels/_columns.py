@@ -1,13 +1,14 @@
 """What a table's columns are called, and which of them count rows or hold signals."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from dosetrace._base.checks import Floats
 from dosetrace.io._channels import _names as names
 from dosetrace.io._channels._axes import axis_of, sensor_in
+from dosetrace.io._channels._watch_names import is_heart_rate, is_person, quantity_in
 from dosetrace.io._table import Table, numbers
 from dosetrace.io._time._dates import UNIX_S
 
@@ -36,7 +37,21 @@ def value_columns(table: Table, headings: Headings, timing: list[int]) -> list[C
         made = named_after(table.metadata.label or table.stem, len(found))
         own = dict(zip(found, map(names.split_unit, made), strict=True))
     columns = [Column(i, name or f"column {i + 1}", unit) for i, (name, unit) in own.items()]
+    columns = _named_for_watch(table, columns)
     return [_with_metadata(table, column, len(columns)) for column in columns]
+
+
+def _named_for_watch(table: Table, columns: list[Column]) -> list[Column]:
+    """Name the only column of values in a file such as heartrate_seconds.csv or steps.csv."""
+    values = [column for column in columns if not is_person(column.name)]
+    quantity = None if names.is_ecg(table.stem) else quantity_in(table.stem)
+    if len(values) != 1 or not quantity:
+        return columns
+    only = values[0]
+    says_nothing = not table.headings or names.is_nameless(only.name) or only.name == "count"
+    if not says_nothing or is_heart_rate(only.name, only.unit):
+        return columns
+    return [replace(each, name=quantity) if each is only else each for each in columns]
 
 
 def is_counter(table: Table, headings: Headings, column: int) -> bool:

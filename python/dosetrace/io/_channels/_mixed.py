@@ -17,7 +17,9 @@ _KEY = re.compile(
     r"|participant)([ _]?(name|id))?",
     re.IGNORECASE,
 )
-_SENSOR = re.compile(r"e[ck]g|acc|gyr|grav|mag|resp|breath|ppg|rr\b|rtor|heart|hr\b", re.IGNORECASE)
+_SENSOR = re.compile(
+    r"e[ck]g|acc|gyr|grav|mag|resp|breath|ppg|rr\b|rtor|heart|hr\b|steps", re.IGNORECASE
+)
 _VALUE = re.compile(r"measurement|values?|data|samples?|reading", re.IGNORECASE)
 
 

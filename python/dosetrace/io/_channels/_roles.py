@@ -2,10 +2,13 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from dosetrace.errors import InputError
 from dosetrace.io._channels import _names as names
 from dosetrace.io._channels._axes import axis_of, is_known
+from dosetrace.io._channels._heart_rate import SampledHeartRate, holds_heart_rate
+from dosetrace.io._channels._watch_names import is_steps
 from dosetrace.io._formats._audio import MIN_AUDIO_HZ
 from dosetrace.io._recording import Recording
 from dosetrace.io._signal import Signal
@@ -24,7 +27,10 @@ def find_channel(channels: Mapping[str, Signal], chosen: str) -> Signal:
 def find_main_signals(
     channels: Mapping[str, Signal], chosen: str | None, taken: Sequence[Signal]
 ) -> tuple[Signal | None, Signal | None, Signal | None]:
-    """Find the ECG, the audio and the breathing. A chosen one is the ECG unless named otherwise."""
+    """Find the ECG, the audio and the breathing. A chosen one is the ECG unless named otherwise.
+
+    Choosing a heart rate leaves the recording without an ECG.
+    """
     sounds = [s for s in channels.values() if s.fs >= MIN_AUDIO_HZ and not names.is_ecg(s.name)]
     sounds.sort(key=lambda signal: signal.name.lower() == "tx")  # what was played, not heard
     traces = [signal for signal in channels.values() if names.is_breathing(signal.name)]
@@ -32,8 +38,14 @@ def find_main_signals(
     audio, breathing = (
         first if first in group else next(iter(group), None) for group in (sounds, traces)
     )
+    if first and holds_heart_rate(first):
+        return None, audio, breathing
     if first in (None, audio, breathing):
-        first = _find_ecg(channels, [*taken, *sounds, *traces])
+        others = {
+            k: x for k, x in channels.items() if not (holds_heart_rate(x) or is_steps(x.name))
+        }
+        rest = [signal for signal in channels.values() if signal not in others.values()]
+        first = _find_ecg(others, [*taken, *sounds, *traces, *rest])
     return first, audio, breathing
 
 
@@ -53,7 +65,23 @@ def _find_ecg(channels: Mapping[str, Signal], taken: Sequence[Signal]) -> Signal
     return only if alone or plausible else None
 
 
+def with_chosen_lead(recording: Recording, channel: str) -> Recording:
+    """Make a channel the recording's ECG, or its heart rate if that is what it holds."""
+    chosen = find_channel(recording.channels, channel)
+    if not holds_heart_rate(chosen):
+        return replace(recording, ecg=chosen)
+    is_only = sum(map(holds_heart_rate, recording.channels.values())) == 1
+    heart_rate = recording.heart_rate if is_only else SampledHeartRate(chosen)
+    return replace(recording, ecg=None, heart_rate=heart_rate)
+
+
 def require_ecg(recording: Recording) -> Signal:
+    if recording.ecg is None and recording.heart_rate:
+        found = [*map(repr, recording.channels)]
+        raise InputError(
+            f"this needs an ECG, and found only a heart rate among {', '.join(found)}; if another "
+            "channel is the ECG, name it with --channel"
+        )
     if recording.ecg is None:
         found = [*map(repr, recording.channels), *(["RR intervals"] if recording.rr else [])]
         raise InputError(
@@ -68,11 +96,17 @@ def breathing_signal(recording: Recording, channel: str | None) -> Signal:
     if channel is not None:
         numbered = channel.isdecimal() and channel not in recording.channels
         if numbered and 1 <= int(channel) <= len(channels):
-            return channels[int(channel) - 1]
-        return find_channel(recording.channels, channel)
+            return _not_a_heart_rate(channels[int(channel) - 1])
+        return _not_a_heart_rate(find_channel(recording.channels, channel))
     if chosen := recording.audio or recording.breathing:
         return chosen
-    if len(channels) == 1 and not is_known(channels[0].name):
+    if len(channels) == 1 and not is_known(_not_a_heart_rate(channels[0]).name):
         return channels[0]
     found = ", ".join(map(repr, recording.channels)) or "RR intervals"
     raise InputError(f"cannot tell which channel holds breathing among {found}; give --channel")
+
+
+def _not_a_heart_rate(signal: Signal) -> Signal:
+    if holds_heart_rate(signal):
+        raise InputError(f"{signal.name!r} is a heart rate; expected sonar or a breathing trace")
+    return signal

@@ -7,6 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
+from dosetrace.io._channels import _names as names
+from dosetrace.io._channels._watch_names import quantity_in
 from dosetrace.io._text._header import Metadata
 from dosetrace.io._text._layout import NUMBER, Layout, fields
 from dosetrace.io._time._dates import UNIX_S
@@ -35,6 +37,11 @@ DESCRIPTIONS = {
         unit="m/s2",
     ),
     "Sensor Logger, rotation": Description(r"(?s)\A[^\n]*gyroscope.*seconds_elapsed", unit="rad/s"),
+    "Fitabase": Description(
+        r"\n(id,time,value|(id,)?activityminute,steps)\Z"
+        r"|\A[^\n]*heartrate_(seconds|\d+min).*\ntime,value\Z",
+        date_order="mdy",
+    ),
     "Zephyr": Description(
         r"\ntime,(ecgwaveform|breathingwaveform|vertical,lateral|rtor|hr,br)", date_order="dmy"
     ),
@@ -54,6 +61,8 @@ def with_device_defaults(
     """Fill in the headings and metadata that a known device's file lacks."""
     headings = layout.headings
     text = "\n".join([stem, *layout.header[:200], ",".join(headings or ())]).lower()
+    if headings == ["Id", "Time", "Value"] and not names.is_other_signal(stem):
+        headings = [*headings[:2], quantity_in(stem) or "heart rate"]  # Fitabase's only such table
     for each in DESCRIPTIONS.values():
         if re.search(each.pattern, text):
             unnamed = all(name.lower().startswith("axis") for name in headings or ())

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from dosetrace.errors import InputError
 from dosetrace.io._channels import _names as names
 from dosetrace.io._channels._axes import is_known
+from dosetrace.io._channels._watch_names import is_heart_rate, is_per_minute, is_steps
 from dosetrace.io._text._header import is_entry
 from dosetrace.io._time._dates import is_timestamp
 
@@ -78,8 +79,9 @@ def find_layout(name: str, lines: list[str], whole: bool) -> Layout:
         at, headings, is_number = first - 1, wider, is_number + [True] * (len(wider) - width)
     # A signal's column must hold numbers, so that one that does not is reported.
     for i, heading in enumerate(headings or ()):
-        name = names.split_unit(heading)[0]
-        is_number[i] |= is_known(heading) and not names.is_time(name) and not names.is_counter(name)
+        name, unit = names.split_unit(heading)
+        may_be_text = names.is_time(name) or is_steps(name) or is_heart_rate(name, unit)
+        is_number[i] |= is_known(heading) and not may_be_text and not names.is_counter(name)
     comma = any("," in cell and NUMBER.fullmatch(cell) for row in rows for cell in row)
     return Layout(separator, "," if comma else ".", lines[:at], headings, first, is_number, width)
 
@@ -194,4 +196,4 @@ def _is_title(row: Sequence[str]) -> bool:
 
 
 def _is_units(row: Sequence[str]) -> bool:
-    return any(names.is_unit(cell) for cell in row)
+    return any(names.is_unit(cell) or is_per_minute(cell.strip("[]()")) for cell in row)

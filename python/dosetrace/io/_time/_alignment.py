@@ -6,6 +6,7 @@ from datetime import datetime, timedelta
 from dosetrace.errors import InputError
 from dosetrace.io._recording import RR, Source
 from dosetrace.io._time._dates import DAY_S
+from dosetrace.io._watch_rows import holds_only_readings
 
 
 def on_one_clock(sources: list[Source]) -> tuple[datetime | None, list[Source]]:
@@ -32,14 +33,31 @@ def on_one_clock(sources: list[Source]) -> tuple[datetime | None, list[Source]]:
         earliest_s = min(map(sum, zip(firsts_s, days_s, strict=True)))
         shifts_s = [day_s - earliest_s for day_s in days_s]
     moved = [shifted(source, by_s) for source, by_s in zip(sources, shifts_s, strict=True)]
-    _require_overlap(moved)
+    if origin and all(map(holds_only_readings, moved)):
+        _require_steps_with_heart_rate(moved)
+    else:
+        _require_overlap(moved)
     return origin, moved
 
 
 def shifted(source: Source, by_s: float) -> Source:
     signals = [replace(signal, start_s=signal.start_s + by_s) for signal in source.signals]
     rr = source.rr and RR(source.rr.times_s + by_s, source.rr.rr_s)
-    return replace(source, signals=signals, rr=rr)
+    heart_rate, activity = source.heart_rate, source.activity
+    return replace(
+        source,
+        signals=signals,
+        rr=rr,
+        heart_rate=heart_rate and replace(heart_rate, times_s=heart_rate.times_s + by_s),
+        activity=activity and replace(activity, times_s=activity.times_s + by_s),
+    )
+
+
+def end_s(source: Source) -> float:
+    """Give the time of the last sample, interval or reading."""
+    lasts_s = [each.start_s + (each.samples - 1) / each.fs for each in source.signals]
+    timed = filter(None, (source.rr, source.heart_rate, source.activity))
+    return max([*lasts_s, *(float(each.times_s[-1]) for each in timed)], default=0.0)
 
 
 def extent_s(source: Source) -> tuple[float, float]:
@@ -68,11 +86,23 @@ def _first_s(source: Source) -> float:
     return min(firsts_s)
 
 
+def _require_steps_with_heart_rate(sources: list[Source]) -> None:
+    """Let a watch's files follow one another, as long as some steps go with some heart rate."""
+    rates = [source for source in sources if source.heart_rate]
+    steps = [source for source in sources if source.activity]
+    pairs = [[rate, other] for rate in rates for other in steps]
+    if pairs:
+        _require_overlap(min(pairs, key=lambda pair: _apart_s(*pair)))
+
+
+def _apart_s(one: Source, other: Source) -> float:
+    (start_s, stop_s), (other_start_s, other_stop_s) = extent_s(one), extent_s(other)
+    return max(other_start_s - stop_s, start_s - other_stop_s)
+
+
 def _require_overlap(sources: list[Source]) -> None:
-    start_s, end_s = extent_s(sources[0])
     for other in sources[1:]:
-        other_start_s, other_end_s = extent_s(other)
-        if (apart_s := max(other_start_s - end_s, start_s - other_end_s)) >= 0:
+        if (apart_s := _apart_s(sources[0], other)) >= 0:
             raise InputError(
                 f"{sources[0].name} and {other.name} were not recorded together: one begins "
                 f"{apart_s:g} s after the other ends. Read them one at a time"
