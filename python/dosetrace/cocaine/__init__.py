@@ -3,7 +3,12 @@
 from typing import TYPE_CHECKING
 
 from dosetrace._base.lazy import lazy_name
-from dosetrace.cocaine._detect import detect, detect_from_rr, detect_from_timeline
+from dosetrace.cocaine._detect import (
+    detect,
+    detect_from_heart_rate,
+    detect_from_rr,
+    detect_from_timeline,
+)
 from dosetrace.cocaine._heart_rate._calibration import fit_drug_tau, fit_spans
 from dosetrace.cocaine._heart_rate._profile import Profile
 from dosetrace.cocaine._heart_rate._timeline import Timeline
@@ -33,6 +38,7 @@ __all__ = [
     "Window",
     "between_subject_auc",
     "detect",
+    "detect_from_heart_rate",
     "detect_from_rr",
     "detect_from_shape",
     "detect_from_timeline",

@@ -128,6 +128,40 @@ def detect_from_rr(
     return detect_from_timeline(timeline, profile=profile, method=method, params=params)
 
 
+def detect_from_heart_rate(
+    times_s: ArrayLike,
+    bpm: ArrayLike,
+    *,
+    movement: ArrayLike | None = None,
+    movement_fs: float | None = None,
+    profile: Profile | None = None,
+    method: str = "rise",
+    params: Params | None = None,
+) -> Result:
+    """Find cocaine use in readings of the heart rate, such as a watch's.
+
+    Parameters
+    ----------
+    times_s : array_like, shape (n,)
+        When each was read, in seconds from the recording's start. They may be uneven, and up to
+        150 s apart. A longer pause, or one of several missed readings, is a gap.
+    bpm : array_like, shape (n,)
+        Zero or NaN where there is none. A reading that repeats for 3 minutes counts as missing.
+    movement, movement_fs, profile, method, params
+        As for `detect_from_rr`. For the steps in each minute, `movement_fs` is 1 / 60.
+
+    Examples
+    --------
+    >>> import dosetrace as dt
+    >>> day = dt.simulate.day(6, doses=[dt.simulate.Dose(onset_s=7200)], episodes=[])
+    >>> result = dt.cocaine.detect_from_heart_rate(day.times_s[::10], 60 / day.rr_s[::10])
+    >>> [round(event.start_s / 3600, 1) for event in result.events]
+    [2.0]
+    """
+    timeline = Timeline.from_heart_rate(times_s, bpm, movement=movement, movement_fs=movement_fs)
+    return detect_from_timeline(timeline, profile=profile, method=method, params=params)
+
+
 def detect_from_timeline(
     timeline: Timeline,
     *,

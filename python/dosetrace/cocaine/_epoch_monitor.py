@@ -7,7 +7,7 @@ import numpy as np
 from dosetrace._base.checks import Flags, choice, params_or_defaults
 from dosetrace._base.monitor import Monitor
 from dosetrace.cocaine._heart_rate._coverage import Coverage
-from dosetrace.cocaine._heart_rate._epochs import Epochs, join_epochs
+from dosetrace.cocaine._heart_rate._epochs import NO_EPOCHS, Epochs, join_epochs
 from dosetrace.cocaine._heart_rate._profile import Profile
 from dosetrace.cocaine._heart_rate._timeline import Timeline, timeline_of
 from dosetrace.cocaine._heart_rate._tracker import new_tracker
@@ -15,8 +15,6 @@ from dosetrace.cocaine._params import METHODS, Params
 from dosetrace.cocaine._result import Result, notes_on
 from dosetrace.cocaine._window import Window, events_among
 from dosetrace.events import Event
-
-NO_EPOCHS = Epochs(np.empty(0), np.empty(0), np.empty(0))
 
 
 class EpochMonitor(Monitor[Result]):

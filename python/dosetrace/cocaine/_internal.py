@@ -3,6 +3,7 @@
 from dosetrace.cocaine._detect import with_shape
 from dosetrace.cocaine._heart_rate._epochs import EPOCH_S, EcgEpochs, RREpochs, join_epochs
 from dosetrace.cocaine._heart_rate._profile import MIN_USABLE_S
+from dosetrace.cocaine._heart_rate._readings import HeartRateEpochs
 from dosetrace.cocaine._heart_rate._recovery import in_bout
 from dosetrace.cocaine._heart_rate._timeline import timeline_of
 from dosetrace.cocaine._morphology._episodes import fitted, require_model_for, stream_for

@@ -99,7 +99,18 @@ def notes_on(
             f"Nothing could be judged: {coverage.usable_s / 60:.0f} min of heart rate are usable, "
             "and a verdict needs about 20 min of it together."
         )
-        return
+    else:
+        yield from _limits(coverage, windows, timeline, profile)
+    if timeline.implausible_s >= max(0.02 * timeline.duration_s, 300):
+        yield (
+            f"For {timeline.implausible_s / 60:.0f} min the device's heart rate is erratic or "
+            "stands still, as when it is off the body. That time is not usable."
+        )
+
+
+def _limits(
+    coverage: Coverage, windows: list[Window], timeline: Timeline, profile: Profile
+) -> Iterator[str]:
     if (share := coverage.judged_s / timeline.duration_s) < 0.5:
         yield f"Only {share:.0%} of the recording could be judged."
     if (share := coverage.unscreened_s / coverage.usable_s) > 0.05:

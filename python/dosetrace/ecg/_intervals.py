@@ -58,6 +58,16 @@ def join_intervals(parts: Iterable[Intervals]) -> Intervals:
     )
 
 
+def require_rising(times_s: Floats, last_s: float) -> None:
+    steps = np.diff(times_s, prepend=last_s)
+    if (steps < 0).any():
+        at = int(np.argmax(steps < 0))
+        raise InputError(
+            f"times_s must not decrease; received {times_s[at]:g} after "
+            f"{times_s[at] - steps[at]:g}. Did a time of day pass midnight?"
+        )
+
+
 class RRStream:
     """Checks and cleans a device's intervals, chunk by chunk."""
 
@@ -76,14 +86,8 @@ class RRStream:
 
     def check(self, times_s: ArrayLike, rr_s: ArrayLike) -> tuple[Floats, Floats]:
         times, rr = float_pair(("times_s", times_s), ("rr_s", rr_s))
-        stamps_s, known_s = times[np.isfinite(times)], rr[np.isfinite(rr)]
-        steps = np.diff(stamps_s, prepend=self.settled_s)
-        if (steps < 0).any():
-            at = int(np.argmax(steps < 0))
-            raise InputError(
-                f"times_s must not decrease; received {stamps_s[at]:g} after "
-                f"{stamps_s[at] - steps[at]:g}. Did a time of day pass midnight?"
-            )
+        require_rising(times[np.isfinite(times)], self.settled_s)
+        known_s = rr[np.isfinite(rr)]
         # One long value is a gap in the recording; only many of them indicate milliseconds.
         if len(known_s) >= 5 and np.mean(known_s > 100) > 0.5:
             raise InputError(

@@ -75,12 +75,16 @@ class Cocaine(PooledSpec[Result, Timeline]):
 
     def pack(self, reduced: Timeline) -> Mapping[str, Reals]:
         extent = np.array(json.dumps([reduced.movement_unit, reduced.duration_s]))
-        return {"extent": extent, **{name: getattr(reduced, name) for name in SERIES}}
+        series = {name: getattr(reduced, name) for name in SERIES}
+        return {"extent": extent, "implausible_s": np.array(reduced.implausible_s), **series}
 
     def unpack(self, arrays: Mapping[str, Reals]) -> Timeline:
         unit, duration_s = json.loads(str(arrays["extent"]))
         series = {name: arrays[name] for name in SERIES}
-        return Timeline(**series, movement_unit=unit, duration_s=duration_s)
+        implausible_s = float(arrays.get("implausible_s", 0))
+        return Timeline(
+            **series, movement_unit=unit, duration_s=duration_s, implausible_s=implausible_s
+        )
 
     def pool(self, reduced: Sequence[Timeline]) -> Mapping[str, Any]:
         enough = sum(timeline.usable_s for timeline in reduced) >= MIN_USABLE_S

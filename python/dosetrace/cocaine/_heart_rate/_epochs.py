@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from dosetrace._base.checks import Flags, Floats, real_array
 from dosetrace._base.series import Recent
 from dosetrace._base.warn import warn
+from dosetrace.cocaine._heart_rate._plausibility import Plausibility
 from dosetrace.ecg import Intervals
 from dosetrace.ecg._internal import EcgStream, RRStream, join_intervals
 from dosetrace.errors import InputError, SkippedDataWarning
@@ -32,6 +33,10 @@ class Epochs:
     rr_s: Floats  # each second
     heart_rate_bpm: Floats  # each epoch
     movement: Floats  # each 10 s
+    implausible_s: float = 0.0  # missing because the device's values cannot be a heart's
+
+
+NO_EPOCHS = Epochs(np.empty(0), np.empty(0), np.empty(0))
 
 
 def join_epochs(*parts: Epochs) -> Epochs:
@@ -39,6 +44,7 @@ def join_epochs(*parts: Epochs) -> Epochs:
         np.concatenate([part.rr_s for part in parts]),
         np.concatenate([part.heart_rate_bpm for part in parts]),
         np.concatenate([part.movement for part in parts]),
+        sum(part.implausible_s for part in parts),
     )
 
 
@@ -48,43 +54,76 @@ def seconds_in(chosen: Flags, first: int, duration_s: float) -> float:
     return float(np.clip(duration_s - starts_s, 0, EPOCH_S).sum())
 
 
-class Binner:
-    """Gives out each epoch once both the heart's clock and the movement's have passed it."""
+def check_times(times_s: Floats, duration_s: float, values: str) -> None:
+    """Refuse times on another clock, and warn of those before the start."""
+    if (times_s > duration_s + MAX_SILENCE_S).any():
+        raise InputError(
+            f"times_s must be seconds from the recording's start; received {np.nanmax(times_s):g}"
+        )
+    if early := int((times_s < 0).sum()):
+        message = f"left out {early} {values} at negative times_s, before the recording's start"
+        warn(SkippedDataWarning(message))
+
+
+class MovementBins:
+    """The movement in each 10 s, kept until its epochs are taken."""
 
     def __init__(self, movement_fs: float | None, unit: str, argument: str) -> None:
         reducer = AccelStream if unit == "g" else CountStream
         self._stream = None if movement_fs is None else reducer(movement_fs)
         self._argument = argument
-        self._movement = Recent()
-        self._waiting = join_intervals([])
-        self._epochs = 0
+        self._windows = Recent()
 
-    def add_movement(self, chunk: ArrayLike | None) -> None:
+    def push(self, chunk: ArrayLike | None) -> None:
         if chunk is None:
             return
         if self._stream is None:
             raise InputError(f"{self._argument} needs its rate: pass {self._argument}_fs as well")
-        self._movement.append(self._stream.push(self._stream.check(chunk)))
+        self._windows.append(self._stream.push(self._stream.check(chunk)))
+
+    def flush(self) -> None:
+        if self._stream:
+            self._windows.append(self._stream.flush())
+
+    def ready_until(self, end: int) -> int:
+        """Give the epoch up to which movement has come, if that is before `end`."""
+        return min(end, self._windows.end // WINDOWS_PER_EPOCH) if self._stream else end
+
+    def take(self, first: int, end: int) -> Floats:
+        movement = self._windows.section(first * WINDOWS_PER_EPOCH, end * WINDOWS_PER_EPOCH)
+        self._windows.forget_before(end * WINDOWS_PER_EPOCH)
+        return movement
+
+
+class Binner:
+    """Gives out each epoch once both the heart's clock and the movement's have passed it."""
+
+    def __init__(self, movement: MovementBins, plausibility: Plausibility | None = None) -> None:
+        self.movement, self._plausibility = movement, plausibility
+        self._waiting = join_intervals([])
+        self._epochs = 0
 
     def push(self, intervals: Intervals, settled_s: float) -> Epochs:
-        end = int(max(settled_s, 0) // EPOCH_S)
-        if self._stream:
-            end = min(end, self._movement.end // WINDOWS_PER_EPOCH)
-        return self._bin(intervals, end)
+        return self._bin(intervals, self.movement.ready_until(int(max(settled_s, 0) // EPOCH_S)))
 
     def flush(self, intervals: Intervals, end: int) -> Epochs:
-        if self._stream:
-            self._movement.append(self._stream.flush())
+        self.movement.flush()
         return self._bin(intervals, end)
 
     def _bin(self, intervals: Intervals, end: int) -> Epochs:
         waiting = join_intervals([self._waiting, intervals])
         first, self._epochs = self._epochs, end
-        due = int(np.searchsorted(waiting.times_s, end * EPOCH_S))
-        self._waiting = join_intervals([_part(waiting, slice(due, None))])
-        movement = self._movement.section(first * WINDOWS_PER_EPOCH, end * WINDOWS_PER_EPOCH)
-        self._movement.forget_before(end * WINDOWS_PER_EPOCH)
-        return Epochs(*_rates(_part(waiting, slice(due)), first, end), movement)
+        count = int(np.searchsorted(waiting.times_s, end * EPOCH_S))
+        due = _part(waiting, slice(count))
+        self._waiting = join_intervals([_part(waiting, slice(count, None))])
+        rr_s, heart_rate_bpm = _rates(due, first, end)
+        implausible_s = 0.0
+        if self._plausibility:
+            epoch = due.times_s.astype(np.int64) // EPOCH_S - first
+            implausible = self._plausibility.push(due, epoch, end - first)
+            implausible_s = float(EPOCH_S * implausible.sum())
+            heart_rate_bpm[implausible] = rr_s.reshape(-1, EPOCH_S)[implausible] = np.nan
+        return Epochs(rr_s, heart_rate_bpm, self.movement.take(first, end), implausible_s)
 
 
 class EcgEpochs:
@@ -92,7 +131,7 @@ class EcgEpochs:
 
     def __init__(self, fs: float, accel_fs: float | None, unit: str = "g") -> None:
         self._ecg = EcgStream(fs)
-        self._binner = Binner(accel_fs, unit, "accel")
+        self._binner = Binner(MovementBins(accel_fs, unit, "accel"))
 
     @property
     def duration_s(self) -> float:
@@ -100,7 +139,7 @@ class EcgEpochs:
 
     def push(self, ecg: ArrayLike | Coded, accel: ArrayLike | None) -> Epochs:
         samples = ecg if isinstance(ecg, Coded) else real_array("ecg", ecg)
-        self._binner.add_movement(accel)
+        self._binner.movement.push(accel)
         return self._binner.push(self._ecg.push(samples)[0], self._ecg.settled_s)
 
     def flush(self) -> Epochs:
@@ -112,7 +151,7 @@ class RREpochs:
 
     def __init__(self, movement_fs: float | None, unit: str) -> None:
         self._rr = RRStream()
-        self._binner = Binner(movement_fs, unit, "movement")
+        self._binner = Binner(MovementBins(movement_fs, unit, "movement"), Plausibility())
 
     @property
     def duration_s(self) -> float:
@@ -121,16 +160,8 @@ class RREpochs:
     def push(self, times_s: ArrayLike, rr_s: ArrayLike, movement: ArrayLike | None) -> Epochs:
         # Whatever can refuse its input does so before anything is consumed.
         times, rr = self._rr.check(times_s, rr_s)
-        if (times > self.duration_s + MAX_SILENCE_S).any():
-            raise InputError(
-                f"times_s must be seconds from the recording's start; received {np.nanmax(times):g}"
-            )
-        self._binner.add_movement(movement)
-        if early := int((times < 0).sum()):
-            message = (
-                f"left out {early} intervals at negative times_s, before the recording's start"
-            )
-            warn(SkippedDataWarning(message))
+        check_times(times, self.duration_s, "intervals")
+        self._binner.movement.push(movement)
         intervals = _part(self._rr.push(times, rr), np.isfinite(times) & (times >= 0))
         return self._binner.push(intervals, self._rr.settled_s)
 

@@ -14,6 +14,7 @@ from dosetrace.cocaine._heart_rate._epochs import (
     join_epochs,
     seconds_in,
 )
+from dosetrace.cocaine._heart_rate._readings import HeartRateEpochs
 from dosetrace.errors import InputError, UnitWarning
 from dosetrace.motion._internal import find_scale, three_axes
 
@@ -22,7 +23,7 @@ from dosetrace.motion._internal import find_scale, three_axes
 class Timeline:
     """Heart and movement on regular grids from the recording's start, with NaN where unusable.
 
-    It takes under 1 MB a day. Make one with `from_ecg` or `from_rr`.
+    It takes under 1 MB a day. Make one with `from_ecg`, `from_rr` or `from_heart_rate`.
 
     Attributes
     ----------
@@ -35,6 +36,8 @@ class Timeline:
     movement_unit : {"g", "counts", None}
         ``"g"`` for `dosetrace.motion.intensity`, ``"counts"`` for any other intensity.
     duration_s : float
+    implausible_s : float
+        How long the device gave values that cannot be a heart's, which are left out.
     """
 
     rr_s: Floats = field(repr=False)
@@ -42,6 +45,7 @@ class Timeline:
     movement: Floats = field(repr=False)
     movement_unit: str | None
     duration_s: float
+    implausible_s: float = 0.0
 
     @classmethod
     def from_ecg(
@@ -67,15 +71,19 @@ class Timeline:
         movement_fs: float | None = None,
     ) -> "Timeline":
         """Reduce RR intervals. The arguments are those of `detect_from_rr`."""
-        rate = None if movement is None else _rate("movement", movement_fs)
-        try:
-            unit = "g" if np.ndim(np.asarray(movement)) == 2 else "counts"
-        except ValueError as error:
-            raise InputError(f"movement must be an array of numbers: {error}") from error
-        stream = RREpochs(rate, unit)
-        signal = _in_g(movement) if unit == "g" else movement
-        epochs = join_epochs(stream.push(times_s, rr_s, signal), stream.flush())
-        return timeline_of(epochs, unit, stream.duration_s)
+        return _reduced(RREpochs, times_s, rr_s, movement, movement_fs)
+
+    @classmethod
+    def from_heart_rate(
+        cls,
+        times_s: ArrayLike,
+        bpm: ArrayLike,
+        *,
+        movement: ArrayLike | None = None,
+        movement_fs: float | None = None,
+    ) -> "Timeline":
+        """Reduce a watch's readings. The arguments are those of `detect_from_heart_rate`."""
+        return _reduced(HeartRateEpochs, times_s, bpm, movement, movement_fs)
 
     @property
     def usable_s(self) -> float:
@@ -83,16 +91,35 @@ class Timeline:
         return seconds_in(np.isfinite(self.heart_rate_bpm), 0, self.duration_s)
 
 
+def _reduced(
+    source: type[RREpochs | HeartRateEpochs],
+    times_s: ArrayLike,
+    values: ArrayLike,
+    movement: ArrayLike | None,
+    movement_fs: float | None,
+) -> Timeline:
+    rate = None if movement is None else _rate("movement", movement_fs)
+    try:
+        unit = "g" if np.ndim(np.asarray(movement)) == 2 else "counts"
+    except ValueError as error:
+        raise InputError(f"movement must be an array of numbers: {error}") from error
+    stream = source(rate, unit)
+    signal = _in_g(movement) if unit == "g" else movement
+    epochs = join_epochs(stream.push(times_s, values, signal), stream.flush())
+    return timeline_of(epochs, unit, stream.duration_s)
+
+
 def timeline_of(epochs: Epochs, unit: str | None, duration_s: float) -> Timeline:
     known_unit = unit if np.isfinite(epochs.movement).any() else None
-    return Timeline(epochs.rr_s, epochs.heart_rate_bpm, epochs.movement, known_unit, duration_s)
+    series = epochs.rr_s, epochs.heart_rate_bpm, epochs.movement
+    return Timeline(*series, known_unit, duration_s, min(epochs.implausible_s, duration_s))
 
 
 def epochs_of(timeline: Timeline) -> Epochs:
     if not isinstance(timeline, Timeline):
         raise InputError(
-            "expected a dosetrace.cocaine.Timeline, from Timeline.from_ecg or Timeline.from_rr; "
-            f"received {type(timeline).__name__}"
+            "expected a dosetrace.cocaine.Timeline, from Timeline.from_ecg, from_rr or "
+            f"from_heart_rate; received {type(timeline).__name__}"
         )
     return Epochs(timeline.rr_s, timeline.heart_rate_bpm, timeline.movement)
 
