@@ -112,3 +112,10 @@ def test_fault_far_into_a_file_names_its_line(save):
     lines[20_000:20_000], lines[40_000] = ["", "# marker"], "399.97,oops"
     with pytest.raises(dt.InputError, match="line 40001: expected a number; received 'oops'"):
         dt.read(save("\n".join(lines)))
+
+
+@pytest.mark.parametrize("next_day", ["5/6/2024", "6/5/2024"])
+def test_first_date_that_fits_either_order_does_not_settle_it(save, next_day):
+    rows = [f"5/5/2024 23:59:{s},{s}" for s in range(50, 60)]
+    rows += [f"{next_day} 00:00:0{s},{s}" for s in range(10)]
+    assert dt.read(save("\n".join(["time,belt", *rows, ""]))).breathing.samples == 20

@@ -271,6 +271,12 @@ def test_heart_rate_beside_an_ecg_and_choosing_it(save):
     assert_readings(dt.read(save(text), channel="watch_hr"), np.arange(20), [80] * 20)
 
 
+def test_note_names_channels_that_may_be_an_ecg(save):
+    times_s = np.arange(500) / 100
+    text = table("time_s,ch1,ch2,hr", times_s, times_s % 1, times_s % 2, [70] * 500, stamp=str)
+    assert "'ch1', 'ch2' is an ECG" in dt.read(save(text)).notes[0]
+
+
 @pytest.mark.parametrize("channel", [None, "bpm"])
 def test_heart_rate_is_no_breathing_trace(save, channel):
     path = save(table("time,bpm", np.arange(300), BPM[:300]))

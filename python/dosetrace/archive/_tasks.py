@@ -86,10 +86,16 @@ def _judge_alone(job: Job, plan: Plan) -> Findings:
 def _judge_pooled(job: Job, spec: PooledSpec[Any, Any], plans: Sequence[Plan]) -> list[Findings]:
     arrays, abouts = zip(*(_reduced(job, plan) for plan in plans), strict=True)
     reduced = [*map(spec.unpack, arrays)]
-    learned, found = spec.pool(reduced), []
-    for plan, each, (notes, remarks) in zip(plans, reduced, abouts, strict=True):
+    # A watch measures heart and movement otherwise than a chest strap, so each has its own pool.
+    by_watch = [plan.first.has(["heart_rate"]) for plan in plans]
+    pools = {
+        kind: spec.pool([x for x, own in zip(reduced, by_watch, strict=True) if own == kind])
+        for kind in set(by_watch)
+    }
+    found = []
+    for plan, each, kind, (notes, remarks) in zip(plans, reduced, by_watch, abouts, strict=True):
         settings = job.settings_for(plan.first.file)
-        settings = replace(settings, options={**learned, **settings.options})
+        settings = replace(settings, options={**pools[kind], **settings.options})
         result = spec.judge(each, partial(recording_of, job, plan, []), settings)
         result = spec.completed(result, settings, plan.first.start, notes)
         found.append(findings_of(spec, result, remarks))

@@ -9,6 +9,7 @@ from dosetrace.cli._delivery import OF_TABLES, Formats, Forms, deliver, format_f
 from dosetrace.cli._options import Channel, DateOrder, Files, Fs, Output, Unit, check_outputs
 from dosetrace.cli._output import as_table, note
 from dosetrace.io import RR, HeartRate, Recording, Signal, read
+from dosetrace.io._internal import holds_heart_rate
 
 FIELDS = (
     *("channel", "used_as", "fs", "unit", "samples", "start_s", "duration_s"),
@@ -37,14 +38,20 @@ def info(
     check_outputs([output], files)
     format_ = format_for(format_, output, "table", OF_TABLES)
     recording = read(files, fs=fs, channel=channel, unit=unit, date_order=date_order)
-    rows = [_describe(name, signal, recording) for name, signal in recording.channels.items()]
+    # The gaps of a heart rate are those between its readings, and not those of its grid.
+    rates = [name for name, signal in recording.channels.items() if holds_heart_rate(signal)]
+    replaced = rates[0] if recording.heart_rate and len(rates) == 1 else None
+    rows = [
+        _describe(x, each, recording) for x, each in recording.channels.items() if x != replaced
+    ]
     for sensor in filter(None, (recording.accel, recording.gyro)):
         rows.append(_describe("(x, y, z)", sensor, recording))
     movement = recording.movement
     if movement and movement not in recording.channels.values():
         rows.append(_describe("(each minute)", movement, recording))
     rows += [_describe_rr(recording.rr)] if recording.rr else []
-    rows += [_describe_heart_rate(recording.heart_rate)] if recording.heart_rate else []
+    if recording.heart_rate:
+        rows.append(_describe_heart_rate(replaced or "(readings)", recording.heart_rate))
     start = wall_clock(recording.start)
     forms = Forms(
         "info",
@@ -102,7 +109,7 @@ def _describe_rr(rr: RR) -> Row:
     return dict(zip(FIELDS, ("rr", "RR intervals", None, "s", *extent, *gaps), strict=True))
 
 
-def _describe_heart_rate(heart_rate: HeartRate) -> Row:
+def _describe_heart_rate(name: str, heart_rate: HeartRate) -> Row:
     times_s = heart_rate.times_s
     read_s = times_s[np.isfinite(heart_rate.bpm)]
     usual_s = float(np.median(np.diff(read_s))) if len(read_s) > 1 else 0.0
@@ -110,7 +117,7 @@ def _describe_heart_rate(heart_rate: HeartRate) -> Row:
     gaps_s = apart_s[apart_s > max(MIN_READING_GAP_S, 1.5 * usual_s)] - usual_s
     extent = (len(read_s), float(times_s[0]), float(times_s[-1] - times_s[0] + usual_s))
     gaps = (float(gaps_s.sum()), len(gaps_s), float(gaps_s.max(initial=0)))
-    return dict(zip(FIELDS, ("(readings)", "heart rate", None, "bpm", *extent, *gaps), strict=True))
+    return dict(zip(FIELDS, (name, "heart rate", None, "bpm", *extent, *gaps), strict=True))
 
 
 def _cells(row: Row) -> list[str]:

@@ -1,7 +1,7 @@
 """What the other subpackages may use of `dosetrace.io` besides its public names."""
 
 from dosetrace.io._channels._axes import axis_of, sensor_in
-from dosetrace.io._channels._heart_rate import joined_heart_rates
+from dosetrace.io._channels._heart_rate import holds_heart_rate, joined_heart_rates
 from dosetrace.io._channels._names import in_deg_per_s, per_g
 from dosetrace.io._channels._roles import (
     breathing_signal,
@@ -33,7 +33,13 @@ from dosetrace.io._manifest import (
 from dosetrace.io._read import Paths, as_paths, assemble, hints_of, read_together
 from dosetrace.io._recording import Source
 from dosetrace.io._rows import Hints
-from dosetrace.io._signal import CHUNK_SAMPLES, chunk_spans_s, chunks_from_zero, nearest
+from dosetrace.io._signal import (
+    CHUNK_SAMPLES,
+    chunk_spans_s,
+    chunks_from_zero,
+    held_from_zero,
+    nearest,
+)
 from dosetrace.io._time._alignment import extent_s, on_one_clock, shifted
 from dosetrace.io._watch_rows import holds_only_readings
 from dosetrace.io._write import (

@@ -10,7 +10,7 @@ from typing import cast
 from dosetrace._base.checks import choice, positive
 from dosetrace._base.files import PathLike, as_path
 from dosetrace.errors import InputError
-from dosetrace.io._channels._roles import find_channel, find_main_signals
+from dosetrace.io._channels._roles import doubts_about_ecg, find_channel, find_main_signals
 from dosetrace.io._channels._sensors import acceleration, rotation, triples, unnamed_acceleration
 from dosetrace.io._channels._units import Units, parse_units
 from dosetrace.io._channels._watch import find_heart_rate, find_movement
@@ -144,6 +144,8 @@ def assemble(
     if ecg and units.voltage:
         own, ecg = ecg, replace(ecg, unit=units.voltage)
         channels = {name: ecg if each is own else each for name, each in channels.items()}
+    heart_rate = find_heart_rate(sources, chosen)
+    notes += doubts_about_ecg(channels) if heart_rate and not (ecg or chosen) else []
     return Recording(
         start=start,
         channels=channels,
@@ -154,7 +156,7 @@ def assemble(
         audio=audio,
         breathing=breathing,
         rr=next((source.rr for source in sources if source.rr), None),
-        heart_rate=find_heart_rate(sources, chosen),
+        heart_rate=heart_rate,
         notes=(*notes, *about_accel, *about_gyro, *about_movement),
         _units=units,
     )

@@ -78,10 +78,10 @@ class Recording(FromFile):
     audio: Signal | None = None
     breathing: Signal | None = None
     rr: RR | None = None
-    heart_rate: HeartRate | None = None
     notes: tuple[str, ...] = ()
     # Those that the user gave, which also hold for any further sensor among the channels.
     _units: Units = field(default=Units(), repr=False)
+    heart_rate: HeartRate | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -146,6 +146,23 @@ def chunks_from_zero(signal: Signal) -> Iterator[Floats]:
     return (signal.between(*span) for span in chunk_spans_s(signal))
 
 
+def held_from_zero(signal: Signal) -> Signal:
+    """Give slow epochs that begin off the recording's grid a value for each second.
+
+    `chunks_from_zero` moves a signal to the nearest sample, which for minutes is up to 30 s away.
+    """
+    if signal.fs >= 1 or abs(signal.start_s - round(signal.start_s * signal.fs) / signal.fs) < 0.5:
+        return signal
+
+    def read(start: int, stop: int) -> Floats:
+        middles_s = np.arange(start, stop + 1) + 0.5
+        index = np.floor((middles_s - signal.start_s) * signal.fs).astype(np.int64)
+        return np.asarray(signal._section(index[0], index[-1] + 1)[index[:-1] - index[0]])
+
+    count = max(math.ceil(signal.start_s + signal.duration_s), 1)
+    return Signal(signal.name, 1.0, signal.unit, 0.0, count, read, [(0, count)])
+
+
 def max_filled(present: int) -> int:
     """Say to what length so many samples may be filled up with NaN."""
     return max(FREELY_FILLED, MAX_FILLED_RATIO * present)

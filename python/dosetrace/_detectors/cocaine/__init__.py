@@ -19,6 +19,7 @@ from dosetrace.cocaine._internal import (
     METHODS,
     MIN_USABLE_S,
     EcgEpochs,
+    HeartRateEpochs,
     RREpochs,
     fitted,
     join_epochs,
@@ -30,7 +31,7 @@ from dosetrace.cocaine._internal import (
 )
 from dosetrace.errors import InputError
 from dosetrace.io import Recording, read
-from dosetrace.io._internal import chunk_spans_s, chunks_from_zero, require_ecg
+from dosetrace.io._internal import chunk_spans_s, chunks_from_zero, held_from_zero, require_ecg
 
 __all__ = ["SPEC", "CocaineOutput"]
 
@@ -50,7 +51,7 @@ class Cocaine(PooledSpec[Result, Timeline]):
     params, result, output = Params, Result, CocaineOutput
     methods = METHODS
     options: ClassVar = {"profile": _profile, "baseline": _baseline}
-    needs, uses = ("ecg", "rr"), ("accel", "movement", "gravity")
+    needs, uses = ("ecg", "rr", "heart_rate"), ("accel", "movement", "gravity")
     other_results: ClassVar = {ShapeResult: ("Cocaine by shape", shape_chart)}
 
     def load_model(self, path: Path) -> Any:
@@ -59,10 +60,15 @@ class Cocaine(PooledSpec[Result, Timeline]):
     def reduce(self, recording: Recording) -> Timeline:
         moving, rr = recording.accel or recording.movement, recording.rr
         moving_fs, unit = moving.fs if moving else None, "g" if recording.accel else "counts"
-        stream: EcgEpochs | RREpochs
+        stream: EcgEpochs | RREpochs | HeartRateEpochs
         if rr and recording.ecg is None:
             stream = RREpochs(moving_fs, unit)
             parts = [stream.push(rr.times_s, rr.rr_s, None)]
+            parts += [stream.push([], [], x) for x in chunks_from_zero(moving)] if moving else []
+        elif recording.heart_rate and recording.ecg is None:
+            moving = moving and held_from_zero(moving)
+            stream = HeartRateEpochs(moving.fs if moving else None, unit)
+            parts = [stream.push(recording.heart_rate.times_s, recording.heart_rate.bpm, None)]
             parts += [stream.push([], [], x) for x in chunks_from_zero(moving)] if moving else []
         else:
             ecg = require_ecg(recording)
@@ -101,8 +107,9 @@ class Cocaine(PooledSpec[Result, Timeline]):
             return result
 
         def morphology(recording: Recording) -> Any:
-            if recording.rr and not recording.ecg:
-                raise InputError("a model needs an ECG, and the recording holds only RR intervals")
+            if (recording.rr or recording.heart_rate) and not recording.ecg:
+                held = "RR intervals" if recording.rr else "a heart rate"
+                raise InputError(f"a model needs an ECG, and the recording holds only {held}")
             ecg = require_ecg(recording)
             return morphology_of(ecg, stream_for(fitted(model), ecg.fs))
 

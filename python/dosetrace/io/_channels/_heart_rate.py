@@ -76,11 +76,11 @@ class SampledHeartRate(HeartRate):
         object.__setattr__(self, "channel", channel)
 
     @property
-    def times_s(self) -> Floats:  # type: ignore[override]
+    def times_s(self) -> Floats:
         return self._readings.times_s
 
     @property
-    def bpm(self) -> Floats:  # type: ignore[override]
+    def bpm(self) -> Floats:
         return self._readings.bpm
 
     @cached_property

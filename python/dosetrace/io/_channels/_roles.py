@@ -65,6 +65,20 @@ def _find_ecg(channels: Mapping[str, Signal], taken: Sequence[Signal]) -> Signal
     return only if alone or plausible else None
 
 
+def doubts_about_ecg(channels: Mapping[str, Signal]) -> list[str]:
+    """Say so if a recording that has a heart rate but no ECG may hold one under another name."""
+    unclear = [
+        repr(name)
+        for name, each in channels.items()
+        if each.fs >= MIN_ECG_HZ
+        and (names.is_nameless(each.name) or (each.unit or "").lower() in names.VOLTAGES)
+        and not names.is_other_signal(each.name)
+        and not holds_heart_rate(each)
+    ]
+    advice = f"if one of {', '.join(unclear)} is an ECG, name it with --channel"
+    return [f"found a heart rate but no ECG; {advice}"] if unclear else []
+
+
 def with_chosen_lead(recording: Recording, channel: str) -> Recording:
     """Make a channel the recording's ECG, or its heart rate if that is what it holds."""
     chosen = find_channel(recording.channels, channel)

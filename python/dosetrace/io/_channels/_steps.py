@@ -109,9 +109,9 @@ def _from_rows(activity: Activity, minute_at_s: float) -> Minutes | None:
     repeats_at_s = _start_of_repeats(times_s, values, minute_at_s)
     start_s, minute = _minutes_of(times_s, minute_at_s if repeats_at_s is None else repeats_at_s)
     rows, totals = np.bincount(minute), np.bincount(minute, values)
-    if repeats_at_s is not None or not activity.is_steps:
-        totals = totals / np.maximum(rows, 1)
-    return Minutes(start_s, np.where(rows > 0, totals, np.nan))
+    is_summed = activity.is_steps and repeats_at_s is None
+    per_minute = totals if is_summed else totals / np.maximum(rows, 1)
+    return Minutes(start_s, np.where(rows > 0, per_minute, np.nan))
 
 
 def _minutes_of(times_s: Floats, minute_at_s: float) -> tuple[float, Indices]:

@@ -56,8 +56,8 @@ def shifted(source: Source, by_s: float) -> Source:
 def end_s(source: Source) -> float:
     """Give the time of the last sample, interval or reading."""
     lasts_s = [each.start_s + (each.samples - 1) / each.fs for each in source.signals]
-    timed = filter(None, (source.rr, source.heart_rate, source.activity))
-    return max([*lasts_s, *(float(each.times_s[-1]) for each in timed)], default=0.0)
+    timed = (source.rr, source.heart_rate, source.activity)
+    return max([*lasts_s, *(float(each.times_s[-1]) for each in timed if each)], default=0.0)
 
 
 def extent_s(source: Source) -> tuple[float, float]:

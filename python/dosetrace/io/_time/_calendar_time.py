@@ -125,7 +125,8 @@ def _order(
     if given:
         return given
     orders = dates.possible_orders([(first, 0)])
-    if len(orders) > 1:
+    # A first date such as 5/5/2024 is the same day in either order, but the next one is not.
+    if len(orders) > 1 or re.match(r"0?(\d\d?)\D+0?\1\D", first):
         orders = dates.possible_orders([(first, 0), *all_of()]) or orders
     days = dates.interpretations(first)
     in_name = [o for o in orders if f"{days[o]:%Y%m%d}" in re.sub(r"[-_.]", "", table.stem)]
