@@ -37,7 +37,7 @@ def table(heading, times_s, *columns, stamp=iso, before=""):
 
 
 def assert_readings(recording, times_s=TIMES_S, bpm=BPM):
-    assert_allclose(recording.heart_rate.times_s, times_s, atol=1e-6)
+    assert_allclose(recording.heart_rate.times_s, times_s, atol=1e-5)
     assert_allclose(recording.heart_rate.bpm, bpm)
     assert recording.ecg is recording.rr is recording.breathing is None
 
@@ -93,6 +93,13 @@ def test_zeros_and_blanks_are_missing(save):
 def test_readings_are_sorted_and_those_with_one_stamp_averaged(save):
     recording = dt.read(save(table("time,HR", [0, 60, 60, 130, 120], [70, 80, 90, 61, 60])))
     assert_readings(recording, [0, 60, 120, 130], [70, 85, 60, 61])
+
+
+def test_spreadsheet_days_at_uneven_steps(save):
+    days = 45_413 + (8 * 3600 + TIMES_S) / 86_400
+    recording = dt.read(save(table("time,HR", days, BPM, stamp=str)))
+    assert_readings(recording)
+    assert recording.start == START
 
 
 def test_units_row(save):

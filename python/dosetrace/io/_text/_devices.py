@@ -38,14 +38,15 @@ DESCRIPTIONS = {
     ),
     "Sensor Logger, rotation": Description(r"(?s)\A[^\n]*gyroscope.*seconds_elapsed", unit="rad/s"),
     "Fitabase": Description(
-        r"\n(id,time,value|(id,)?activityminute,steps)\Z"
-        r"|\A[^\n]*heartrate_(seconds|\d+min).*\ntime,value\Z",
+        r"\A[^\n]*heartrate_(seconds|\d+min)|\bactivityminute\b",
         date_order="mdy",
     ),
     "Zephyr": Description(
         r"\ntime,(ecgwaveform|breathingwaveform|vertical,lateral|rtor|hr,br)", date_order="dmy"
     ),
 }
+# Fitabase's table of the heart rate does not say what it holds, but no other has these headings.
+FITABASE_HEART_RATE = {"Id", "Time", "Value"}
 # Sensor Logger stores the accelerometer's gravity component in a file of its own.
 COMPANIONS = {"Accelerometer.csv": "Gravity.csv"}
 
@@ -61,8 +62,10 @@ def with_device_defaults(
     """Fill in the headings and metadata that a known device's file lacks."""
     headings = layout.headings
     text = "\n".join([stem, *layout.header[:200], ",".join(headings or ())]).lower()
-    if headings == ["Id", "Time", "Value"] and not names.is_other_signal(stem):
-        headings = [*headings[:2], quantity_in(stem) or "heart rate"]  # Fitabase's only such table
+    if headings and set(headings) >= FITABASE_HEART_RATE and not names.is_other_signal(stem):
+        quantity = quantity_in(stem) or "heart rate"
+        headings = [quantity if each == "Value" else each for each in headings]
+        metadata = replace(metadata, date_order=metadata.date_order or "mdy")
     for each in DESCRIPTIONS.values():
         if re.search(each.pattern, text):
             unnamed = all(name.lower().startswith("axis") for name in headings or ())

@@ -17,6 +17,7 @@ from dosetrace.io._channels._columns import (
     mostly_increases,
     utc_offset_column,
 )
+from dosetrace.io._channels._watch_names import is_heart_rate, is_steps
 from dosetrace.io._table import Block, RowError, Table, numbers
 from dosetrace.io._time import _dates as dates
 from dosetrace.io._time._calendar_time import (
@@ -30,6 +31,7 @@ from dosetrace.io._time._stamps import Clock
 
 # The serial day number of 1970-01-01 in spreadsheets and in MATLAB.
 SERIAL_DAYS_1970 = (25_569, 719_529)
+MAX_WATCH_STEP_S = 1000  # a watch's rows come at any step up to a quarter of an hour, and unevenly
 
 
 def time_columns(table: Table, headings: Headings) -> list[int]:
@@ -117,7 +119,7 @@ def clock_of(
         start = datetime.fromtimestamp(first * tick_s, _zone(table, headings) or UTC)
     elif plain_s:
         tick_s = stated_s or 1.0
-    elif stated_s in (None, dates.DAY_S) and (start := _serial_date_start(ticks)):
+    elif stated_s in (None, dates.DAY_S) and (start := _serial_date_start(ticks, headings)):
         tick_s = dates.DAY_S
     elif unit and not stated_s and not step_s:
         raise InputError(f"{table.name}: its time is in {unit!r}; give the rate with --fs")
@@ -142,9 +144,11 @@ def _usual_step(ticks: Floats) -> float:
     return float(np.median(ticks[lag:] - ticks[: len(ticks) - lag])) / max(lag, 1)
 
 
-def _serial_date_start(ticks: Floats) -> datetime | None:
+def _serial_date_start(ticks: Floats, headings: Headings) -> datetime | None:
     step_s = _usual_step(ticks) * dates.DAY_S
     is_epoch = any(abs(step_s / each - 1) < 0.005 for each in (2, 5, 10, 15, 30, 60))
+    from_watch = any(is_heart_rate(name, unit) or is_steps(name) for name, unit in headings)
+    is_epoch |= from_watch and 0 < step_s <= MAX_WATCH_STEP_S
     for in_1970 in SERIAL_DAYS_1970:
         seconds = (ticks[0] - in_1970) * dates.DAY_S
         if dates.unix_tick_s(seconds, 1.0) and (0 < step_s < 1.5 or is_epoch):
