@@ -197,6 +197,12 @@ def test_several_people_are_refused(save, later_s):
         dt.read(save(one + other.lstrip()))
 
 
+def test_ids_of_packets_are_no_people(save):
+    rows = np.arange(500)
+    text = table("time_s,id,ecg,hr", rows / 100, rows // 50, np.sin(rows), [70] * 500, stamp=str)
+    assert dt.read(save(text)).ecg.samples == 500
+
+
 def test_column_of_values_is_named_by_its_file(save):
     rates = save(table("time,value", TIMES_S, BPM), "p01_heartRate_2024-05-01.csv")
     steps = save(table("time,value", MINUTES_S, STEPS), "p01_steps_2024-05-01.csv")

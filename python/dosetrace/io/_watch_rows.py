@@ -40,6 +40,8 @@ def holds_only_readings(source: Source) -> bool:
 
 def of_one_person(table: Table, headings: Headings) -> Table:
     """Make a table refuse a second person's rows, which a study's merged export holds."""
+    if any(is_waveform(*each) or names.is_rr(each[0]) for each in headings):
+        return table  # whose id may be that of a packet
     for column, (name, _) in enumerate(headings):
         first = table.head.column(column)[:10]
         if is_person(name) and len(first.unique()) < len(first) and first[0].is_valid:
