@@ -188,9 +188,9 @@ STREAMS = {
     "kernels.SpectrumStream": spectra,
     "kernels.SearchStream": search,
     "ecg.MorphologyStream": morphology,
-    "cocaine.Monitor": partial(cocaine, "rise"),
+    "cocaine.Monitor": partial(cocaine, "learned"),
     "cocaine.Monitor, paper": partial(cocaine, "paper"),
-    "cocaine.Monitor, with a model": partial(cocaine, "rise", with_shape=True),
+    "cocaine.Monitor, with a model": partial(cocaine, "learned", with_shape=True),
     "cocaine.RRMonitor": cocaine_from_rr,
     "overdose.Monitor": lambda: breathing(
         SONAR_FS, sonar(), lambda: dt.overdose.Monitor(SONAR_FS, chirp=SONAR_CHIRP)

@@ -60,7 +60,10 @@ def _motion(case: Case) -> None:
 
 
 def _cocaine_options(case: Case) -> dict[str, Any]:
-    return {"method": case.pick(("rise", "paper")), "params": params(case, dt.cocaine.Params)}
+    return {
+        "method": case.pick(("learned", "rise", "paper")),
+        "params": params(case, dt.cocaine.Params),
+    }
 
 
 def _cocaine(profile: dt.cocaine.Profile, shape: Any, case: Case) -> None:

@@ -97,7 +97,7 @@ def _profile(case: Case, path: Path) -> None:
 
 
 def _method(case: Case) -> str:
-    return case.pick(("rise", "paper"))
+    return case.pick(("learned", "rise", "paper"))
 
 
 @cache

@@ -1,6 +1,7 @@
 #include "bindings/bindings.hpp"
 #include "ecg/beat_averager.hpp"
 #include "ecg/intervals.hpp"
+#include "ecg/matched_filter.hpp"
 
 namespace dosetrace::bindings::of_ecg {
 namespace {
@@ -53,6 +54,24 @@ py::tuple flush_averages(BeatAverager& averager) {
     return columns(without_gil([&] { return averager.flush(); }));
 }
 
+Array<ecg::CourseFits> fit_courses(const Array<double>& excess_bpm, const Array<double>& activity,
+                                   const Array<double>& courses,
+                                   const Array<std::int64_t>& starts) {
+    require(courses.ndim() == 2 && courses.shape(1) == ecg::course_count &&
+            excess_bpm.size() == activity.size());
+    const py::ssize_t length = courses.shape(0);
+    for (const std::int64_t start : view(starts)) {
+        require(start >= 0 && start <= excess_bpm.size() - length);
+    }
+    return filled<ecg::CourseFits>(starts.size(), [&](std::span<ecg::CourseFits> out) {
+        for (std::size_t i = 0; i < out.size(); ++i) {
+            const std::int64_t start = starts.data()[i];
+            out[i] = ecg::fit_courses(view(excess_bpm).subspan(start, length),
+                                      view(activity).subspan(start, length), view(courses));
+        }
+    });
+}
+
 }  // namespace
 
 void bind(py::module_& core) {
@@ -74,6 +93,9 @@ void bind(py::module_& core) {
     py::class_<ecg::RRCleaner>(core, "RRCleaner")
         .def(py::init<>())
         .def("push", &clean, exact("times_s"), exact("rr_s"));
+    PYBIND11_NUMPY_DTYPE(ecg::CourseFits, height_bpm, t_value, noise);
+    core.def("fit_courses", &fit_courses, exact("excess_bpm"), exact("activity"), exact("courses"),
+             exact("starts"));
 
     core.attr("PHASE_POINTS") = ecg::phase_points;
     core.attr("PHASE_R") = ecg::phase_r_point;

@@ -12,7 +12,7 @@ from dosetrace.cocaine import (
 )
 from dosetrace.simulate import Dose, Episode, add_doses, day
 
-both_methods = pytest.mark.parametrize("method", ["rise", "paper"])
+both_methods = pytest.mark.parametrize("method", ["learned", "rise", "paper"])
 
 
 def from_rr(recording, rr_s=None, **options):

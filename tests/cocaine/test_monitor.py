@@ -24,7 +24,7 @@ def run(monitor, chunks):
     return events, windows, *seconds(monitor)
 
 
-@pytest.mark.parametrize("method", ["rise", "paper"])
+@pytest.mark.parametrize("method", ["learned", "rise", "paper"])
 @settings(max_examples=4)
 @given(seed=seeds)
 def test_ecg_stream_equals_whole_array(dosed, timeline, profile, method, seed):
@@ -34,7 +34,7 @@ def test_ecg_stream_equals_whole_array(dosed, timeline, profile, method, seed):
     assert run(monitor, chunks) == (whole.events, whole.windows, *seconds(whole))
 
 
-@pytest.mark.parametrize("method", ["rise", "paper"])
+@pytest.mark.parametrize("method", ["learned", "rise", "paper"])
 @settings(max_examples=4)
 @given(seed=seeds)
 def test_rr_stream_equals_whole_array(method, seed):

@@ -130,7 +130,7 @@ def test_shape_supports_or_vetoes_a_window(model, peak_bpm, mg, alone, verdict):
     )
 
 
-@pytest.mark.parametrize("method", ["rise", "paper"])
+@pytest.mark.parametrize("method", ["learned", "rise", "paper"])
 def test_monitor_with_a_model_equals_the_whole(model, method):
     day = afternoon(35, 32)
     options = {"model": model, "method": method}

@@ -25,7 +25,14 @@ PINNED = Path(__file__).with_name("interface.json")
 
 # Defaults that gave wrong results, and what replaced them. With x assumed, a watch whose y runs
 # along the forearm gave wrong counts in silence; the methods of 0.1.0 still take "auto" as x.
-CORRECTED = {"--forearm=x": "--forearm=auto", "forearm='x'": "forearm='auto'"}
+# Cocaine's "rise" missed half of the doses of laboratory size. A call that sets one of its
+# thresholds still gets it.
+CORRECTED = {
+    "--forearm=x": "--forearm=auto",
+    "forearm='x'": "forearm='auto'",
+    "--method=rise": "--method=None",
+    "method='rise'": "method=None",
+}
 
 Facts = dict[str, list[str]]
 Entries = Iterator[tuple[str, list[str]]]

@@ -1,11 +1,12 @@
-"""The cocaine detector on free-living days, unchanged and with simulated doses added."""
+"""MMASH's free-living days, from their RR intervals, and the doses that are laid over days."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from dosetrace._base.checks import Flags, Floats, Indices
 from dosetrace._validation._loading import expect, naming_file
@@ -32,7 +33,7 @@ class FreeLivingDay:
         return 30 * len(np.unique(self.times_s // 30))
 
     def detect(
-        self, doses: Sequence[Dose] = (), *, with_movement: bool = True, method: str = "rise"
+        self, doses: Sequence[Dose] = (), *, with_movement: bool = True, method: str | None = None
     ) -> Result:
         rr_s = add_doses(self.times_s, self.rr_s, doses)
         movement = self.counts if with_movement else None
@@ -62,17 +63,19 @@ def _moving_mean(flags: Flags, start: int, stop: int) -> Floats:
 
 
 def free_living_days(data: Path) -> list[FreeLivingDay]:
-    days = []
-    for path in MMASH.files(data):
-        beats, rr_s = _timed_column(path, "ibi_s")
-        seconds, magnitude = _timed_column(beside(path, "Actigraph.csv"), "Vector Magnitude")
-        start = int(min(beats[0], seconds[0]))
-        counts = np.full(seconds[-1] - start + 1, np.nan)
-        counts[seconds - start] = magnitude
-        days.append(FreeLivingDay((beats - start).astype(float), rr_s, counts, start))
-        with naming_file(path.parent):
-            days[-1].timeline()
-    return days
+    return [free_living_day(path) for path in MMASH.files(data)]
+
+
+def free_living_day(path: Path) -> FreeLivingDay:
+    beats, rr_s = _timed_column(path, "ibi_s")
+    seconds, magnitude = _timed_column(beside(path, "Actigraph.csv"), "Vector Magnitude")
+    start = int(min(beats[0], seconds[0]))
+    counts = np.full(seconds[-1] - start + 1, np.nan)
+    counts[seconds - start] = magnitude
+    day = FreeLivingDay((beats - start).astype(float), rr_s, counts, start)
+    with naming_file(path.parent):
+        day.timeline()
+    return day
 
 
 def _timed_column(path: Path, column: str) -> tuple[Indices, Floats]:
@@ -105,8 +108,17 @@ def standard_dose(onset_s: float, rng: np.random.Generator) -> Dose:
     return Dose(onset_s, peak_bpm, rise_s, half_s, fade)
 
 
-def by_route(route: str) -> Draw:
-    return lambda onset_s, rng: Dose.by_route(route, onset_s, seed=int(rng.integers(2**32)))
+def by_route(route: str, peak_bpm: ArrayLike | None = None) -> Draw:
+    return lambda onset_s, rng: Dose.by_route(
+        route, onset_s, seed=int(rng.integers(2**32)), peak_bpm=peak_bpm
+    )
+
+
+def long_dose(low_bpm: float, high_bpm: float) -> Draw:
+    """Draw doses that are timed as `standard_dose`, with another range of peaks."""
+    return lambda onset_s, rng: replace(
+        standard_dose(onset_s, rng), peak_bpm=rng.uniform(low_bpm, high_bpm)
+    )
 
 
 def share_found(
@@ -116,7 +128,7 @@ def share_found(
     quiet: bool,
     doses_per_day: int,
     seed: int,
-    method: str = "rise",
+    method: str | None = None,
 ) -> float:
     """Add one dose at a time, fit the profile to that day, and look for an event at the onset."""
     rng = np.random.default_rng(seed)

@@ -30,7 +30,7 @@ class Part(NamedTuple):
 
 PARTS = {
     "beats": Part(_beat_tables.tables, [sets.MITDB, sets.NSTDB, sets.AUTOSENSE]),
-    "cocaine": Part(_cocaine_tables.tables, [sets.MMASH]),
+    "cocaine": Part(_cocaine_tables.tables, [sets.MMASH, sets.STRAP_OFF, sets.FITBIT, sets.NSR2DB]),
     "waves": Part(_wave_tables.tables, [sets.LUDB, sets.AUTOSENSE, sets.FIELDWIZ]),
     "shape": Part(_shape_tables.tables, [sets.FIELDWIZ], simulates=True),
     "overdose": Part(

@@ -107,6 +107,14 @@ MMASH = DataSet(
     "user_*/RR.csv",
     _matching("user_*/RR.csv", "user_*/RR.csv.gz"),
 )
+STRAP_OFF = DataSet(
+    "MMASH with the strap off",
+    ("mmash-strap-off",),
+    "RR.csv",
+    lambda folder: (
+        _matching("RR.csv", "RR.csv.gz")(folder) if folder.name.lower() == "mmash-strap-off" else ()
+    ),
+)
 AUTOSENSE = DataSet(
     "AutoSense",
     ("autosense",),
@@ -146,5 +154,6 @@ def _npz_set(title: str, pattern: str = "acc.npz") -> DataSet:
 
 
 WISDM, PAAL = _npz_set("WISDM"), _npz_set("PAAL")
+FITBIT, NSR2DB = _npz_set("Fitbit", "p*.npz"), _npz_set("NSR2DB", "nsr*.npz")
 TANG_REAL, NURSES = _npz_set("Tang-real", "session*.npz"), _npz_set("Nurses", "nurse*.npz")
 BIDMC, HOLDS = _npz_set("BIDMC", "*.npz"), _npz_set("Holds", "*.npz")

@@ -14,7 +14,7 @@ from dosetrace.archive._inputs import Input
 from dosetrace.errors import InputError
 
 # Part of every key in the cache. Raise it when an entry's layout or meaning changes.
-CACHE_LAYOUT = 3
+CACHE_LAYOUT = 4
 
 
 @dataclass(frozen=True)

@@ -140,11 +140,13 @@ def _shared_flags(spec: DetectorSpec[Any]) -> dict[str, inspect.Parameter]:
         flags["model"] = model.replace(annotation=Annotated[Path | None, MODEL])
     else:
         del flags["model"]
-    model_decides = spec.trained_methods and not spec.needs_model
-    if model_decides:
-        hint = f"By default {default}, unless the model or a parameter is another method's."
+    chooses = type(spec).default_method is not DetectorSpec.default_method
+    depends = chooses or (spec.trained_methods and not spec.needs_model)
+    if depends:
+        deciding = "the model or a parameter" if spec.trained_methods else "a parameter"
+        hint = f"By default {default}, unless {deciding} is another method's."
     flags["method"] = flags["method"].replace(
         annotation=Annotated[methods | None, typer.Option(help=hint)],
-        default=None if model_decides else methods(default),
+        default=None if depends else methods(default),
     )
     return flags

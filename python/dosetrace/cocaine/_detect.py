@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from dosetrace._base.monitor import collect
 from dosetrace.cocaine._epoch_monitor import TimelineMonitor
+from dosetrace.cocaine._heart_rate._dose_score import DoseScore
 from dosetrace.cocaine._heart_rate._profile import MIN_USABLE_S, Profile
 from dosetrace.cocaine._heart_rate._timeline import Timeline, epochs_of
 from dosetrace.cocaine._heart_rate._tracker import require_profile
@@ -34,7 +35,7 @@ def detect(
     profile: Profile | None = None,
     model: "MorphologyClassifier | None" = None,
     baseline: Morphology | None = None,
-    method: str = "rise",
+    method: str | None = None,
     params: Params | None = None,
 ) -> Result:
     """Find cocaine use in one lead of ECG.
@@ -56,9 +57,10 @@ def detect(
         With it, the ECG's shape supports or vetoes each candidate window.
     baseline : Morphology, optional
         For the model, as in `shape_features`.
-    method : {"rise", "paper"}
-        ``"rise"`` looks for a rise in heart rate that movement does not explain. ``"paper"`` is
-        the recovery test of Hossain et al. (2014).
+    method : {"learned", "rise", "paper"}, optional
+        ``"learned"``, the default, scores the course of the heart rate that movement does not
+        explain with boosted trees. ``"rise"`` holds it to fixed thresholds, and is the default if
+        `params` sets one of those. ``"paper"`` is the recovery test of Hossain et al. (2014).
     params : Params, optional
 
     Examples
@@ -96,7 +98,7 @@ def detect_from_rr(
     movement: ArrayLike | None = None,
     movement_fs: float | None = None,
     profile: Profile | None = None,
-    method: str = "rise",
+    method: str | None = None,
     params: Params | None = None,
 ) -> Result:
     """Find cocaine use in RR intervals, such as a chest strap's.
@@ -135,7 +137,7 @@ def detect_from_heart_rate(
     movement: ArrayLike | None = None,
     movement_fs: float | None = None,
     profile: Profile | None = None,
-    method: str = "rise",
+    method: str | None = None,
     params: Params | None = None,
 ) -> Result:
     """Find cocaine use in readings of the heart rate, such as a watch's.
@@ -166,7 +168,7 @@ def detect_from_timeline(
     timeline: Timeline,
     *,
     profile: Profile | None = None,
-    method: str = "rise",
+    method: str | None = None,
     params: Params | None = None,
 ) -> Result:
     """Find cocaine use in a recording that is already reduced, without reading its ECG again.
@@ -180,9 +182,20 @@ def detect_from_timeline(
     >>> [len(dt.cocaine.detect_from_timeline(each, profile=profile).events) for each in timelines]
     [0, 1]
     """
+    return judge_timeline(timeline, profile, method, params)
+
+
+def judge_timeline(
+    timeline: Timeline,
+    profile: Profile | None,
+    method: str | None,
+    params: Params | None,
+    score: DoseScore | None = None,
+) -> Result:
+    """Do as `detect_from_timeline`, with other trees than the shipped ones if they are given."""
     epochs = epochs_of(timeline)
     if profile is not None:
         require_profile(profile)
     elif timeline.usable_s >= MIN_USABLE_S:
         profile = Profile.fit(timeline)
-    return collect(TimelineMonitor(timeline, profile, method, params), [(epochs,)])
+    return collect(TimelineMonitor(timeline, profile, method, params, score), [(epochs,)])

@@ -7,11 +7,12 @@ import numpy as np
 from dosetrace._base.checks import Flags, choice, params_or_defaults
 from dosetrace._base.monitor import Monitor
 from dosetrace.cocaine._heart_rate._coverage import Coverage
-from dosetrace.cocaine._heart_rate._epochs import NO_EPOCHS, Epochs, join_epochs
+from dosetrace.cocaine._heart_rate._dose_score import DoseScore
+from dosetrace.cocaine._heart_rate._epochs import BEATS, NO_EPOCHS, Epochs, join_epochs
 from dosetrace.cocaine._heart_rate._profile import Profile
 from dosetrace.cocaine._heart_rate._timeline import Timeline, timeline_of
-from dosetrace.cocaine._heart_rate._tracker import new_tracker
-from dosetrace.cocaine._params import METHODS, Params
+from dosetrace.cocaine._heart_rate._tracker import new_tracker, require_same_sensor
+from dosetrace.cocaine._params import METHODS, Params, default_method
 from dosetrace.cocaine._result import Result, notes_on
 from dosetrace.cocaine._window import Window, events_among
 from dosetrace.events import Event
@@ -21,12 +22,22 @@ class EpochMonitor(Monitor[Result]):
     """Turns epochs into verdicts. A subclass makes the epochs from its own kind of input."""
 
     def __init__(
-        self, profile: Profile | None, movement_unit: str | None, method: str, params: Params | None
+        self,
+        profile: Profile | None,
+        movement_unit: str | None,
+        method: str | None,
+        params: Params | None,
+        source: str = BEATS,
+        score: DoseScore | None = None,
     ) -> None:
-        super().__init__(choice("method", method, METHODS), params_or_defaults(params, Params))
+        params = params_or_defaults(params, Params)
+        method = choice("method", default_method(params) if method is None else method, METHODS)
+        super().__init__(method, params)
         self._profile, self._movement_unit = profile, movement_unit
-        self._tracker = profile and new_tracker(profile, movement_unit, method, self._params)
-        self._coverage = Coverage(can_screen=bool(profile and profile.movement_unit))
+        if profile:
+            require_same_sensor(profile, movement_unit)
+        self._tracker = profile and new_tracker(profile, method, params, source, score)
+        self._coverage = Coverage(profile.movement_unit if profile else None)
         self._windows: list[Window] = []
         self._tracked_s = 0
         self._kept_epochs: list[Epochs] = []
@@ -112,9 +123,14 @@ class TimelineMonitor(EpochMonitor):
     """Judges a recording that is already reduced. Without a profile it judges nothing."""
 
     def __init__(
-        self, timeline: Timeline, profile: Profile | None, method: str, params: Params | None
+        self,
+        timeline: Timeline,
+        profile: Profile | None,
+        method: str | None,
+        params: Params | None,
+        score: DoseScore | None = None,
     ) -> None:
-        super().__init__(profile, timeline.movement_unit, method, params)
+        super().__init__(profile, timeline.movement_unit, method, params, timeline.source, score)
         self._whole = timeline
 
     @property

@@ -27,7 +27,7 @@ class _LiveMonitor(EpochMonitor):
         source: EcgEpochs | RREpochs,
         profile: Profile,
         movement_unit: str | None,
-        method: str,
+        method: str | None,
         params: Params | None,
     ) -> None:
         super().__init__(require_profile(profile), movement_unit, method, params)
@@ -49,8 +49,8 @@ class Monitor(_LiveMonitor):
     """`detect` for ECG that arrives in chunks, in constant memory.
 
     However the input is cut, the events are exactly those of `detect` with the same profile. The
-    default method reports one about 45 minutes after its onset, and the paper's when its window
-    ends.
+    paper's method reports one when its window ends, and the others about 45 minutes after its
+    onset.
 
     Parameters
     ----------
@@ -82,7 +82,7 @@ class Monitor(_LiveMonitor):
         accel_fs: float | None = None,
         model: "MorphologyClassifier | None" = None,
         baseline: Morphology | None = None,
-        method: str = "rise",
+        method: str | None = None,
         params: Params | None = None,
     ) -> None:
         require_model_for(baseline, model)
@@ -128,7 +128,7 @@ class RRMonitor(_LiveMonitor):
         profile: Profile,
         *,
         movement_fs: float | None = None,
-        method: str = "rise",
+        method: str | None = None,
         params: Params | None = None,
     ) -> None:
         unit = getattr(profile, "movement_unit", None) or "counts"

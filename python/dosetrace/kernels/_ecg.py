@@ -1,4 +1,4 @@
-"""The per-beat steps on an ECG: RR intervals, the removal of artefacts, and beat averaging."""
+"""The per-beat steps on an ECG: RR intervals, artefacts, matched filters and beat averaging."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -7,7 +7,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dosetrace import _core
-from dosetrace._base.checks import SAMPLE_TYPES, Flags, Floats, Reals, Records, blocks
+from dosetrace._base.checks import (
+    SAMPLE_TYPES,
+    Flags,
+    Floats,
+    Indices,
+    Reals,
+    Records,
+    blocks,
+    packed,
+)
 from dosetrace._base.streams import StreamLock
 from dosetrace.kernels._qrs import ecg_rate
 from dosetrace.kernels._stats import Coded
@@ -44,6 +53,12 @@ class RRCleaner:
     def push(self, times_s: Floats, rr_s: Floats) -> Flags:
         pairs = zip(blocks(times_s), blocks(rr_s), strict=True)
         return np.concatenate([np.empty(0, bool), *(self._cleaner.push(*pair) for pair in pairs)])
+
+
+def fit_courses(excess_bpm: Floats, activity: Floats, courses: Floats, starts: Indices) -> Records:
+    """Fit each column of `courses` to the data from each start (cpp/ecg/matched_filter.hpp)."""
+    excess, active, curves = (packed(x, np.dtype(float)) for x in (excess_bpm, activity, courses))
+    return _core.fit_courses(excess, active, curves, packed(starts, np.dtype(np.int64)))
 
 
 class Averages(NamedTuple):

@@ -23,7 +23,14 @@ from dosetrace._core import (
 )
 from dosetrace.kernels._breaths import BreathLogic, Edge
 from dosetrace.kernels._chest import ChestTracker, Track, join_tracks
-from dosetrace.kernels._ecg import Averages, BeatAverager, IntervalFinder, RRCleaner, Statuses
+from dosetrace.kernels._ecg import (
+    Averages,
+    BeatAverager,
+    IntervalFinder,
+    RRCleaner,
+    Statuses,
+    fit_courses,
+)
 from dosetrace.kernels._gestures import NO_CANDIDATES, NO_GESTURES, PUFF_FEATURES, features_of
 from dosetrace.kernels._profiles import AUDIO_BLOCK_SAMPLES, Echoes, Frames
 from dosetrace.kernels._series_sets import SeriesSet, max_magnitude, pack, same_channels
@@ -36,5 +43,5 @@ from dosetrace.kernels._stats import (
     moving_means,
     moving_quantiles,
 )
-from dosetrace.kernels._trees import Trees, boost
+from dosetrace.kernels._trees import Trees, boost, boost_on_ranks
 from dosetrace.kernels._windows import FEATURES, BlockStream, WindowStream

@@ -20,6 +20,7 @@ LEARNING_RATE = 0.05
 L2 = 40.0  # in rows of average weight
 SPLIT_ROWS = 6000
 MAX_STEP = 20.0
+RANKS = 64
 
 
 class Trees:
@@ -81,6 +82,19 @@ def boost(
         _fill(tree, learner.tree_, values, 0, 0)
     trees["leaves"][0] += prior
     return Trees.from_document(Trees(names, trees).as_document())
+
+
+def boost_on_ranks(
+    features: Reals, labels: Flags, weights: Floats, names: Sequence[str], count: int
+) -> Trees:
+    """Do as `boost`, but draw each split evenly over the rows, which suits long-tailed features."""
+    edges = np.quantile(features, np.arange(1, RANKS) / RANKS, axis=0).T.round(DIGITS)
+    ranks = [np.searchsorted(each, column) for each, column in zip(edges, features.T, strict=True)]
+    trees = boost(np.column_stack(ranks).astype(np.float32), labels, weights, names, count)._trees
+    trees["thresholds"] = edges[
+        trees["features"], trees["thresholds"].astype(int).clip(0, RANKS - 2)
+    ]
+    return Trees(names, trees)
 
 
 def _fill(tree: np.void, fitted: Any, values: Floats, place: int, node: int) -> None:

@@ -17,7 +17,11 @@ ROUTES = {
     "intranasal": ((1, 5), (15, 20), (60, 90)),
     "oral": ((10, 20), (50, 90), (120, 180)),
 }
-PEAK_BPM = (25, 45)
+# Mean rises in the laboratory. Smoking 25 mg gave 22 bpm (PMID 16616034), and intranasal doses
+# 10 bpm at rest and 19 during a task (PMID 3244716). We had no figure for the other routes, so
+# injection takes that of smoking, and the oral route the lowest intranasal one.
+MEAN_PEAK_BPM = {"smoked": 22.0, "intravenous": 22.0, "intranasal": 14.5, "oral": 10.0}
+PEAK_LOG_SD = 0.3  # between doses; ours
 LEFT_AT_END = 0.2  # the share of the peak that we take as the end of action
 
 # The share of the effect left after a number of half-times. No curve is an exponential decay.
@@ -71,8 +75,10 @@ class Dose:
         choice("fade", self.fade, FADES)
 
     @classmethod
-    def by_route(cls, route: str, onset_s: float, *, seed: int = 0) -> "Dose":
-        """Draw a dose of 25-45 bpm, timed as in Table I of Hossain et al. (2014).
+    def by_route(
+        cls, route: str, onset_s: float, *, seed: int = 0, peak_bpm: ArrayLike | None = None
+    ) -> "Dose":
+        """Draw a laboratory dose, timed as in Table I of Hossain et al. (2014).
 
         Parameters
         ----------
@@ -80,6 +86,9 @@ class Dose:
         onset_s : float
             The onset of action, which follows the intake by seconds or, for the last two, minutes.
         seed : int
+        peak_bpm : float or (float, float), optional
+            The peak, or the range to draw it from. By default it is drawn around the route's mean
+            in laboratory studies, which is 10-22 bpm. Street doses may be larger.
 
         Examples
         --------
@@ -92,7 +101,7 @@ class Dose:
         acts_s, peaks_s, ends_s = (60 * rng.uniform(*minutes) for minutes in ranges)
         fade = str(rng.choice(list(FADES)))
         half_s = (ends_s - peaks_s) / _half_times_to_end(fade)
-        return cls(onset_s, rng.uniform(*PEAK_BPM), peaks_s - acts_s, half_s, fade)
+        return cls(onset_s, _draw_peak_bpm(route, peak_bpm, rng), peaks_s - acts_s, half_s, fade)
 
     @property
     def end_s(self) -> float:
@@ -138,6 +147,17 @@ def total_effect_bpm(times_s: Floats, doses: Iterable[Dose]) -> Floats:
             raise InputError(f"doses must hold dosetrace.simulate.Dose objects; received {dose!r}")
         total += dose.effect_bpm(times_s)
     return total
+
+
+def _draw_peak_bpm(route: str, given: ArrayLike | None, rng: np.random.Generator) -> float:
+    if given is None:
+        return MEAN_PEAK_BPM[route] * rng.lognormal(-(PEAK_LOG_SD**2) / 2, PEAK_LOG_SD)
+    limits = float_array("peak_bpm", np.atleast_1d(given))
+    if len(limits) not in (1, 2) or not -np.inf < limits[0] <= limits[-1] < np.inf:
+        raise InputError(
+            f"peak_bpm must be a number, or a lowest and a highest; received {given!r}"
+        )
+    return float(rng.uniform(limits[0], limits[-1]))
 
 
 def _half_times_to_end(fade: str) -> float:

@@ -3,18 +3,10 @@
 from dataclasses import dataclass, fields
 
 from dosetrace._base.checks import number, positive, whole_number
+from dosetrace._base.defaults import DefaultFloat, DefaultInt, is_set
 
 METHODS = ("chain", "posture", "ensemble", "edges", "svm")
 TRAINED_METHODS = ("ensemble", "svm")  # which need a model
-
-
-# A default is marked by its type, so that setting a parameter counts even if the value is the same.
-class _DefaultFloat(float):
-    pass
-
-
-class _DefaultInt(int):
-    pass
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,16 +37,16 @@ class Params:
         For ``"chain"``, from 0.25 to 4. Higher finds more, true and false.
     """
 
-    max_doubt: float = _DefaultFloat(1.0)
-    min_puffs: int = _DefaultInt(4)
-    min_evidence: float = _DefaultFloat(1.3)
-    max_gap_s: float = _DefaultFloat(240.0)
-    paper_min_puffs: int = _DefaultInt(2)
-    paper_max_gap_s: float = _DefaultFloat(600.0)
-    edge_g_per_s: float = _DefaultFloat(0.4)
-    edge_min_s: float = _DefaultFloat(2.0)
-    edge_max_s: float = _DefaultFloat(8.0)
-    sensitivity: float = _DefaultFloat(1.0)
+    max_doubt: float = DefaultFloat(1.0)
+    min_puffs: int = DefaultInt(4)
+    min_evidence: float = DefaultFloat(1.3)
+    max_gap_s: float = DefaultFloat(240.0)
+    paper_min_puffs: int = DefaultInt(2)
+    paper_max_gap_s: float = DefaultFloat(600.0)
+    edge_g_per_s: float = DefaultFloat(0.4)
+    edge_min_s: float = DefaultFloat(2.0)
+    edge_max_s: float = DefaultFloat(8.0)
+    sensitivity: float = DefaultFloat(1.0)
 
     def __post_init__(self) -> None:
         for name in ("max_doubt", "max_gap_s", "paper_max_gap_s", "edge_g_per_s"):
@@ -68,8 +60,5 @@ class Params:
     @property
     def _sets_an_earlier_method(self) -> bool:
         """Whether it sets what only the methods before ``"chain"`` had, and nothing newer."""
-        is_set = {
-            x.name: not isinstance(getattr(self, x.name), _DefaultFloat | _DefaultInt)
-            for x in fields(self)
-        }
-        return not is_set.pop("sensitivity") and any(is_set.values())
+        given = {field.name: is_set(getattr(self, field.name)) for field in fields(self)}
+        return not given.pop("sensitivity") and any(given.values())

@@ -21,6 +21,7 @@ from dosetrace.cocaine._internal import (
     EcgEpochs,
     HeartRateEpochs,
     RREpochs,
+    default_method,
     fitted,
     join_epochs,
     require_model_for,
@@ -36,6 +37,7 @@ from dosetrace.io._internal import chunk_spans_s, chunks_from_zero, held_from_ze
 __all__ = ["SPEC", "CocaineOutput"]
 
 SERIES = ("rr_s", "heart_rate_bpm", "movement")
+EXTENT = ("movement_unit", "duration_s", "implausible_s", "source")
 
 
 def _profile(given: Any) -> Any:
@@ -53,6 +55,9 @@ class Cocaine(PooledSpec[Result, Timeline]):
     options: ClassVar = {"profile": _profile, "baseline": _baseline}
     needs, uses = ("ecg", "rr", "heart_rate"), ("accel", "movement", "gravity")
     other_results: ClassVar = {ShapeResult: ("Cocaine by shape", shape_chart)}
+
+    def default_method(self, params: Params, model: Any) -> str:
+        return default_method(params)
 
     def load_model(self, path: Path) -> Any:
         return dosetrace.cocaine.MorphologyClassifier.load(path)
@@ -77,20 +82,17 @@ class Cocaine(PooledSpec[Result, Timeline]):
                 stream.push(ecg._stored_between(*span), moving.between(*span) if moving else None)
                 for span in chunk_spans_s(ecg)
             ]
-        return timeline_of(join_epochs(*parts, stream.flush()), unit, stream.duration_s)
+        return timeline_of(
+            join_epochs(*parts, stream.flush()), unit, stream.duration_s, stream.source
+        )
 
     def pack(self, reduced: Timeline) -> Mapping[str, Reals]:
-        extent = np.array(json.dumps([reduced.movement_unit, reduced.duration_s]))
-        series = {name: getattr(reduced, name) for name in SERIES}
-        return {"extent": extent, "implausible_s": np.array(reduced.implausible_s), **series}
+        extent = np.array(json.dumps({name: getattr(reduced, name) for name in EXTENT}))
+        return {"extent": extent, **{name: getattr(reduced, name) for name in SERIES}}
 
     def unpack(self, arrays: Mapping[str, Reals]) -> Timeline:
-        unit, duration_s = json.loads(str(arrays["extent"]))
-        series = {name: arrays[name] for name in SERIES}
-        implausible_s = float(arrays.get("implausible_s", 0))
-        return Timeline(
-            **series, movement_unit=unit, duration_s=duration_s, implausible_s=implausible_s
-        )
+        extent = json.loads(str(arrays["extent"]))
+        return Timeline(**extent | {name: arrays[name] for name in SERIES})
 
     def pool(self, reduced: Sequence[Timeline]) -> Mapping[str, Any]:
         enough = sum(timeline.usable_s for timeline in reduced) >= MIN_USABLE_S

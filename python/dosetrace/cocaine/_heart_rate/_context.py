@@ -7,7 +7,7 @@ import numpy as np
 
 from dosetrace._base.checks import Floats
 from dosetrace._base.series import Recent, runs
-from dosetrace.cocaine._heart_rate._epochs import Epochs
+from dosetrace.cocaine._heart_rate._epochs import Epochs, is_worn
 from dosetrace.cocaine._heart_rate._profile import Profile
 from dosetrace.cocaine._heart_rate._recovery import BOUT_WINDOWS, Constants, fit_recovery, in_bout
 from dosetrace.cocaine._params import Params
@@ -36,7 +36,9 @@ class Context:
         self._active_above = (
             profile._expected_rate.active_above if profile._expected_rate else np.nan
         )
+        self._unit = profile.movement_unit
         self._min_recovery_s = params.least_recovery_s
+        self._usual_recovery_s = params.recovery_tau_s
         self._constants = Constants(
             profile.baseline_rr_s,
             profile.recovery_tau_s or params.recovery_tau_s,
@@ -67,9 +69,10 @@ class Context:
         return float(np.mean(known > self._active_above))
 
     def moves(self, start_s: int, stop_s: int) -> bool:
-        """Say whether movement changes at all. If not, the sensor may be off the body."""
+        """Say whether movement changes as a body's does."""
         movement = self.movement(start_s, stop_s)
-        return len(np.unique(movement[np.isfinite(movement)])) > 1
+        highest, lowest = (each.reduce(movement, initial=np.nan) for each in (np.fmax, np.fmin))
+        return bool(is_worn(highest, lowest, self._unit))
 
     def clean_recovery(self, start_s: int, stop_s: int) -> tuple[int, int] | None:
         """Find the first stretch without activity that is long and complete enough to fit."""
@@ -92,6 +95,9 @@ class Context:
         # Extrapolate the drug's drive back to the onset, and convert it from s/s to ms/min.
         decay = min((start_s - onset_s) / self._constants.drug_tau_s, 50)
         drive = 60_000 * fit.drive * math.exp(decay)
+        # The data fix only the drive's product with the recovery constant, which a day gives to
+        # within a factor of three. So the drive is that of a person with the usual constant.
+        drive *= self._constants.recovery_tau_s / self._usual_recovery_s
         times_s = np.arange(start_s, stop_s, CURVE_STEP_S, dtype=float)
         curves = {
             name: Curve(times_s, 60 / np.maximum(rr_s[::CURVE_STEP_S], 0.2))

@@ -4,7 +4,7 @@ import numpy as np
 
 from dosetrace._base.checks import Flags
 from dosetrace._base.series import Recent
-from dosetrace.cocaine._heart_rate._epochs import WINDOWS_PER_EPOCH, Epochs, seconds_in
+from dosetrace.cocaine._heart_rate._epochs import WINDOWS_PER_EPOCH, Epochs, is_worn, seconds_in
 from dosetrace.cocaine._heart_rate._rises import AHEAD, BEFORE, could_judge
 from dosetrace.kernels._internal import moving_quantiles
 
@@ -12,9 +12,9 @@ from dosetrace.kernels._internal import moving_quantiles
 class Coverage:
     """Totals in seconds. The judged and unscreened ones trail the stream by 35 minutes."""
 
-    def __init__(self, can_screen: bool) -> None:
+    def __init__(self, movement_unit: str | None) -> None:
         self.usable_s = self.judged_s = self.unscreened_s = 0.0
-        self._can_screen = can_screen
+        self._unit = movement_unit
         self._heart_rate, self._max_movement, self._min_movement = Recent(), Recent(), Recent()
         self._settled = 0
 
@@ -38,10 +38,12 @@ class Coverage:
         span, new = (start + BEFORE[0], end + AHEAD), slice(-BEFORE[0], -AHEAD)
         heart_rate = self._heart_rate.section(*span)
         highest, lowest = self._max_movement.section(*span), self._min_movement.section(*span)
-        # Counts that never change may be a sleeper's, or those of a sensor left on a table.
-        around = (BEFORE[0], AHEAD)
-        changes = moving_quantiles(highest, around, 1, 0) > moving_quantiles(lowest, around, 0, 0)
-        unscreened = np.isfinite(heart_rate) & ~(np.isfinite(highest) & changes & self._can_screen)
+        top, bottom = (
+            moving_quantiles(each, (BEFORE[0], AHEAD), quantile, 0)
+            for each, quantile in ((highest, 1), (lowest, 0))
+        )
+        screened = np.isfinite(highest) & is_worn(top, bottom, self._unit) & bool(self._unit)
+        unscreened = np.isfinite(heart_rate) & ~screened
         judged = could_judge(heart_rate)[new]
         self.judged_s += seconds_in(judged, start, duration_s)
         self.unscreened_s += seconds_in(unscreened[new], start, duration_s)

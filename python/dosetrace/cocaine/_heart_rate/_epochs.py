@@ -18,10 +18,14 @@ from dosetrace.motion._internal import WINDOW_S, AccelStream, CountStream
 
 EPOCH_S = 30
 WINDOWS_PER_EPOCH = EPOCH_S // WINDOW_S
+BEATS, READINGS = "beats", "readings"  # the sources of a heart rate
 
 # An epoch has a heart rate if its kept intervals last this long, and are this share of them all.
 MIN_KEPT_S = 5.0
 MIN_KEPT_SHARE = 0.55
+
+# An idle accelerometer gives its noise, whose intensity stays within this factor. Its counts are 0.
+IDLE_RANGE = 2.0
 
 MAX_SILENCE_S = 366 * 86400.0
 
@@ -52,6 +56,11 @@ def seconds_in(chosen: Flags, first: int, duration_s: float) -> float:
     """Add up the chosen epochs from `first` on, of which the recording's last may be short."""
     starts_s = EPOCH_S * (first + np.flatnonzero(chosen))
     return float(np.clip(duration_s - starts_s, 0, EPOCH_S).sum())
+
+
+def is_worn(highest: Floats, lowest: Floats, unit: str | None) -> Flags:
+    """Say whether movement of this range is a body's. If not, the sensor may lie on a table."""
+    return highest > (IDLE_RANGE if unit == "g" else 1) * lowest
 
 
 def check_times(times_s: Floats, duration_s: float, values: str) -> None:
@@ -129,6 +138,8 @@ class Binner:
 class EcgEpochs:
     """ECG and acceleration in, epochs out."""
 
+    source = BEATS
+
     def __init__(self, fs: float, accel_fs: float | None, unit: str = "g") -> None:
         self._ecg = EcgStream(fs)
         self._binner = Binner(MovementBins(accel_fs, unit, "accel"))
@@ -148,6 +159,8 @@ class EcgEpochs:
 
 class RREpochs:
     """A device's intervals and a movement signal in, epochs out."""
+
+    source = BEATS
 
     def __init__(self, movement_fs: float | None, unit: str) -> None:
         self._rr = RRStream()

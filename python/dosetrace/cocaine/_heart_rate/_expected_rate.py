@@ -42,6 +42,11 @@ class ExpectedRate:
         return expected
 
 
+def level_of(movement: Floats, active_above: float) -> Floats:
+    """Give the mean movement of each epoch, in units of the activity threshold."""
+    return row_means(movement.reshape(-1, WINDOWS_PER_EPOCH)) / active_above
+
+
 class TermStream:
     """Turns the movement of each 10 s into the model's terms, as (terms, epochs)."""
 
@@ -50,7 +55,7 @@ class TermStream:
         self._averages = [[EmaStream(span) for span in SPANS_EPOCHS] for _ in POWERS]
 
     def push(self, movement: Floats) -> Floats:
-        level = row_means(movement.reshape(-1, WINDOWS_PER_EPOCH)) / self._unit
+        level = level_of(movement, self._unit)
         return np.array(
             [
                 average.push(level**power)

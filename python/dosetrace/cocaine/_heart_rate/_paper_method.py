@@ -67,7 +67,7 @@ class PaperMethod:
             return verdict("unjudged", "no stretch of the recovery is free of activity and gaps")
 
         recovery = self._context.fit(*stretch, onset_s)
-        is_drug = recovery.loss_ratio <= params.most_loss_ratio
+        is_drug = recovery.loss_ratio <= params.most_loss_ratio ** (1 / params.sensitivity)
         rise_bpm = 60 / valley_s - 60 / top_s
         screened = active is not None and self._context.moves(bounds.start_s, bounds.end_s)
         return Window(

@@ -7,7 +7,7 @@ epoch. An ECG needs none of this, since its quality is judged from the signal.
 
 import numpy as np
 
-from dosetrace._base.checks import Flags, Floats, Indices
+from dosetrace._base.checks import Flags, Indices, Reals
 from dosetrace.ecg import Intervals
 
 # Sinus rhythm seldom moves further than this from one beat to the next, at any rate: it does so in
@@ -55,7 +55,7 @@ class Plausibility:
         implausible[present] = locked | self._erratic(jump_count, beats)
         return implausible
 
-    def _erratic(self, jumps: Floats, beats: Indices) -> Flags:
+    def _erratic(self, jumps: Reals, beats: Indices) -> Flags:
         counts = np.hstack([self._recent, [jumps, beats]])
         self._recent = counts[:, 1 - RECENT_EPOCHS :].copy()
         recent_jumps, recent_beats = (

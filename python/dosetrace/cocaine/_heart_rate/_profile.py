@@ -7,9 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from dosetrace._base.checks import choice, number, positive
+from dosetrace._base.checks import Floats, choice, number, positive
 from dosetrace._base.files import PathLike, as_path, replacing
-from dosetrace.cocaine._heart_rate._expected_rate import TERM_COUNT, ExpectedRate, fit_expected_rate
+from dosetrace.cocaine._heart_rate._correction import VALUE_COUNT, fit_correction
+from dosetrace.cocaine._heart_rate._expected_rate import (
+    TERM_COUNT,
+    ExpectedRate,
+    TermStream,
+    fit_expected_rate,
+    level_of,
+)
 from dosetrace.cocaine._heart_rate._recovery import recovery_constants_s
 from dosetrace.cocaine._heart_rate._rises import without_rises
 from dosetrace.cocaine._heart_rate._timeline import Timeline, epochs_of
@@ -22,7 +29,11 @@ FORMAT_VERSION = 1
 MAX_FILE_BYTES = 1 << 20
 MIN_USABLE_S = 600
 BASELINE_SHARE = 0.9  # of the 95th percentile of RR
-STORED_KEYS = {"_expected_rate": "demand", "max_movement": "most_movement"}  # field name: JSON key
+STORED_KEYS = {  # field name: JSON key
+    "_expected_rate": "demand",
+    "max_movement": "most_movement",
+    "_correction_bpm": "correction_bpm",
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,6 +78,7 @@ class Profile:
     movement_unit: str | None
     usable_s: float
     _expected_rate: ExpectedRate | None = field(repr=False)
+    _correction_bpm: tuple[float, ...] = field(default=(), repr=False)  # 0.1 learned none
 
     @classmethod
     def fit(cls, timelines: Timeline | Iterable[Timeline]) -> "Profile":
@@ -112,11 +124,14 @@ class Profile:
             movement_unit=unit if model else None,
             usable_s=usable_s,
             _expected_rate=model,
+            _correction_bpm=_correction_of(model, drug_free, movements) if model else (),
         )
 
     def save(self, path: PathLike) -> None:
         """Write the profile as JSON, whole or not at all."""
         values = asdict(self, dict_factory=lambda kv: {STORED_KEYS.get(k, k): v for k, v in kv})
+        if not self._correction_bpm:
+            del values["correction_bpm"]
         document = {"format": FORMAT, "version": FORMAT_VERSION, **values}
         with replacing(path) as file:
             file.write(json.dumps(document, indent=2, allow_nan=False).encode() + b"\n")
@@ -134,6 +149,16 @@ class Profile:
             raise InputError(f"{name} is not a whole profile: it lacks {error}") from error
         except (ValueError, TypeError, OverflowError, RecursionError) as error:
             raise InputError(f"{name} is not a profile that Profile.save wrote: {error}") from error
+
+
+def _correction_of(
+    model: ExpectedRate, heart_rates_bpm: list[Floats], movements: list[Floats]
+) -> tuple[float, ...]:
+    errors_bpm = [
+        heart_rate_bpm - model.expected_bpm(TermStream(model.active_above).push(movement))
+        for heart_rate_bpm, movement in zip(heart_rates_bpm, movements, strict=True)
+    ]
+    return fit_correction(errors_bpm, [level_of(each, model.active_above) for each in movements])
 
 
 def _from_document(document: Any) -> Profile:
@@ -154,7 +179,15 @@ def _from_document(document: Any) -> Profile:
         movement_unit=None if unit is None else choice("movement_unit", unit, ("g", "counts")),
         usable_s=number("usable_s", document["usable_s"], 0),
         _expected_rate=None if unit is None else _expected_rate_from(document["demand"]),
+        _correction_bpm=_correction_from(document.get("correction_bpm", ())),
     )
+
+
+def _correction_from(listed: Any) -> tuple[float, ...]:
+    values = tuple(number("correction_bpm", value, -1000, 1000) for value in listed)
+    if len(values) not in (0, VALUE_COUNT):
+        raise InputError(f"correction_bpm must hold {VALUE_COUNT} numbers; received {len(values)}")
+    return values
 
 
 def _expected_rate_from(document: Any) -> ExpectedRate:

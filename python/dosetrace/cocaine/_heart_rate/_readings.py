@@ -9,6 +9,7 @@ from dosetrace._base.warn import warn
 from dosetrace.cocaine._heart_rate._epochs import (
     EPOCH_S,
     NO_EPOCHS,
+    READINGS,
     Epochs,
     MovementBins,
     check_times,
@@ -32,6 +33,8 @@ class HeartRateEpochs:
 
     The epochs all come at the end, since a gap is judged against the spacing of all the readings.
     """
+
+    source = READINGS
 
     def __init__(self, movement_fs: float | None, unit: str) -> None:
         self._movement = MovementBins(movement_fs, unit, "movement")

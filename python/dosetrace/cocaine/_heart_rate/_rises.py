@@ -30,6 +30,10 @@ MINUTE = 60 // EPOCH_S
 BEFORE = (-20 * MINUTE, 0)
 SHORTLY_BEFORE = (-5 * MINUTE, 0)
 JUST_BEFORE = (-2 * MINUTE, 0)
+# A climb of stairs peaks as a dose does, and the minutes after the peak tell them apart.
+AFTER_PEAK = 10 * MINUTE
+DECIDING = (0, 3 * MINUTE + AFTER_PEAK)
+MIN_SEEN_SHARE = 0.5
 MIN_PRESENT = 0.25
 MIN_FOR_FLOOR = 0.4
 FLOOR_QUANTILE = 0.15
@@ -51,7 +55,7 @@ class TimeCourse:
     onset_range: tuple[int, int]  # where the true onset may lie
 
     def threshold_bpm(self, params: Params) -> float:
-        return float(getattr(params, f"{self.name}_bpm"))
+        return float(getattr(params, f"{self.name}_bpm")) / params.sensitivity
 
 
 def _span(start_min: float, stop_min: float) -> tuple[int, int]:
@@ -146,16 +150,21 @@ def weigh(excess_bpm: Floats, active: Floats | None, params: Params) -> Evidence
 
 
 def could_judge(heart_rate_bpm: Floats) -> Flags:
-    """Say for each epoch whether enough is known around it to judge a dose that starts there."""
+    """Say for each epoch whether it is usable, and a dose that starts there could be judged."""
+    return np.isfinite(heart_rate_bpm) & has_course(heart_rate_bpm)
+
+
+def has_course(heart_rate_bpm: Floats) -> Flags:
+    """Say for each epoch whether enough is known before and after it to judge an onset."""
 
     def is_known(span: tuple[int, int], min_share: float) -> Flags:
         return np.isfinite(moving_means(heart_rate_bpm, span, min_share))
 
-    # `weigh` has a fallback for every other span.
+    # The scores have a fallback for every other span.
     floors = [
         is_known(each.throughout, MIN_FOR_FLOOR) for each in TIME_COURSES if each.name != "brief"
     ]
-    known = np.isfinite(heart_rate_bpm) & is_known(BEFORE, MIN_PRESENT)
+    known = is_known(BEFORE, MIN_PRESENT) & is_known(DECIDING, MIN_SEEN_SHARE)
     return np.asarray(known & np.any(floors, axis=0))
 
 

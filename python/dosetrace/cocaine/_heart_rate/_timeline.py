@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from dosetrace._base.checks import Floats, Reals
 from dosetrace._base.warn import warn
 from dosetrace.cocaine._heart_rate._epochs import (
+    BEATS,
     EcgEpochs,
     Epochs,
     RREpochs,
@@ -38,6 +39,8 @@ class Timeline:
     duration_s : float
     implausible_s : float
         How long the device gave values that cannot be a heart's, which are left out.
+    source : {"beats", "readings"}
+        Whether the heart rate comes from each beat, or from a watch's readings of it.
     """
 
     rr_s: Floats = field(repr=False)
@@ -46,6 +49,7 @@ class Timeline:
     movement_unit: str | None
     duration_s: float
     implausible_s: float = 0.0
+    source: str = BEATS
 
     @classmethod
     def from_ecg(
@@ -92,7 +96,7 @@ class Timeline:
 
 
 def _reduced(
-    source: type[RREpochs | HeartRateEpochs],
+    reducer: type[RREpochs | HeartRateEpochs],
     times_s: ArrayLike,
     values: ArrayLike,
     movement: ArrayLike | None,
@@ -103,16 +107,18 @@ def _reduced(
         unit = "g" if np.ndim(np.asarray(movement)) == 2 else "counts"
     except ValueError as error:
         raise InputError(f"movement must be an array of numbers: {error}") from error
-    stream = source(rate, unit)
+    stream = reducer(rate, unit)
     signal = _in_g(movement) if unit == "g" else movement
     epochs = join_epochs(stream.push(times_s, values, signal), stream.flush())
-    return timeline_of(epochs, unit, stream.duration_s)
+    return timeline_of(epochs, unit, stream.duration_s, stream.source)
 
 
-def timeline_of(epochs: Epochs, unit: str | None, duration_s: float) -> Timeline:
+def timeline_of(
+    epochs: Epochs, unit: str | None, duration_s: float, source: str = BEATS
+) -> Timeline:
     known_unit = unit if np.isfinite(epochs.movement).any() else None
     series = epochs.rr_s, epochs.heart_rate_bpm, epochs.movement
-    return Timeline(*series, known_unit, duration_s, min(epochs.implausible_s, duration_s))
+    return Timeline(*series, known_unit, duration_s, min(epochs.implausible_s, duration_s), source)
 
 
 def epochs_of(timeline: Timeline) -> Epochs:

@@ -34,7 +34,7 @@ def run(cohort: Cohort) -> Findings:
 
     drug = constants.drug_constants(stays)
     models = _models(drug, sides, cohort.notes)
-    trials = {exhibits.DEFAULT: ("rise", Params())}
+    trials = {exhibits.DEFAULT: ("learned", Params())}
     trials |= {name: ("paper", Params(drug_tau_s=60 * each)) for name, each in models.items()}
     scored = [
         {key: scores_of(x, *trial) for key, trial in trials.items()}

@@ -14,7 +14,7 @@ from dosetrace.studies._recovery._stays import Dose, Stay
 
 DAY_S = 11.33 * 3600  # the paper's mean field day
 # For each method, the two verdicts that differ only in whether the score passes the threshold.
-BY_THRESHOLD = {"rise": ("cocaine", "too_small"), "paper": ("cocaine", "natural")}
+BY_THRESHOLD = {"learned": ("cocaine", "too_small"), "paper": ("cocaine", "natural")}
 
 
 @dataclass

@@ -27,6 +27,7 @@ URINE_DAYS = (2, 4, 7, 9, 11)
 LAB_S, FIELD_S = 5 * HOUR_S, 8 * HOUR_S
 LAB_ROUTINE = [("walk", 0.3, 0.45), ("exercise", 3.6, 3.9), ("walk", 4.4, 4.55)]  # in hours
 REPORT_ERROR_S = 600
+STREET_BPM = (25, 45)  # the peaks of field doses, which are several times the laboratory's
 
 
 def simulate(folder: Path, name: str, number: int, rng: np.random.Generator) -> Iterator[Entry]:
@@ -75,6 +76,6 @@ def _routine(setting: str, rng: np.random.Generator) -> Sequence[Episode]:
 def _dose(setting: str, onset_s: float, mg: float, rng: np.random.Generator) -> Dose:
     if setting == "field":
         route = str(rng.choice(["smoked", "intravenous", "intravenous", "intranasal"]))
-        return Dose.by_route(route, onset_s, seed=int(rng.integers(2**31)))
+        return Dose.by_route(route, onset_s, seed=int(rng.integers(2**31)), peak_bpm=STREET_BPM)
     peak_bpm, half_s = rng.lognormal(0, 0.15, 2) * (60 * mg / (mg + 25), 600 + 30 * mg)
     return Dose(onset_s, peak_bpm, half_s=half_s, mg=mg)

@@ -1,0 +1,53 @@
+"""The score of a dose's onset in an epoch, from the shipped trees."""
+
+import json
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+from dosetrace._base.checks import Floats, Indices
+from dosetrace.cocaine._heart_rate._course_features import as_rows, course_features
+from dosetrace.cocaine._heart_rate._epochs import BEATS, READINGS
+from dosetrace.cocaine._heart_rate._residuals import Residuals
+from dosetrace.kernels._internal import Trees
+
+SHIPPED = Path(__file__).with_name("dose_score.json")
+
+# Trees level off beyond the doses that they were fitted to. With a share of the evidence added, a
+# larger rise always scores higher.
+LOG_ODDS_PER_BPM = 0.05
+EVIDENCE_BPM = (0, 30)
+
+
+# The log odds of an event at a sensitivity of 1. For people who were left out of the fit, they give
+# about 0.1 false events in 11.33 h with beats, 0.25 with readings and 0.6 without movement.
+THRESHOLDS = {BEATS: 3.5, READINGS: 3.0}
+UNSCREENED_THRESHOLD = 2.0
+LOG_ODDS_PER_E_FOLD = 5.4  # of the score: a sensitivity of 1.5 gives a watch the paper's false rate
+
+
+@dataclass(frozen=True)
+class DoseScore:
+    """One set of trees for where movement is known, and one for where it is not."""
+
+    screened: Trees
+    unscreened: Trees
+
+    def scores(self, residuals: Residuals, onsets: Indices, screened: bool, source: str) -> Floats:
+        """Score each onset, so that 1 is the threshold at a sensitivity of 1."""
+        if not len(onsets):
+            return np.empty(0)
+        features = course_features(residuals, onsets, screened)
+        evidence_bpm = np.nan_to_num(features["evidence"]).clip(*EVIDENCE_BPM)
+        trees = self.screened if screened else self.unscreened
+        log_odds = trees.scores(as_rows(features)) + LOG_ODDS_PER_BPM * evidence_bpm
+        threshold = THRESHOLDS[source] if screened else UNSCREENED_THRESHOLD
+        return np.asarray(np.exp((log_odds - threshold) / LOG_ODDS_PER_E_FOLD))
+
+
+@cache
+def shipped_score() -> DoseScore:
+    document = json.loads(SHIPPED.read_bytes())
+    return DoseScore(*(Trees.from_document(document[key]) for key in ("screened", "unscreened")))
