@@ -12,7 +12,7 @@ from dosetrace.cocaine import (
 )
 from dosetrace.simulate import Dose, Episode, add_doses, day
 
-both_methods = pytest.mark.parametrize("method", ["learned", "rise", "paper"])
+every_method = pytest.mark.parametrize("method", ["learned", "rise", "paper"])
 
 
 def from_rr(recording, rr_s=None, **options):
@@ -24,7 +24,7 @@ def verdict_at(result, time_s):
     return min(result.windows, key=lambda window: abs(window.start_s - time_s)).verdict
 
 
-@both_methods
+@every_method
 def test_finds_the_dose_and_not_the_exercise(timeline, method):
     result = detect_from_timeline(timeline, method=method)
     (event,) = result.events
@@ -39,7 +39,7 @@ def test_finds_the_dose_and_not_the_exercise(timeline, method):
     assert result.usable_s > result.judged_s > 0.93 * 8 * 3600
 
 
-@both_methods
+@every_method
 def test_drive_grows_with_the_dose(method):
     recording = day(6, episodes=[], fs=50)
     drives = [
@@ -80,10 +80,11 @@ def test_shapes_are_told_apart(dose, shape):
     assert event.start_s == pytest.approx(7200, abs=300)
 
 
-def test_plateau_that_ends_at_once_is_natural():
+@pytest.mark.parametrize("method", ["learned", "rise"])
+def test_plateau_that_ends_at_once_is_natural(method):
     recording = day(5, episodes=[], fs=50)
     rise_bpm = 28 * ((recording.times_s > 7200) & (recording.times_s < 8700))
-    result = from_rr(recording, 60 / (60 / recording.rr_s + rise_bpm))
+    result = from_rr(recording, 60 / (60 / recording.rr_s + rise_bpm), method=method)
     assert (result.events, verdict_at(result, 7200)) == ([], "natural")
 
 
@@ -99,7 +100,7 @@ def test_paper_screens_out_small_windows(timeline):
         assert {window.verdict for window in result.windows} == {"too_small"}
 
 
-@both_methods
+@every_method
 def test_without_movement_it_says_what_it_could_not_screen(dosed, method):
     result = detect(dosed.ecg, dosed.fs, method=method)
     assert any(abs(event.start_s - 14400) < 150 for event in result.events)
@@ -108,7 +109,7 @@ def test_without_movement_it_says_what_it_could_not_screen(dosed, method):
     assert "could not be screened" in " ".join(result.notes)
 
 
-@both_methods
+@every_method
 def test_dose_is_found_after_the_accelerometer_dies(dosed, method):
     accel = dosed.accel.copy()
     accel[len(accel) // 3 :] = 0
@@ -126,7 +127,7 @@ def test_movement_beyond_the_profile_is_not_judged(dosed):
     assert [round(event.start_s / 3600) for event in result.events] == [4]
 
 
-@both_methods
+@every_method
 def test_resumes_after_a_long_gap(dosed, method):
     ecg = dosed.ecg.copy()
     ecg[6000 * 100 : 11000 * 100] = np.nan
@@ -142,7 +143,7 @@ def test_dose_whose_onset_is_lost_is_unjudged_not_absent(dosed):
     assert "could not be judged" in result.notes[-1]
 
 
-@both_methods
+@every_method
 @pytest.mark.parametrize("given_profile", [False, True])
 @pytest.mark.parametrize(
     "ecg",
@@ -180,7 +181,7 @@ def test_counts_by_the_minute_will_do(dosed):
     ("call", "message"),
     [
         (lambda: detect([0.0], 100, accel=np.ones((9, 3))), "pass accel_fs"),
-        (lambda: detect([0.0], 100, method="best"), "'rise', 'paper'; received 'best'"),
+        (lambda: detect([0.0], 100, method="best"), "'learned', 'rise', 'paper'; received 'best'"),
         (lambda: detect([0.0], 100, profile="me.json"), "Profile.load"),
         (lambda: detect([0.0], 100, params={}), "params must be"),
         (lambda: detect_from_rr([1.7e9], [1]), "from the recording's start"),
@@ -196,14 +197,17 @@ def test_bad_input_is_named(call, message):
         call()
 
 
+@pytest.mark.parametrize("method", ["learned", "rise"])
 @pytest.mark.parametrize("seed", range(3))
-def test_doses_half_an_hour_apart(seed):
+def test_doses_half_an_hour_apart(seed, method):
     onsets_s = [7200 + 1800 * i for i in range(4)]
-    events = from_rr(day(8, doses=map(Dose, onsets_s), episodes=[], fs=50, seed=seed)).events
+    events = from_rr(
+        day(8, doses=map(Dose, onsets_s), episodes=[], fs=50, seed=seed), method=method
+    ).events
     assert [event.start_s for event in events] == pytest.approx(onsets_s, abs=300)
 
 
-@both_methods
+@every_method
 def test_counts_that_never_change_do_not_count_as_screening(dosed, method):
     result = from_rr(dosed, movement=np.zeros(8 * 3600), movement_fs=1, method=method)
     assert {event.details["screened"] for event in result.events} == {False}
@@ -220,5 +224,7 @@ def test_paper_does_not_judge_a_dose_that_it_half_sees(lost_s):
     assert "unjudged" in {window.verdict for window in result.windows}
 
 
-def test_stuck_strap_gets_a_note():
-    assert "stands still" in detect_from_rr(np.arange(9000.0), np.ones(9000)).notes[-1]
+def test_stuck_strap_is_not_usable_and_gets_a_note():
+    result = detect_from_rr(np.arange(9000.0), np.ones(9000))
+    assert result.usable_s == 0
+    assert "stands still" in result.notes[-1]

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.special import expit
 
-from dosetrace.kernels._trees import Trees, boost
+from dosetrace.kernels._trees import Trees, boost, boost_on_ranks
 
 RNG = np.random.default_rng(0)
 FEATURES = RNG.normal(size=(4000, 4)).astype(np.float32)
@@ -31,6 +31,14 @@ def test_sum_is_that_of_a_walk_down_each_tree(target, count):
 def test_boosting_learns_the_log_odds():
     errors = expit(TREES.scores(FEATURES)) - expit(ODDS)
     assert np.mean(errors**2) < 0.25 * expit(ODDS).var()
+
+
+def test_boosting_on_ranks_is_not_misled_by_long_tails():
+    skewed = np.sinh(3 * FEATURES)
+    errors = expit(
+        boost_on_ranks(skewed, LABELS, np.ones(4000), "abcd", 600).scores(skewed)
+    ) - expit(ODDS)
+    assert np.mean(errors**2) < 0.15 * expit(ODDS).var()
 
 
 def test_document_holds_the_trees_exactly():

@@ -70,6 +70,23 @@ def test_routes_follow_the_published_timing(route, peak_min, end_min):
         assert_allclose(shares, [0, 1, 0.5, 0.2], atol=0.005)
 
 
+@pytest.mark.parametrize(("route", "mean_bpm"), [("smoked", 22), ("intranasal", 14.5)])
+def test_routes_have_the_peaks_of_the_laboratory(route, mean_bpm):
+    peaks_bpm = [Dose.by_route(route, 0, seed=seed).peak_bpm for seed in range(400)]
+    assert np.mean(peaks_bpm) == pytest.approx(mean_bpm, rel=0.05)
+    assert np.std(peaks_bpm) == pytest.approx(0.3 * mean_bpm, rel=0.15)
+
+
+def test_given_peak_leaves_the_timing_as_it_is():
+    drawn, fixed, ranged = (
+        Dose.by_route("oral", 0, seed=4, peak_bpm=x) for x in (None, 30, (40, 45))
+    )
+    assert (fixed.peak_bpm, fixed.rise_s, fixed.half_s) == (30, drawn.rise_s, drawn.half_s)
+    assert 40 < ranged.peak_bpm < 45
+    with pytest.raises(dt.InputError, match="peak_bpm must be"):
+        Dose.by_route("oral", 0, peak_bpm=(45, 25))
+
+
 def test_doses_add_to_a_real_heart_rate():
     times_s, rr_s = np.arange(4000.0), np.random.default_rng(0).uniform(0.6, 1.1, 4000)
     doses = [Dose(100), Dose(2000, fade="linear")]

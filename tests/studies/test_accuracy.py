@@ -162,6 +162,9 @@ def test_record_that_is_cut_short_is_named(run, mitdb, name, kept):
     "names",
     [
         ["mmash/user_1/RR.csv"],
+        ["mmash-strap-off/RR.csv"],
+        ["fitbit/p0.npz"],
+        ["nsr2db/nsr001.npz"],
         ["autosense/ecg.csv.gz", "autosense/accelx.csv.gz"],
         ["exports/fieldwiz-interval-training.txt"],
         ["sonar/penn-breathing.npz"],

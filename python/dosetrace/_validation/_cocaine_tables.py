@@ -77,7 +77,8 @@ def _false_events(sets: Sets, judges: Sequence[Judge], fitting: str) -> Figures:
     headings = {"sensor": "Per 11.33 h worn", "people": "Of", "hours": "Hours", **_headings("", "")}
     caption = (
         "Free-living days, presumed free of cocaine: MMASH (strap), Fitbit (watch) and NSR2DB "
-        f"(Holter), by the default's sensitivity. {fitting} In brackets is the 95 % Poisson interval."
+        f"(Holter), by the default's sensitivity. {fitting} In brackets is the 95 % Poisson "
+        "interval."
     )
     return Data.REAL.table("false_events", "False cocaine events", headings, rows, caption)
 
@@ -97,8 +98,8 @@ def _doses_found(sets: Sets, judges: Sequence[Judge], fitting: str) -> Figures:
             advance(1)
     headings = {"sensor": "Sensor", "dose": "Dose", **_headings("_percent", ", %")}
     caption = (
-        f"One simulated dose at a time over those days: {LONG_DOSES:,} for a row of long doses, and "
-        f"{ROUTE_DOSES} of laboratory size for each route. {FOUND} {fitting}"
+        f"One simulated dose at a time over those days: {LONG_DOSES:,} for a row of long doses, "
+        f"and {ROUTE_DOSES} of laboratory size for each route. {FOUND} {fitting}"
     )
     return Data.SEMI_SYNTHETIC.table("doses_found", "Doses found", headings, rows, caption)
 

@@ -9,7 +9,7 @@ from dosetrace._base.monitor import collect
 from dosetrace.cocaine._epoch_monitor import TimelineMonitor
 from dosetrace.cocaine._heart_rate._dose_score import DoseScore
 from dosetrace.cocaine._heart_rate._profile import MIN_USABLE_S, Profile
-from dosetrace.cocaine._heart_rate._timeline import Timeline, epochs_of
+from dosetrace.cocaine._heart_rate._timeline import Timeline, require_timeline
 from dosetrace.cocaine._heart_rate._tracker import require_profile
 from dosetrace.cocaine._morphology._combination import Combiner
 from dosetrace.cocaine._morphology._episodes import (
@@ -193,9 +193,9 @@ def judge_timeline(
     score: DoseScore | None = None,
 ) -> Result:
     """Do as `detect_from_timeline`, with other trees than the shipped ones if they are given."""
-    epochs = epochs_of(timeline)
+    require_timeline(timeline)
     if profile is not None:
         require_profile(profile)
     elif timeline.usable_s >= MIN_USABLE_S:
         profile = Profile.fit(timeline)
-    return collect(TimelineMonitor(timeline, profile, method, params, score), [(epochs,)])
+    return collect(TimelineMonitor(timeline, profile, method, params, score), [])

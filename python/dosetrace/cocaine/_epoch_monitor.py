@@ -10,7 +10,7 @@ from dosetrace.cocaine._heart_rate._coverage import Coverage
 from dosetrace.cocaine._heart_rate._dose_score import DoseScore
 from dosetrace.cocaine._heart_rate._epochs import BEATS, NO_EPOCHS, Epochs, join_epochs
 from dosetrace.cocaine._heart_rate._profile import Profile
-from dosetrace.cocaine._heart_rate._timeline import Timeline, timeline_of
+from dosetrace.cocaine._heart_rate._timeline import Timeline, epochs_of, timeline_of
 from dosetrace.cocaine._heart_rate._tracker import new_tracker, require_same_sensor
 from dosetrace.cocaine._params import METHODS, Params, default_method
 from dosetrace.cocaine._result import Result, notes_on
@@ -68,8 +68,9 @@ class EpochMonitor(Monitor[Result]):
         """End the stream, and return the remaining events."""
         if not self._lock.end():
             return self._report([])
-        windows = self._track(self._last_epochs())
-        windows += self._tracker.flush() if self._tracker else []
+        epochs = self._last_epochs()
+        self._cover(epochs)
+        windows = self._tracker.flush(epochs) if self._tracker else []
         self._kept_judged.append(self._coverage.flush(self.time_s))
         return self._report(self._revised(windows, last=True))
 
@@ -77,17 +78,18 @@ class EpochMonitor(Monitor[Result]):
     def _last_epochs(self) -> Epochs: ...
 
     def _advance(self, epochs: Epochs) -> list[Event]:
-        return self._report(self._revised(self._track(epochs)))
+        windows = []
+        if len(epochs.heart_rate_bpm):
+            self._cover(epochs)
+            windows = self._tracker.push(epochs) if self._tracker else []
+        return self._report(self._revised(windows))
 
-    def _track(self, epochs: Epochs) -> list[Window]:
-        if not len(epochs.heart_rate_bpm):
-            return []
+    def _cover(self, epochs: Epochs) -> None:
         self._tracked_s += len(epochs.rr_s)
         judged = self._coverage.push(epochs, self.time_s)
         if self._keeps_history:
             self._kept_epochs.append(epochs)
             self._kept_judged.append(judged)
-        return self._tracker.push(epochs) if self._tracker else []
 
     def _revised(self, windows: list[Window], *, last: bool = False) -> list[Window]:
         return windows
@@ -137,11 +139,12 @@ class TimelineMonitor(EpochMonitor):
     def time_s(self) -> float:
         return self._whole.duration_s
 
-    def push(self, epochs: Epochs) -> list[Event]:
-        return self._advance(epochs)
+    def push(self) -> list[Event]:
+        """Take nothing, since judging the whole timeline in one pass is faster."""
+        return []
 
     def _last_epochs(self) -> Epochs:
-        return NO_EPOCHS
+        return epochs_of(self._whole)
 
     def _timeline(self) -> Timeline:
         return self._whole

@@ -31,9 +31,9 @@ class Result(base.Result):
     events : list of Event
         Of kind ``"cocaine"``, each starting at its onset. The details are ``peak_rise_bpm``;
         ``drug_drive_ms_per_min``, the drive u of equation 6 extrapolated back to the onset;
-        ``loss_ratio``; ``screened``, False if movement was unknown; by default ``shape``, that of
-        the rise; and with a model ``shape_probability``. One that only the model's support made
-        may have that alone.
+        ``loss_ratio``; ``screened``, False if movement was unknown; ``shape``, that of the rise,
+        except with the paper's method; and with a model ``shape_probability``. One that only the
+        model's support made may have that alone.
     windows : list of Window
         Every candidate, with its verdict and reason.
     usable_s : float

@@ -4,6 +4,7 @@ import json
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,16 +16,19 @@ from dosetrace.kernels._internal import Trees
 
 SHIPPED = Path(__file__).with_name("dose_score.json")
 
-# Trees level off beyond the doses that they were fitted to. With a share of the evidence added, a
-# larger rise always scores higher.
-LOG_ODDS_PER_BPM = 0.05
+
+class Setting(NamedTuple):
+    # Trees level off beyond the doses that they were fitted to. With a share of the evidence added,
+    # a larger rise always scores higher. The share is greater where they had fewer days to go by.
+    log_odds_per_bpm: float
+    threshold: float  # the log odds of an event at a sensitivity of 1
+
+
+# For people who were left out of the fit, these give about 0.1 false events in 11.33 h from beats,
+# 0.25 from readings, and 0.55 without movement.
+SCREENED = {BEATS: Setting(0.1, 4.0), READINGS: Setting(0.05, 3.0)}
+UNSCREENED = Setting(0.05, 2.0)
 EVIDENCE_BPM = (0, 30)
-
-
-# The log odds of an event at a sensitivity of 1. For people who were left out of the fit, they give
-# about 0.1 false events in 11.33 h with beats, 0.25 with readings and 0.6 without movement.
-THRESHOLDS = {BEATS: 3.5, READINGS: 3.0}
-UNSCREENED_THRESHOLD = 2.0
 LOG_ODDS_PER_E_FOLD = 5.4  # of the score: a sensitivity of 1.5 gives a watch the paper's false rate
 
 
@@ -42,9 +46,9 @@ class DoseScore:
         features = course_features(residuals, onsets, screened)
         evidence_bpm = np.nan_to_num(features["evidence"]).clip(*EVIDENCE_BPM)
         trees = self.screened if screened else self.unscreened
-        log_odds = trees.scores(as_rows(features)) + LOG_ODDS_PER_BPM * evidence_bpm
-        threshold = THRESHOLDS[source] if screened else UNSCREENED_THRESHOLD
-        return np.asarray(np.exp((log_odds - threshold) / LOG_ODDS_PER_E_FOLD))
+        setting = SCREENED[source] if screened else UNSCREENED
+        log_odds = trees.scores(as_rows(features)) + setting.log_odds_per_bpm * evidence_bpm
+        return np.asarray(np.exp((log_odds - setting.threshold) / LOG_ODDS_PER_E_FOLD))
 
 
 @cache

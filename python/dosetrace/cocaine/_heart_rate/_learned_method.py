@@ -44,13 +44,16 @@ class LearnedMethod:
         self._judged = 0
 
     def push(self, epochs: Epochs) -> list[Window]:
+        return self._judge_until(self._append(epochs) - LOOK_AHEAD)
+
+    def flush(self, epochs: Epochs) -> list[Window]:
+        return self._judge_until(self._append(epochs))
+
+    def _append(self, epochs: Epochs) -> int:
         self._judge.append(epochs)
         for series, values in zip(self._series, self._stream.push(epochs), strict=True):
             series.append(values)
-        return self._judge_until(self._series[0].end - LOOK_AHEAD)
-
-    def flush(self) -> list[Window]:
-        return self._judge_until(self._series[0].end)
+        return self._series[0].end
 
     def _judge_until(self, end: int) -> list[Window]:
         if end <= self._judged:

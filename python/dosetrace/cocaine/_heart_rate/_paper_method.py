@@ -31,8 +31,8 @@ class PaperMethod:
         self._context.forget_before(oldest_s)
         return windows
 
-    def flush(self) -> list[Window]:
-        return [self._judge(bounds) for bounds in self._finder.flush()]
+    def flush(self, epochs: Epochs) -> list[Window]:
+        return self.push(epochs) + [self._judge(bounds) for bounds in self._finder.flush()]
 
     def _judge(self, bounds: Bounds) -> Window:
         params, delay_s = self._params, self._finder.delay_s

@@ -7,7 +7,7 @@ epoch. An ECG needs none of this, since its quality is judged from the signal.
 
 import numpy as np
 
-from dosetrace._base.checks import Flags, Indices, Reals
+from dosetrace._base.checks import Flags, Floats, Indices
 from dosetrace.ecg import Intervals
 
 # Sinus rhythm seldom moves further than this from one beat to the next, at any rate: it does so in
@@ -20,10 +20,12 @@ MAX_JUMP_SHARE = 0.5  # of an epoch's intervals
 MAX_RECENT_JUMP_SHARE = 0.35  # of those in the last few epochs that had any
 RECENT_EPOCHS = 8
 
-# At 190 bpm a real heart's intervals still spread by 1.5 ms or more, and at most 70 % repeat.
-MIN_SPREAD_S = 0.001
-MAX_REPEAT_SHARE = 0.9
-REPEAT_S = 0.0005
+# Locked intervals lie within a tick of one value, or else far from it. A real heart is that steady
+# for single epochs at most, even at 190 bpm.
+TICK_S = 0.0011
+MIN_LOCKED_SHARE = 0.55  # of an epoch's intervals
+MIN_LOCKED_OF_NEAR = 0.97  # of those within `RESOLUTION_S` of the value
+SAMPLED = np.linspace(0, 1, 9)  # the value is the median at these places in the epoch
 
 
 class Plausibility:
@@ -43,24 +45,22 @@ class Plausibility:
         step_s = np.abs(rr_s - previous_s)
         jumps = (step_s > RESOLUTION_S) & (60 * step_s > MAX_STEP_BPM * rr_s * previous_s)
 
-        beats = np.bincount(epoch, minlength=count)
-        present = np.flatnonzero(beats)
-        jump_count, repeats, total_s, squares = (
-            np.bincount(epoch, each)[present] for each in (jumps, step_s < REPEAT_S, rr_s, rr_s**2)
-        )
-        beats = beats[present]
-        variance = squares / beats - (total_s / beats) ** 2
-        locked = (variance < MIN_SPREAD_S**2) | (repeats > MAX_REPEAT_SHARE * beats)
+        firsts = np.flatnonzero(np.diff(epoch, prepend=-1))
+        beats = np.diff(firsts, append=len(epoch))
+        erratic = self._is_erratic(np.add.reduceat(jumps, firsts), beats)
         implausible = np.zeros(count, bool)
-        implausible[present] = locked | self._erratic(jump_count, beats)
+        implausible[epoch[firsts]] = erratic | _is_locked(rr_s, firsts, beats)
         return implausible
 
-    def _erratic(self, jumps: Reals, beats: Indices) -> Flags:
+    def _is_erratic(self, jumps: Indices, beats: Indices) -> Flags:
         counts = np.hstack([self._recent, [jumps, beats]])
         self._recent = counts[:, 1 - RECENT_EPOCHS :].copy()
-        recent_jumps, recent_beats = (
-            np.convolve(x, np.ones(RECENT_EPOCHS), "valid") for x in counts
-        )
-        return (jumps > MAX_JUMP_SHARE * beats) | (
-            recent_jumps > MAX_RECENT_JUMP_SHARE * recent_beats
-        )
+        recent_jumps, recent = (np.convolve(x, np.ones(RECENT_EPOCHS), "valid") for x in counts)
+        return (jumps > MAX_JUMP_SHARE * beats) | (recent_jumps > MAX_RECENT_JUMP_SHARE * recent)
+
+
+def _is_locked(rr_s: Floats, firsts: Indices, beats: Indices) -> Flags:
+    places = firsts + np.outer(SAMPLED, beats - 1).astype(np.int64)
+    distance_s = np.abs(rr_s - np.repeat(np.median(rr_s[places], axis=0), beats))
+    locked, near = (np.add.reduceat(distance_s < each, firsts) for each in (TICK_S, RESOLUTION_S))
+    return np.asarray(locked >= np.maximum(MIN_LOCKED_SHARE * beats, MIN_LOCKED_OF_NEAR * near))

@@ -61,8 +61,8 @@ class RiseMethod:
         self._active.append(excess.active)
         return self._judge_until(self._raw.end - LOOK_AHEAD)
 
-    def flush(self) -> list[Window]:
-        return self._judge_until(self._raw.end)
+    def flush(self, epochs: Epochs) -> list[Window]:
+        return self.push(epochs) + self._judge_until(self._raw.end)
 
     def _judge_until(self, end: int) -> list[Window]:
         if end <= self._judged:

@@ -121,12 +121,16 @@ def timeline_of(
     return Timeline(*series, known_unit, duration_s, min(epochs.implausible_s, duration_s), source)
 
 
-def epochs_of(timeline: Timeline) -> Epochs:
+def require_timeline(timeline: object) -> None:
     if not isinstance(timeline, Timeline):
         raise InputError(
             "expected a dosetrace.cocaine.Timeline, from Timeline.from_ecg, from_rr or "
             f"from_heart_rate; received {type(timeline).__name__}"
         )
+
+
+def epochs_of(timeline: Timeline) -> Epochs:
+    require_timeline(timeline)
     return Epochs(timeline.rr_s, timeline.heart_rate_bpm, timeline.movement)
 
 

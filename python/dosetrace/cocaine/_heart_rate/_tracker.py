@@ -16,7 +16,8 @@ from dosetrace.errors import InputError
 class Tracker(Protocol):
     def push(self, epochs: Epochs) -> list[Window]: ...
 
-    def flush(self) -> list[Window]: ...
+    def flush(self, epochs: Epochs) -> list[Window]:
+        """Take the last epochs, and judge all that is left."""
 
 
 def require_profile(profile: object) -> Profile:
