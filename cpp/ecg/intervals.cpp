@@ -12,8 +12,6 @@ constexpr double max_missing_share = 0.5;
 // A window is clipped if a larger share of it lies at its two extremes together, or at each.
 constexpr double max_clipped_share = 0.85;
 constexpr double max_clipped_share_each = 0.1;
-// The harmonic mean of a window's beats must reach this SNR. White noise alone gives about 1.3.
-constexpr double min_snr = 2.5;
 
 Status classify(const stats::Loops& loops, const double* window, std::int64_t width) {
     const auto [present, at_min, at_max, constant] = loops.count_extremes(window, width);
@@ -62,25 +60,26 @@ void IntervalFinder::settle(std::int64_t windows, Intervals& out) {
     for (; windows_ < windows && !statuses_.empty(); ++windows_, statuses_.pop_front()) {
         std::size_t last = first;
         double count = 0;
-        double noise = 0;
+        double risk = 0;
         for (; last < waiting_.sample.size() && waiting_.sample[last] < (windows_ + 1) * width_;
              ++last) {
-            if (std::isnan(waiting_.snr[last])) continue;
+            if (std::isnan(waiting_.risk[last])) continue;
             count += 1;
-            noise += 1 / waiting_.snr[last];
+            risk += waiting_.risk[last];
         }
         Status status = statuses_.front();
         if (status == Status::good && count == 0) status = Status::no_beats;
-        if (status == Status::good && noise * min_snr > count) status = Status::noisy;
+        if (status == Status::good && risk > count) status = Status::noisy;
         out.statuses.push_back(status);
         for (; first < last; ++first) {
-            const bool good = status == Status::good && !std::isnan(waiting_.snr[first]);
+            const bool good = status == Status::good && !std::isnan(waiting_.risk[first]);
             add_interval(waiting_.sample[first], good, out);
         }
     }
     const auto done = static_cast<std::ptrdiff_t>(first);
     waiting_.sample.erase(waiting_.sample.begin(), waiting_.sample.begin() + done);
     waiting_.snr.erase(waiting_.snr.begin(), waiting_.snr.begin() + done);
+    waiting_.risk.erase(waiting_.risk.begin(), waiting_.risk.begin() + done);
 }
 
 void IntervalFinder::add_interval(std::int64_t beat, bool good, Intervals& out) {

@@ -47,6 +47,10 @@ class BeatDetector:
     def push(self, samples: _Samples) -> NDArray[np.int64]: ...
     def flush(self) -> NDArray[np.int64]: ...
 
+def classify_candidates(
+    ecg: _Floats, fs: float, trees: NDArray[np.void]
+) -> tuple[NDArray[np.int64], NDArray[np.float32], NDArray[np.float32]]: ...
+
 _Intervals: TypeAlias = tuple[_Floats, _Floats, NDArray[np.uint8], NDArray[np.uint8]]
 
 class IntervalFinder:

@@ -40,7 +40,8 @@ TEST(beats_resume_after_wild_samples_however_they_are_cut) {
     const qrs::Beats beats = detect(ecg, 250, true);
     const qrs::Beats whole = detect(ecg, 250, false);
     const auto same = [](double a, double b) { return a == b || (std::isnan(a) && std::isnan(b)); };
-    check(beats.sample == whole.sample && std::ranges::equal(beats.snr, whole.snr, same));
+    check(std::ranges::equal(beats.snr, whole.snr, same));
+    check(beats.sample == whole.sample && std::ranges::equal(beats.risk, whole.risk, same));
     check_near(static_cast<double>(beats.sample.back()) / 250, 239.6, 0.02);
 }
 

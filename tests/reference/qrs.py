@@ -5,33 +5,29 @@ from itertools import combinations, pairwise
 
 import numpy as np
 
+from tests.reference.qrs_candidates import is_maximum, low_pass, nearest
+from tests.reference.qrs_classifier import Classifier
+
 Peak = namedtuple("Peak", "sample height trough frequency monotonicity")
 PAD_S = 3
 
 
-def nearest(value):
-    return int(value + 0.5)
-
-
-def low_pass(cutoff_hz, rate):
-    radius = nearest(0.08 * rate)
-    n = np.arange(-radius, radius + 1)
-    taps = np.sinc(2 * cutoff_hz / rate * n) * (1 + np.cos(np.pi * n / (radius + 1)))
-    return taps / taps.sum()
+def decimated(ecg, width):
+    cells = np.ma.masked_invalid(ecg[: len(ecg) // width * width].reshape(-1, width))
+    return cells.mean(axis=1).filled(np.nan)
 
 
 def envelope_peaks(ecg, fs, width):
     rate = fs / width
-    cells = np.ma.masked_invalid(ecg[: len(ecg) // width * width].reshape(-1, width))
-    slope = np.nan_to_num(np.diff(cells.mean(axis=1).filled(np.nan), prepend=np.nan))
-    band = np.convolve(slope, low_pass(min(26, 0.45 * rate), rate) - low_pass(5, rate), "same")
+    slope = np.nan_to_num(np.diff(decimated(ecg, width), prepend=np.nan))
+    band = np.convolve(slope, low_pass(26, 0.08, rate) - low_pass(5, 0.08, rate), "same")
     n = np.arange(-int(0.05 * rate), int(0.05 * rate) + 1)
     window = 1 - (n / (0.05 * rate + 0.5)) ** 2
     envelope = np.sqrt(np.convolve(band**2, window / window.sum(), "same"))
 
     near, far = nearest(0.08 * rate), nearest(0.2 * rate)
     for i in np.flatnonzero(envelope > np.roll(envelope, 1)):
-        if envelope[i - near : i].max() < envelope[i] >= envelope[i : i + near + 1].max():
+        if is_maximum(envelope, i, near):
             qrs = slice(i - near, i + near + 1)
             gain2 = np.sum(np.diff(band[i - near - 1 : qrs.stop]) ** 2) / np.sum(band[qrs] ** 2)
             frequency = np.sqrt(gain2) * (1 + gain2 / 24 + 3 * gain2**2 / 640) * rate / (2 * np.pi)
@@ -50,44 +46,52 @@ def relative_difference(a, b):
     return 2 * (a - b) / (a + b)
 
 
-class Detector:
+class Thresholds:
     def __init__(self, ecg, fs):
         self.ecg, self.fs = ecg, fs
-        self.signal = self.noise = self.background = self.frequency = self.doubling_evidence = (
-            self.polarity
-        ) = 0
-        self.interval, self.contrast = 0.8, 5
-        self.learned = -(2**40)
+        self.signal = self.noise = self.background = self.frequency = self.polarity = 0
+        self.interval, self.learned = 0.8, -(2**40)
         self.last = Peak(-(2**40), 0, 0, 0, 0)
 
-    def around(self, peak):
+    def around(self, sample):
         radius = int(0.085 * self.fs)
-        return peak.sample - radius, self.ecg[peak.sample - radius : peak.sample + radius + 1]
+        return sample - radius, self.ecg[sample - radius : sample + radius + 1]
+
+    def is_varied(self, sample):
+        window = self.around(sample)[1]
+        return len(np.unique(window[np.isfinite(window)])) > 3
 
     def update(self, ahead):
+        """Learn the levels if need be, and say whether they were settled."""
         top, now = max(ahead, key=lambda peak: peak.height), ahead[0].sample
         self.background = np.mean([peak.trough for peak in ahead])
-        ratio = top.height / self.background if self.background else np.inf
-        contrast = min(ratio * (14 / np.clip(top.frequency, 5, 14)) ** 2, 12)
-        self.contrast += (contrast - self.contrast) / 16
-        silent_s = (now - max(self.last.sample, self.learned)) / self.fs
-        if self.contrast < 3.3 or silent_s > 5:
+        silent = now - max(self.last.sample, self.learned)
+        overdue, just_learned = silent > 2.5 * self.fs, now - self.learned < 1.5 * self.fs
+        if silent > 5 * self.fs:
             self.signal = 0
-        if self.signal:
-            learn = silent_s > 2.5 and ratio > 12
-        else:
-            learn = ratio > 12 or min(contrast, self.contrast) > 6.5
-        correct = 0 < 2 * self.signal < top.height and (now - self.learned) / self.fs < 1.5
-        window = self.around(top)[1]
-        varied = len(np.unique(window[np.isfinite(window)])) > 3
-        if (learn or correct) and top.frequency > 5 and top.monotonicity < 0.8 and varied:
+        learn = overdue and top.height > 9 * self.background
+        correct = just_learned and top.height > 2 * self.signal
+        could_be_qrs = top.frequency > 5 and top.monotonicity < 0.8
+        if (learn or correct) and could_be_qrs and self.is_varied(top.sample):
             self.signal, self.frequency = top.height, top.frequency
             if learn:
                 self.noise, self.learned = 2 * self.background, now
-                self.contrast = max(self.contrast, 6.5)
+        return not (overdue or just_learned)
+
+    def noisiness(self):
+        return min(self.background / self.signal, 0.5)
+
+    def is_plain_beat(self, ahead):
+        peak = ahead[0]
+        rivals = [x.height for x in ahead[1:] if x.sample - peak.sample < 0.3 * self.fs]
+        return (
+            peak.height > max(0.6 * self.signal, 2 * max(rivals, default=0))
+            and peak.sample - self.last.sample > 0.8 * (self.interval * self.fs)
+            and peak.monotonicity < 0.5
+        )
 
     def score(self, beats, threshold, horizon):
-        rhythm = 0.5 + 3 * min(self.background / self.signal, 0.5)
+        rhythm = 0.5 + 3 * self.noisiness()
         total = 0
         for before, beat in pairwise([self.last, *beats]):
             gap_s = (beat.sample - before.sample) / self.fs
@@ -115,6 +119,8 @@ class Detector:
         ]
         if ahead[0] not in eligible:
             return False
+        if self.is_plain_beat(ahead):
+            return True
         horizon = ahead[0].sample + 1.4 * self.fs
         sequences = (s for n in range(len(eligible) + 1) for s in combinations(eligible, n))
         return ahead[0] in max(sequences, key=lambda beats: self.score(beats, threshold, horizon))
@@ -126,20 +132,13 @@ class Detector:
             3 / 16 * (min(peak.height, max(1.5 * self.signal, self.last.height)) - self.signal)
         )
         self.frequency += 3 / 16 * (peak.frequency - self.frequency)
-        self.doubling_evidence *= 0.7
         self.last = peak
 
     def add_noise(self, peak):
         self.noise += 0.2 * (min(peak.height, self.signal) - self.noise)
-        self.doubling_evidence += bool(
-            abs(peak.height - self.last.height) < 0.2 * self.last.height
-            and abs(peak.frequency - self.last.frequency) < 0.1 * self.last.frequency
-        )
-        if self.doubling_evidence > 2.4:
-            self.interval, self.doubling_evidence = max(self.interval / 2, 0.25), 0
 
-    def r_peak(self, peak):
-        start, window = self.around(peak)
+    def r_peak(self, sample):
+        start, window = self.around(sample)
         seen = window[np.isfinite(window)]
         if not len(seen):
             return []
@@ -149,22 +148,119 @@ class Detector:
         return [start + np.nanargmax(vote * window if vote else np.abs(window - seen.mean()))]
 
 
+class Detector:
+    """Hands the decision from the thresholds to the classifier, and back."""
+
+    def __init__(self, ecg, fs, width, pad):
+        self.ecg, self.fs, self.width, self.pad = ecg, fs, width, pad
+        self.thresholds = Thresholds(ecg, fs)
+        self.classifier = Classifier(decimated(ecg[pad:], width), fs / width)
+        self.hop, self.beats, self.last_reported = self.classifier.hop * width, [], -np.inf
+        self.evidence, self.limit = 0, 1.2
+        self.next_step = self.unpaired = None
+        self.doubt_start = self.doubt_end = pad
+
+    def decide(self, ahead):
+        peak, thresholds = ahead[0], self.thresholds
+        self.classify_until(peak.sample)
+        if not thresholds.update(ahead):
+            self.raise_doubt(peak.sample, 0.3)
+        if not thresholds.signal:
+            return
+        is_refractory = peak.sample - thresholds.last.sample < 0.2 * self.fs
+        if is_refractory or not thresholds.is_beat(ahead):
+            self.evidence += 0.3 * (peak.height > 0.5 * thresholds.signal)
+            if not is_refractory:
+                thresholds.add_noise(peak)
+            return
+        self.add_evidence(peak)
+        if self.evidence > self.limit and self.next_step is None:
+            self.limit = min(2 * self.limit, 8)
+            if peak.sample - self.pad > 40 * self.fs:
+                self.classifier.recent.expect_interval(thresholds.interval)
+            self.raise_doubt(peak.sample, 1)
+        if self.next_step is None:
+            self.report(peak.sample)
+        else:
+            self.pair(peak.sample)
+        thresholds.add_beat(peak)
+
+    def add_evidence(self, peak):
+        last = self.thresholds.last
+        gap = peak.sample - last.sample
+        is_similar = (
+            abs(peak.height - last.height) < 0.2 * last.height
+            and abs(peak.frequency - last.frequency) < 0.1 * last.frequency
+        )
+        self.evidence = (
+            0.85 * self.evidence
+            + 5 * max(self.thresholds.noisiness() - 0.1, 0)
+            + 0.3 * (gap > 1.7 * self.thresholds.interval * self.fs)
+            + 0.5 * (peak.frequency > 21)
+            + 0.5 * (gap < 0.33 * self.fs and not is_similar)
+        )
+        self.limit += 0.002 * (1.2 - self.limit)
+
+    def raise_doubt(self, sample, for_s):
+        self.doubt_end = max(self.doubt_end, sample + for_s * self.fs)
+        if self.next_step is None:
+            self.doubt_start, self.unpaired = sample - 0.1 * self.fs, None
+            self.next_step = sample - (sample - self.pad) % self.hop
+            self.classify_until(sample)
+
+    def classify_until(self, sample):
+        while self.next_step is not None and self.next_step <= sample:
+            now = self.next_step
+            for verdict in self.classifier.step((now - self.pad) // self.width):
+                if verdict.ecg_score > 0:
+                    self.accept(verdict)
+            if self.unpaired is not None and now - self.unpaired > 0.3 * self.fs:
+                self.unpaired = None
+                self.dispute(now)
+            lasts = now < self.doubt_end or self.unpaired is not None
+            self.next_step = now + self.hop if lasts else None
+
+    def accept(self, verdict):
+        sample = self.pad + verdict.index * self.width + self.width // 2
+        if sample < self.doubt_start or not self.thresholds.is_varied(sample):
+            return
+        if verdict.features[-1] < 2:
+            self.renew(sample)
+        self.pair(sample)
+        fitted = sample + nearest(verdict.shift_s * self.fs)
+        if verdict.tone > 0.3 and np.isfinite(self.ecg[fitted]):
+            self.report(fitted, is_located=True)
+        else:
+            self.report(sample)
+
+    def pair(self, sample):
+        if self.unpaired is not None and abs(sample - self.unpaired) < 0.1 * self.fs:
+            self.unpaired = None
+            return
+        if self.unpaired is not None:
+            self.dispute(sample)
+        self.unpaired = sample
+
+    def dispute(self, sample):
+        self.renew(sample)
+        self.limit = max(0.7 * self.limit, 1.2)
+
+    def renew(self, sample):
+        self.doubt_end = max(self.doubt_end, sample + 4 * self.fs)
+
+    def report(self, sample, is_located=False):
+        if sample - self.last_reported >= 0.2 * self.fs:
+            self.beats += [sample] if is_located else self.thresholds.r_peak(sample)
+            self.last_reported = sample
+
+
 def detect_beats(ecg, fs):
     width = max(1, int(fs / 110))
     pad = width * int(PAD_S * fs / width)
     ecg = np.pad(np.asarray(ecg, float), pad, constant_values=np.nan)
     peaks = list(envelope_peaks(ecg, fs, width))
-    detector, beats = Detector(ecg, fs), []
+    detector = Detector(ecg, fs, width, pad)
     for i, peak in enumerate(peaks):
-        ahead = [
-            other for other in peaks[i : i + 30] if other.sample <= peak.sample + int(1.4 * fs)
-        ]
-        detector.update(ahead)
-        if not detector.signal or peak.sample - detector.last.sample < 0.2 * fs:
-            continue
-        if detector.is_beat(ahead):
-            beats += detector.r_peak(peak)
-            detector.add_beat(peak)
-        else:
-            detector.add_noise(peak)
-    return np.array(beats, np.int64) - pad
+        detector.decide([x for x in peaks[i : i + 30] if x.sample <= peak.sample + int(1.4 * fs)])
+    detector.classify_until(len(ecg) - pad + 0.25 * fs)
+    return np.array(detector.beats, np.int64) - pad

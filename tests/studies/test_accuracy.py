@@ -20,7 +20,8 @@ BEATS_S = np.arange(0.5, 29.9, 0.8)
 
 
 @pytest.fixture(autouse=True)
-def without_sleepecg(monkeypatch):
+def without_peers(monkeypatch):
+    monkeypatch.setitem(sys.modules, "neurokit2", None)
     monkeypatch.setitem(sys.modules, "sleepecg", None)
 
 
@@ -60,7 +61,7 @@ def test_download_of_mit_bih_is_enough(run, mitdb, given):
     assert row(out, "The same, resampled to 64 Hz") == ["2", "74", "1.0000"]
     assert "sleepecg" not in out
     assert err.count("skipped") == 1
-    assert "skipped: MIT-BIH Noise Stress, AutoSense, MMASH" in err
+    assert "skipped: MIT-BIH Noise Stress, TELE, CPSC2019, CinC2014, AutoSense" in err
 
 
 def test_other_records_go_by_the_name_of_their_folder(run, tmp_path):
@@ -75,6 +76,15 @@ def test_noise_records_are_left_out_of_the_stress_test(run, tmp_path):
     out, _ = run("accuracy", tmp_path / NSTDB)
     assert row(out, "MIT-BIH Noise Stress")[0] == "2"
     assert "Arrhythmia" not in out
+
+
+def test_hard_ecg_is_scored_only_within_its_mask(run, tmp_path):
+    (tmp_path / "tele").mkdir()
+    ecg, labelled_s = dt.simulate.ecg(BEATS_S, 500, duration_s=30), BEATS_S[1:20]
+    beats, scored = np.rint(labelled_s * 500).astype(int), np.arange(len(ecg)) < 500 * 12
+    np.savez(tmp_path / "tele" / "001.npz", ecg=ecg, fs=500, beats=beats, scored=scored)
+    # Of the 15 beats within the mask, the first has no label.
+    assert row(run("accuracy", tmp_path)[0], "TELE") == ["1", "14", f"{28 / 29:.4f}"]
 
 
 def test_download_of_ludb_without_p_waves(run, tmp_path):

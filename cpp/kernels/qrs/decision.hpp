@@ -26,11 +26,28 @@ enum class Decision : std::uint8_t { beat, noise, refractory };
 Decision classify_candidate(const LookAhead& ahead, const Levels& levels, double threshold,
                             double fs);
 
+// Whether the oldest peak is of about the usual height and shape, is not early, and is far taller
+// than any within the next 0.3 s. Most beats are, and need no search.
+inline bool is_plain_beat(const LookAhead& ahead, const Levels& levels, double fs) {
+    const Peak peak = ahead[0];
+    double rival = 0;
+    for (std::int64_t i = 1; i <= 3; ++i) {
+        const Peak other = ahead[i];
+        rival = std::max(rival, other.sample - peak.sample < 0.3 * fs ? other.height : 0);
+    }
+    const double interval = peak.sample - levels.last_beat().sample;
+    // These are all evaluated, because a branch for each would be mispredicted more often.
+    return static_cast<int>(peak.height > std::max(0.6 * levels.signal(), 2 * rival)) &
+           static_cast<int>(interval > 0.8 * levels.interval()) &
+           static_cast<int>(peak.monotonicity < 0.5);
+}
+
 inline Decision classify(const LookAhead& ahead, const Levels& levels, double fs) {
     if (ahead[0].sample - levels.last_beat().sample < refractory_s * fs)
         return Decision::refractory;
     const double threshold = levels.threshold();
     if (!(ahead[0].height > search_back_share * threshold)) return Decision::noise;
+    if (is_plain_beat(ahead, levels, fs)) return Decision::beat;
     return classify_candidate(ahead, levels, threshold, fs);
 }
 

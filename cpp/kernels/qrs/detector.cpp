@@ -11,11 +11,38 @@ namespace {
 
 constexpr double nan = std::numeric_limits<double>::quiet_NaN();
 
+// How long the classifier decides after a peak at which the levels are not settled, and for a
+// check.
+constexpr double unsettled_s = 0.3;
+constexpr double check_s = 1;
+
+// It goes on for this long after a beat that is disputed, or whose log odds are below `min_score`.
+constexpr double renewal_s = 4;
+
+// The mean interval starts from a guess, and is worth passing on after this long.
+constexpr double interval_known_after_s = 40;
+
+// A beat's risk is 1 at this height over the noise, where white noise alone gives about 1.3, or at
+// these log odds.
+constexpr double min_snr = 2.5;
+constexpr double min_score = 2;
+
+// The peaks of noise are this many times its mean magnitude.
+constexpr double noise_crest = 2.5;
+
+// A tone of this share of a beat's amplitude can move the unfiltered ECG's extreme off the R peak.
+constexpr double max_tone = 0.3;
+
 // Long enough that carrying the past over is cheap, short enough for the first-level cache.
 std::int64_t block_length(double fs) {
     if (!(fs >= min_fs && fs <= max_fs))
         throw std::invalid_argument("fs must be from 50 to 4000 Hz");
     return 512 * std::max<std::int64_t>(1, static_cast<std::int64_t>(fs / 110));
+}
+
+// The working samples that the classifier may look back over, from the start of a block.
+std::int64_t classifier_past(double fs) {
+    return Classifier::past(fs) + (std::lround(latency_s * fs) / decimation(fs));
 }
 
 }  // namespace
@@ -25,11 +52,16 @@ Detector::Detector(double fs) : Detector(fs, block_length(fs), simd::active<Loop
 Detector::Detector(double fs, std::int64_t block, const Loops& loops)
     : loops_(&loops),
       fs_(fs),
+      width_(decimation(fs)),
       block_(block),
-      trace_(fs, block, loops),
-      finder_(fs, block, loops),
+      trace_(fs, block, width_ > 1 ? 0 : classifier_past(fs), loops),
+      finder_(fs, block, classifier_past(fs), loops),
       levels_(fs),
-      pending_(finder_.max_peaks_in_a_block() + max_ahead) {}
+      pending_(finder_.max_peaks_in_a_block() + max_ahead),
+      suspicion_(fs),
+      doubt_(fs),
+      classifier_(fs, loops, fitted_model()),
+      hop_(static_cast<double>(classifier_.hop() * width_)) {}
 
 void Detector::flush(Beats& beats) {
     const std::vector gap(std::lround(latency_s * fs_), nan);
@@ -46,7 +78,7 @@ void Detector::advance(Beats& beats, Prefetch prefetch) {
     loops_->look_ahead(peaks, due, reach);
 
     const std::int64_t lines = (prefetch.end - prefetch.at) / (simd::cache_line * (due + 1));
-    const std::size_t first = beats.sample.size();
+    located_ = beats.sample.size();
     for (std::int64_t i = 0; i < due; ++i) {
         for (std::int64_t line = 0; line < lines; ++line, prefetch.at += simd::cache_line) {
             __builtin_prefetch(prefetch.at, 0, 2);
@@ -54,33 +86,106 @@ void Detector::advance(Beats& beats, Prefetch prefetch) {
         decide({peaks, i}, beats);
     }
     pending_.drop(due);
-    move_to_r_peaks(beats, first);
+    classify_until(static_cast<double>(finder_.settled()) - reach - 1, beats);
+    move_to_r_peaks(beats);
 }
 
 inline void Detector::decide(const LookAhead& ahead, Beats& beats) {
-    levels_.update(ahead, trace_);
-    if (!levels_.known()) return;
     const Peak peak = ahead[0];
+    if (next_step_ <= peak.sample) classify_until(peak.sample, beats);
+    if (!levels_.update(ahead, trace_)) raise_doubt(peak.sample, unsettled_s, beats);
+    if (!levels_.known()) return;
     const Decision decision = classify(ahead, levels_, fs_);
-    if (decision == Decision::noise) levels_.add_noise(peak);
-    if (decision != Decision::beat) return;
-    beats.sample.push_back(static_cast<std::int64_t>(peak.sample));
-    beats.snr.push_back(levels_.snr(peak));
+    if (decision != Decision::beat) {
+        suspicion_.add_rejected(peak, levels_);
+        if (decision == Decision::noise) levels_.add_noise(peak);
+        return;
+    }
+    if (suspicion_.add_beat(peak, levels_) && !is_in_doubt()) {
+        suspicion_.add_check();
+        if (peak.sample > interval_known_after_s * fs_) {
+            classifier_.expect_interval(levels_.interval() / fs_);
+        }
+        raise_doubt(peak.sample, check_s, beats);
+    }
+    if (!is_in_doubt()) {
+        const double snr = levels_.snr(peak);
+        report(peak.sample, snr, min_snr / snr, beats);
+    } else if (doubt_.add_beat(peak.sample)) {
+        dispute(peak.sample);
+    }
     levels_.add_beat(peak);
+}
+
+void Detector::raise_doubt(double sample, double for_s, Beats& beats) {
+    doubt_.extend(sample, for_s);
+    if (is_in_doubt()) return;
+    doubt_.begin(sample);
+    next_step_ = std::floor(sample / hop_) * hop_;
+    classify_until(sample, beats);
+}
+
+// The steps lie on a fixed grid, and each comes before the first peak at or after its time. So
+// their order among the peaks does not depend on how the input is cut.
+void Detector::classify_until(double sample, Beats& beats) {
+    const History& ecg = finder_.decimated(trace_.history());
+    while (next_step_ <= sample) {
+        const double now = next_step_;
+        for (const Verdict& verdict : classifier_.step(ecg, std::llround(now) / width_)) {
+            if (verdict.ecg_score > 0) accept(verdict, beats);
+        }
+        if (doubt_.expire(now)) dispute(now);
+        next_step_ = doubt_.lasts(now) ? now + hop_ : never;
+    }
+}
+
+void Detector::accept(const Verdict& verdict, Beats& beats) {
+    const auto sample = static_cast<double>(verdict.sample);
+    if (!doubt_.covers(sample) || trace_.is_quantisation_noise(verdict.sample)) return;
+    const double score = verdict.features.score;
+    if (score < min_score) doubt_.extend(sample, renewal_s);
+    if (doubt_.add_beat(sample)) dispute(sample);
+
+    const double flank = std::exp(-verdict.features.bands[middle].over_noise);
+    const double snr = 1 / ((noise_crest * flank) + verdict.features.tone);
+    const double risk = (1 + std::exp(min_score)) / (1 + std::exp(score));
+    const double fitted = sample + std::round(verdict.shift_s * fs_);
+    if (verdict.features.tone > max_tone && trace_.has(std::llround(fitted))) {
+        move_to_r_peaks(beats);
+        report(fitted, snr, risk, beats);
+        located_ = beats.sample.size();
+    } else {
+        report(sample, snr, risk, beats);
+    }
+}
+
+void Detector::dispute(double sample) {
+    doubt_.extend(sample, renewal_s);
+    suspicion_.add_dispute();
+}
+
+// Around a change of hands, the thresholds and the classifier may both come with the same beat.
+inline void Detector::report(double sample, double snr, double risk, Beats& beats) {
+    if (sample - last_reported_ < refractory_s * fs_) return;
+    beats.sample.push_back(static_cast<std::int64_t>(sample));
+    beats.snr.push_back(snr);
+    beats.risk.push_back(risk);
+    last_reported_ = sample;
 }
 
 // This is a separate pass, because the decisions' mispredicted branches would keep these searches
 // from overlapping in the pipeline.
-void Detector::move_to_r_peaks(Beats& beats, std::size_t first) {
-    std::size_t kept = first;
-    for (std::size_t i = first; i < beats.sample.size(); ++i) {
+void Detector::move_to_r_peaks(Beats& beats) {
+    for (std::size_t i = located_; i < beats.sample.size(); ++i) {
         if (const auto r_peak = trace_.locate_r_peak(beats.sample[i])) {
-            beats.sample[kept] = r_peak->sample;
-            beats.snr[kept++] = r_peak->hidden ? nan : beats.snr[i];
+            beats.sample[located_] = r_peak->sample;
+            beats.snr[located_] = r_peak->hidden ? nan : beats.snr[i];
+            beats.risk[located_++] = r_peak->hidden ? nan : beats.risk[i];
         }
     }
-    beats.sample.resize(kept);
-    beats.snr.resize(kept);
+    beats.sample.resize(located_);
+    beats.snr.resize(located_);
+    beats.risk.resize(located_);
 }
 
 }  // namespace dosetrace::qrs

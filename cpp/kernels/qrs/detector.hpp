@@ -1,14 +1,19 @@
 // Streaming QRS detection after Pan & Tompkins (1985), doi:10.1109/TBME.1985.325532.
 //
 // Samples are filtered in blocks that stay in the cache (peak_finder.hpp). All else runs at the
-// rate of the envelope's peaks, about five a second (levels.hpp, decision.hpp).
+// rate of the envelope's peaks, about five a second (levels.hpp, decision.hpp). Where those
+// adaptive thresholds are in doubt (doubt.hpp), a slower classifier decides instead
+// (classifier.hpp).
 #pragma once
 
 #include <algorithm>
 #include <cstdint>
+#include <limits>
 #include <span>
 #include <vector>
 
+#include "kernels/qrs/classifier.hpp"
+#include "kernels/qrs/doubt.hpp"
 #include "kernels/qrs/levels.hpp"
 #include "kernels/qrs/peak_finder.hpp"
 #include "kernels/qrs/trace.hpp"
@@ -20,7 +25,9 @@ constexpr double max_fs = 4000;
 
 struct Beats {
     std::vector<std::int64_t> sample;
-    std::vector<double> snr;  // height over that of the nearby noise; NaN if a gap hides the beat
+    // Both are NaN if a gap hides the beat.
+    std::vector<double> snr;   // height over that of the nearby noise, tones included
+    std::vector<double> risk;  // above 1 if it may well be no beat
 };
 
 class Detector {
@@ -47,15 +54,31 @@ class Detector {
     Detector(double fs, std::int64_t block, const Loops& loops);
     void advance(Beats& beats, Prefetch prefetch);
     void decide(const LookAhead& ahead, Beats& beats);
-    void move_to_r_peaks(Beats& beats, std::size_t first);
+    bool is_in_doubt() const { return next_step_ != never; }
+    void raise_doubt(double sample, double for_s, Beats& beats);
+    void classify_until(double sample, Beats& beats);
+    void accept(const Verdict& verdict, Beats& beats);
+    void dispute(double sample);
+    void report(double sample, double snr, double risk, Beats& beats);
+    void move_to_r_peaks(Beats& beats);
+
+    static constexpr double never = std::numeric_limits<double>::infinity();
 
     const Loops* loops_;
     double fs_;
+    std::int64_t width_;  // input samples to a working sample
     std::size_t block_;
     Trace trace_;
     PeakFinder finder_;
     Levels levels_;
     Peaks pending_;
+    Suspicion suspicion_;
+    Doubt doubt_;
+    Classifier classifier_;
+    double hop_;                // in input samples, like the two times below
+    double next_step_ = never;  // the classifier's
+    double last_reported_ = -never;
+    std::size_t located_ = 0;  // how many of the caller's beats are on their R peaks
 };
 
 }  // namespace dosetrace::qrs

@@ -24,9 +24,6 @@ inline Doubles earlier(const double* from) {
 #endif
 }
 
-// Anything larger counts as missing, so that no square overflows.
-constexpr double largest = 1e140;
-
 inline bool present(double value) { return __builtin_fabs(value) < largest; }
 
 template <class Sample>
@@ -176,6 +173,78 @@ inline void filter(const double* in, std::int64_t count, Taps taps, double* out,
                                                       filter_by<4>};
     by_rest[(taps.length - 1) / lanes % held_taps](in, count, taps, out, squares, prefetch);
 #endif
+}
+
+inline void filter_bank(const double* in, std::int64_t count, Taps taps, double* out,
+                        std::int64_t stride) {
+    for (std::int64_t i = 0; i < count; i += 2 * lanes) {
+        Doubles sums[bank_size][2] = {};
+        for (std::int64_t k = 0; k < taps.length; ++k) {
+            const Doubles first = load(in + i + k);
+            const Doubles second = load(in + i + k + lanes);
+#pragma GCC unroll 4
+            for (std::size_t f = 0; f < bank_size; ++f) {
+                sums[f][0] += taps.values[(k * bank_size) + f] * first;
+                sums[f][1] += taps.values[(k * bank_size) + f] * second;
+            }
+        }
+#pragma GCC unroll 4
+        for (std::size_t f = 0; f < bank_size; ++f) {
+            store(out + (f * stride) + i, sums[f][0]);
+            store(out + (f * stride) + i + lanes, sums[f][1]);
+        }
+    }
+}
+
+// Each lane is a shift.
+inline void correlate(const double* excerpts, const double* templates, std::int64_t rows,
+                      double* out) {
+    constexpr std::size_t vectors = template_shifts / lanes;
+    // Sums side by side, so that each multiply-add need not wait for the last.
+    constexpr std::size_t ways = in_flight / vectors;
+    Doubles sums[ways][vectors] = {};
+    for (std::int64_t row = 0; row < rows; ++row) {
+        for (std::size_t k = 0; k < template_points; k += ways) {
+#pragma GCC unroll 8
+            for (std::size_t i = 0; i < in_flight; ++i) {
+                const std::size_t point = k + (i / vectors);
+                sums[i / vectors][i % vectors] +=
+                    templates[point] * load(excerpts + point + (i % vectors * lanes));
+            }
+        }
+        excerpts += excerpt_points;
+        templates += template_points;
+    }
+#pragma GCC unroll 8
+    for (std::size_t v = 0; v < vectors; ++v) {
+        for (std::size_t way = 1; way < ways; ++way) sums[0][v] += sums[way][v];
+        store(out + (v * lanes), sums[0][v]);
+    }
+}
+
+// Each lane is a frequency.
+inline void goertzel(const double* in, std::int64_t count, const double* coefficients,
+                     std::int64_t bins, double* power) {
+    constexpr std::int64_t vectors = 6;
+    for (std::int64_t bin = 0; bin < bins; bin += vectors * lanes) {
+        Doubles last[vectors] = {};
+        Doubles before_last[vectors] = {};
+        for (std::int64_t i = 0; i < count; ++i) {
+#pragma GCC unroll 6
+            for (std::int64_t v = 0; v < vectors; ++v) {
+                const Doubles next =
+                    (load(coefficients + bin + (v * lanes)) * last[v]) + (in[i] - before_last[v]);
+                before_last[v] = last[v];
+                last[v] = next;
+            }
+        }
+#pragma GCC unroll 6
+        for (std::int64_t v = 0; v < vectors; ++v) {
+            const Doubles cross = load(coefficients + bin + (v * lanes)) * last[v] * before_last[v];
+            store(power + bin + (v * lanes),
+                  (last[v] * last[v]) + (before_last[v] * before_last[v]) - cross);
+        }
+    }
 }
 
 }  // namespace

@@ -12,10 +12,11 @@ namespace dosetrace::qrs {
 class History {
   public:
     // Holds `past` values behind each new block of up to `block`. Before index 0 lies `fill`.
+    // A long past gets room for several blocks, so that it is moved less often.
     // A whole block starts on a cache line.
     History(std::int64_t past, std::int64_t block, double fill)
         : past_((past + (2 * underrun) - 1) / underrun * underrun),
-          room_(past_ + block),
+          room_(past_ + (block * (1 + (2 * past / block)))),
           values_(room_ + overrun),
           first_(-past_) {
         std::fill_n(values_.data(), room_ + overrun, fill);

@@ -113,7 +113,7 @@ ShapeSums shape_sums(const double* band, const double* slope, std::int64_t count
     return sums;
 }
 
-// The last four columns are not in use yet, and hold the sums until the roots are taken.
+// The sums wait in columns that are not in use yet, until their roots and ratios are taken.
 void describe(const Envelope& in, const std::int32_t* found, std::int64_t count, PeakColumns out) {
     for (std::int64_t k = 0; k < count; ++k) {
         const std::int64_t i = found[k];
@@ -122,22 +122,22 @@ void describe(const Envelope& in, const std::int32_t* found, std::int64_t count,
         out.height[k] = in.energy[i];
         out.trough[k] =
             min_lane(lowest(in.energy + i - in.trough_radius, (2 * in.trough_radius) + 1));
-        out.count[k] = sum(sums.energy);
-        out.tallest[k] = sum(sums.change_energy);
-        out.background[k] = sum(sums.net);
-        out.contrast[k] = sum(sums.total);
+        out.energy[k] = sum(sums.energy);
+        out.change_energy[k] = sum(sums.change_energy);
+        out.monotonicity[k] = sum(sums.net);
+        out.count[k] = sum(sums.total);
     }
     for (std::int64_t k = 0; k < count; k += lanes) {
         store(out.height + k, simd::sqrt(load(out.height + k)));
         store(out.trough + k, simd::sqrt(load(out.trough + k)));
         // A first difference has gain 2 sin(w / 2); this is the start of the series of its inverse.
-        const Doubles gain2 = load(out.tallest + k) / load(out.count + k);
+        const Doubles gain2 = load(out.change_energy + k) / load(out.energy + k);
         const Doubles radians =
             simd::sqrt(gain2) * (1 + (gain2 * ((1. / 24) + (gain2 * (3. / 640)))));
         store(out.mean_frequency_hz + k, radians * in.hz_per_radian);
-        const Doubles total = load(out.contrast + k);
+        const Doubles total = load(out.count + k);
         store(out.monotonicity + k,
-              total > 0 ? simd::abs(load(out.background + k)) / total : broadcast(1));
+              total > 0 ? simd::abs(load(out.monotonicity + k)) / total : broadcast(1));
     }
 }
 
@@ -146,28 +146,14 @@ void look_ahead(PeakColumns peaks, std::int64_t due, double reach) {
         const Doubles last =
             simd::first_lanes(due - i) ? load(peaks.sample + i) + reach : broadcast(-infinity);
         Doubles count = broadcast(1);
-        Doubles tallest{};
-        Doubles height = load(peaks.height + i);
-        Doubles mean_frequency_hz = load(peaks.mean_frequency_hz + i);
         Doubles troughs = load(peaks.trough + i);
         for (std::int64_t k = i + 1; simd::bits_below(load(peaks.sample + k), last + 1) != 0; ++k) {
             const Doubles sample = load(peaks.sample + k);
-            const Doubles other = sample <= last ? load(peaks.height + k) : Doubles{};
-            tallest = other > height ? count : tallest;
-            mean_frequency_hz =
-                other > height ? load(peaks.mean_frequency_hz + k) : mean_frequency_hz;
-            height = simd::max(other, height);
             troughs = sample <= last ? troughs + load(peaks.trough + k) : troughs;
             count = sample <= last ? count + 1 : count;
         }
-        const Doubles background = troughs / count;
-        mean_frequency_hz = simd::min(simd::max(mean_frequency_hz, broadcast(broadest_qrs_hz)),
-                                      broadcast(narrow_qrs_hz));
-        const Doubles breadth = narrow_qrs_hz / mean_frequency_hz;
         store(peaks.count + i, count);
-        store(peaks.tallest + i, tallest);
-        store(peaks.background + i, background);
-        store(peaks.contrast + i, height * breadth * breadth / background);
+        store(peaks.background + i, troughs / count);
     }
 }
 
@@ -177,6 +163,9 @@ constexpr Loops loops{.widen_int16 = widen<std::int16_t>,
                       .decimate = decimate,
                       .differentiate = differentiate,
                       .filter = filter,
+                      .filter_bank = filter_bank,
+                      .correlate = correlate,
+                      .goertzel = goertzel,
                       .find_maxima = find_maxima,
                       .describe = describe,
                       .look_ahead = look_ahead,

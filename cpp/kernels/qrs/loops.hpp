@@ -14,15 +14,22 @@ using simd::Prefetch;
 constexpr std::int64_t overrun = 72;
 constexpr std::int64_t underrun = 8;
 
+// Anything larger counts as missing, so that no square overflows.
+constexpr double largest = 1e140;
+
 // Peaks are over 0.07 s apart, so no more than this many lie within the look-ahead.
 constexpr std::int64_t max_ahead = 24;
 
-// Broad, fast complexes leave no trough between them, but noise never has so low a frequency.
-constexpr double narrow_qrs_hz = 14;
-constexpr double broadest_qrs_hz = 5;
-
 // The band-pass filter has 37 taps at the highest working rate.
 constexpr std::int64_t max_taps = 40;
+
+// The number of filters in a bank.
+constexpr std::size_t bank_size = 4;
+
+// A template has this many points, and is tried at this many shifts.
+constexpr std::size_t template_points = 24;
+constexpr std::size_t template_shifts = 16;
+constexpr std::size_t excerpt_points = template_points + template_shifts;
 
 struct Taps {
     const double* values;
@@ -48,12 +55,12 @@ struct PeakColumns {
     double* mean_frequency_hz;
     double* monotonicity;
     double* trough;
-    // Statistics of the peak's look-ahead: the number of peaks, the index of the tallest, their
-    // mean trough, and the tallest's height over that mean, with a bonus for a broad QRS.
+    // Statistics of the peak's look-ahead: the number of peaks, and their mean trough.
     double* count;
-    double* tallest;
     double* background;
-    double* contrast;
+    // Room for the sums that a peak's description is made from.
+    double* energy;
+    double* change_energy;
 };
 
 // A tie gives the index of the first minimum or maximum.
@@ -79,6 +86,20 @@ struct Loops {
     // The sum over k of taps[k] * in[i - k], and its square unless `squares` is null.
     void (*filter)(const double* in, std::int64_t count, Taps taps, double* out, double* squares,
                    Prefetch& prefetch);
+
+    // For each filter f of a bank, out[f * stride + i] is the sum over k of
+    // taps[k * bank_size + f] * in[i + k].
+    void (*filter_bank)(const double* in, std::int64_t count, Taps taps, double* out,
+                        std::int64_t stride);
+
+    // For each shift s, out[s] is the sum over rows r and points k of
+    // templates[r * template_points + k] * excerpts[r * excerpt_points + s + k].
+    void (*correlate)(const double* excerpts, const double* templates, std::int64_t rows,
+                      double* out);
+
+    // The power of `in` at each frequency w, given as the coefficient 2 cos(w).
+    void (*goertzel)(const double* in, std::int64_t count, const double* coefficients,
+                     std::int64_t bins, double* power);
 
     // Lists each i that is the maximum within `radius` to each side. A tie goes to the earliest.
     std::int64_t (*find_maxima)(const double* in, std::int64_t count, std::int64_t radius,

@@ -4,7 +4,8 @@
 #include <cmath>
 #include <limits>
 #include <numbers>
-#include <numeric>
+
+#include "kernels/qrs/taps.hpp"
 
 namespace dosetrace::qrs {
 namespace {
@@ -23,30 +24,6 @@ constexpr double window_radius_s = 0.05;
 constexpr double qrs_radius_s = 0.08;
 constexpr double trough_radius_s = 0.2;
 
-std::vector<double> normalised(std::vector<double> taps) {
-    const double sum = std::accumulate(taps.begin(), taps.end(), 0.0);
-    for (double& tap : taps) tap /= sum;
-    return taps;
-}
-
-// A Hann-windowed sinc.
-std::vector<double> low_pass(double cutoff_hz, double rate_hz) {
-    const int radius = static_cast<int>(std::lround(band_radius_s * rate_hz));
-    std::vector<double> taps;
-    for (int n = -radius; n <= radius; ++n) {
-        const double phase = 2 * pi * cutoff_hz / rate_hz * n;
-        const double sinc = n == 0 ? 1 : std::sin(phase) / phase;
-        taps.push_back(sinc * (1 + std::cos(pi * n / (radius + 1))));
-    }
-    return normalised(taps);
-}
-
-std::vector<double> band_pass(double rate_hz) {
-    std::vector<double> taps = low_pass(std::min(band_high_hz, 0.45 * rate_hz), rate_hz);
-    std::ranges::transform(taps, low_pass(band_low_hz, rate_hz), taps.begin(), std::minus{});
-    return taps;
-}
-
 // A parabola: the paper's rectangle gives a narrow QRS a flat top, with no place for its peak.
 std::vector<double> integration_window(double rate_hz) {
     const double reach = window_radius_s * rate_hz;
@@ -58,17 +35,21 @@ std::vector<double> integration_window(double rate_hz) {
 
 }  // namespace
 
-PeakFinder::PeakFinder(double fs, std::int64_t block, const Loops& loops)
+std::int64_t decimation(double fs) {
+    return std::max<std::int64_t>(1, static_cast<std::int64_t>(fs / slowest_decimated_hz));
+}
+
+PeakFinder::PeakFinder(double fs, std::int64_t block, std::int64_t past, const Loops& loops)
     : loops_(&loops),
-      width_(std::max<std::int64_t>(1, static_cast<std::int64_t>(fs / slowest_decimated_hz))),
+      width_(decimation(fs)),
       rate_hz_(fs / static_cast<double>(width_)),
-      band_taps_(band_pass(rate_hz_)),
+      band_taps_(band_pass(band_low_hz, band_high_hz, band_radius_s, rate_hz_)),
       window_taps_(integration_window(rate_hz_)),
       qrs_radius_(std::lround(qrs_radius_s * rate_hz_)),
       trough_radius_(std::lround(trough_radius_s * rate_hz_)),
       band_lag_((std::ssize(window_taps_) / 2) + qrs_radius_),
       slope_lag_(band_lag_ + (std::ssize(band_taps_) / 2)),
-      level_(1, (block / width_) + 1, std::numeric_limits<double>::quiet_NaN()),
+      level_(width_ > 1 ? past : 0, (block / width_) + 1, std::numeric_limits<double>::quiet_NaN()),
       slope_(trough_radius_ + slope_lag_, (block / width_) + 1, 0),
       band_(trough_radius_ + band_lag_ + 1, (block / width_) + 1, 0),
       power_(std::ssize(window_taps_), (block / width_) + 1, 0),
@@ -80,7 +61,7 @@ void PeakFinder::advance(const History& ecg, Peaks& peaks, Prefetch& prefetch) {
     const std::int64_t count = (ecg.end() / width_) - start;
     // Extending a history can move it, so each stage extends its output before the next reads it.
     if (width_ > 1) loops_->decimate(ecg.at(start * width_), count, width_, level_.extend(count));
-    loops_->differentiate((width_ > 1 ? level_ : ecg).at(start), count, slope_.extend(count));
+    loops_->differentiate(decimated(ecg).at(start), count, slope_.extend(count));
     loops_->filter(slope_.at(start), count,
                    {.values = band_taps_.data(), .length = std::ssize(band_taps_)},
                    band_.extend(count), power_.extend(count), prefetch);

@@ -11,12 +11,19 @@
 
 namespace dosetrace::qrs {
 
+// The number of input samples to one at the working rate, which is below 220 Hz.
+std::int64_t decimation(double fs);
+
 class PeakFinder {
   public:
-    PeakFinder(double fs, std::int64_t block, const Loops& loops);
+    // Keeps `past` samples of the decimated ECG behind each block.
+    PeakFinder(double fs, std::int64_t block, std::int64_t past, const Loops& loops);
 
     // Reads up to `block` new samples from the end of `ecg` and appends the peaks they complete.
     void advance(const History& ecg, Peaks& peaks, Prefetch& prefetch);
+
+    // The ECG at the working rate.
+    const History& decimated(const History& ecg) const { return width_ > 1 ? level_ : ecg; }
 
     std::int64_t max_peaks_in_a_block() const { return (std::ssize(maxima_) / qrs_radius_) + 1; }
 

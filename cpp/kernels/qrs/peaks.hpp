@@ -31,9 +31,12 @@ class LookAhead {
 
     double trough(std::int64_t i) const { return columns_->trough[first_ + i]; }
     std::int64_t size() const { return static_cast<std::int64_t>(columns_->count[first_]); }
-    Peak tallest() const { return (*this)[static_cast<std::int64_t>(columns_->tallest[first_])]; }
     double background() const { return columns_->background[first_]; }
-    double contrast() const { return columns_->contrast[first_]; }
+
+    Peak tallest() const {
+        const double* heights = columns_->height + first_;
+        return (*this)[std::max_element(heights, heights + size()) - heights];
+    }
 
   private:
     const PeakColumns* columns_;
@@ -55,9 +58,9 @@ class Peaks {
                 .monotonicity = at(3),
                 .trough = at(4),
                 .count = at(5),
-                .tallest = at(6),
-                .background = at(7),
-                .contrast = at(8)};
+                .background = at(6),
+                .energy = at(7),
+                .change_energy = at(8)};
     }
 
     // Accepts the peaks that were written after the last one, and appends the loops' sentinels.

@@ -32,11 +32,12 @@ Extremes finite_extremes(std::span<const double> window) {
 
 }  // namespace
 
-Trace::Trace(double fs, std::int64_t block, const Loops& loops)
+Trace::Trace(double fs, std::int64_t block, std::int64_t past, const Loops& loops)
     : loops_(&loops),
       radius_(static_cast<std::int64_t>(search_radius_s * fs)),
       gap_radius_(static_cast<std::int64_t>(gap_radius_s * fs)),
-      history_(std::lround(latency_s * fs), block, std::numeric_limits<double>::quiet_NaN()) {}
+      history_(std::max<std::int64_t>(past, std::lround((latency_s + gap_radius_s) * fs)), block,
+               std::numeric_limits<double>::quiet_NaN()) {}
 
 void Trace::append(std::span<const std::int16_t> samples) {
     loops_->widen_int16(samples.data(), std::ssize(samples), history_.extend(std::ssize(samples)));

@@ -1,6 +1,7 @@
 // The last seconds of unfiltered ECG, and what is read from it around a peak.
 #pragma once
 
+#include <cmath>
 #include <cstdint>
 #include <optional>
 #include <span>
@@ -20,13 +21,16 @@ struct RPeak {
 
 class Trace {
   public:
-    Trace(double fs, std::int64_t block, const Loops& loops);
+    // Keeps at least `past` samples behind each block.
+    Trace(double fs, std::int64_t block, std::int64_t past, const Loops& loops);
 
     void append(std::span<const std::int16_t> samples);
     void append(std::span<const float> samples);
     void append(std::span<const double> samples);
 
     const History& history() const { return history_; }
+
+    bool has(std::int64_t sample) const { return std::isfinite(*history_.at(sample)); }
 
     // The extreme of the QRS near `sample`, unless all of it is missing.
     std::optional<RPeak> locate_r_peak(std::int64_t sample);

@@ -9,13 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from dosetrace._base.checks import Flags, Floats, Indices
-from dosetrace._validation._loading import naming_file, wfdb_labels, wfdb_lead, whole_lines
+from dosetrace._validation._loading import expect, naming_file, wfdb_labels, wfdb_lead, whole_lines
 from dosetrace._validation._sets import AUTOSENSE, beside
 from dosetrace.ecg import rr_intervals
 from dosetrace.errors import InputError
 from dosetrace.evaluate import Score, match_times
 from dosetrace.io import Recording, Signal
-from dosetrace.io._internal import read_together
+from dosetrace.io._internal import read_together, reading
 from dosetrace.kernels import BeatDetector, detect_beats
 
 BEAT_SYMBOLS = list("NLRBAaJSVrFejnE/fQ?")
@@ -64,6 +64,56 @@ def labelled_ecg(header: Path) -> LabelledEcg:
         np.column_stack([starts_s, ends_s[np.searchsorted(ends_s, starts_s)]]),
         episodes_s[sinus].sum() / (episodes_s.sum() or 1),
     )
+
+
+class MaskedEcg(NamedTuple):
+    """An ECG whose labels hold only where `scored` is set."""
+
+    ecg: Floats
+    fs: float
+    beats_s: Floats
+    scored: Flags
+
+    def is_scored(self, times_s: Floats) -> Flags:
+        return self.scored.take(np.rint(times_s * self.fs).astype(np.int64), mode="clip")
+
+    def score(self, detect: Detector = detect_beats) -> Score:
+        """Match first and mask afterwards, so that a pair astride the mask's edge is no error."""
+        found_s = detect(self.ecg, self.fs) / self.fs
+        paired_found, paired_beats = _paired(found_s, self.beats_s)
+        counted = self.is_scored(self.beats_s)
+        return Score(
+            hits=int(np.sum(paired_beats & counted)),
+            misses=int(np.sum(~paired_beats & counted)),
+            false_alarms=int(np.sum(~paired_found & self.is_scored(found_s))),
+        )
+
+
+def _paired(found_s: Floats, beats_s: Floats) -> tuple[Flags, Flags]:
+    """Pair the times one to one, each beat with the earliest detection that is left for it."""
+    paired_found, paired_beats = np.zeros(len(found_s), bool), np.zeros(len(beats_s), bool)
+    firsts = np.searchsorted(found_s, beats_s - TOLERANCE_S - 1e-9)
+    stops = np.searchsorted(found_s, beats_s + TOLERANCE_S + 1e-9)
+    free = 0
+    for beat, (first, stop) in enumerate(zip(firsts, stops, strict=True)):
+        free = max(free, first)
+        if free < stop:
+            paired_found[free] = paired_beats[beat] = True
+            free += 1
+    return paired_found, paired_beats
+
+
+def masked_ecg(path: Path) -> MaskedEcg:
+    """Read a record of one of the hard sets."""
+    with reading(path, "an ECG with its beats"), path.open("rb") as file:
+        arrays = np.load(file)
+        ecg, fs = np.asarray(arrays["ecg"], float), float(arrays["fs"])
+        beats, scored = np.sort(arrays["beats"]), np.asarray(arrays["scored"], bool)
+        expect(ecg.ndim == beats.ndim == 1 and len(ecg), "it holds no single lead")
+        expect(scored.shape == ecg.shape, "its mask and its ECG differ in length")
+    with naming_file(path):
+        BeatDetector(fs)
+    return MaskedEcg(ecg, fs, beats / fs, scored)
 
 
 def autosense(data: Path, *, with_accel: bool = False) -> tuple[Signal, Recording]:

@@ -29,7 +29,7 @@ class Part(NamedTuple):
 
 
 PARTS = {
-    "beats": Part(_beat_tables.tables, [sets.MITDB, sets.NSTDB, sets.AUTOSENSE]),
+    "beats": Part(_beat_tables.tables, [sets.MITDB, sets.NSTDB, *sets.HARD_ECGS, sets.AUTOSENSE]),
     "cocaine": Part(_cocaine_tables.tables, [sets.MMASH]),
     "waves": Part(_wave_tables.tables, [sets.LUDB, sets.AUTOSENSE, sets.FIELDWIZ]),
     "shape": Part(_shape_tables.tables, [sets.FIELDWIZ], simulates=True),

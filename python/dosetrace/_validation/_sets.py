@@ -145,6 +145,7 @@ def _npz_set(title: str, pattern: str = "acc.npz") -> DataSet:
     )
 
 
+HARD_ECGS = [_npz_set(title, "*.npz") for title in ("TELE", "CPSC2019", "CinC2014")]
 WISDM, PAAL = _npz_set("WISDM"), _npz_set("PAAL")
 TANG_REAL, NURSES = _npz_set("Tang-real", "session*.npz"), _npz_set("Nurses", "nurse*.npz")
 BIDMC, HOLDS = _npz_set("BIDMC", "*.npz"), _npz_set("Holds", "*.npz")

@@ -20,6 +20,7 @@ from dosetrace._core import (
     Status,
     WearSign,
     WearSigns,
+    classify_candidates,
 )
 from dosetrace.kernels._breaths import BreathLogic, Edge
 from dosetrace.kernels._chest import ChestTracker, Track, join_tracks
@@ -36,5 +37,5 @@ from dosetrace.kernels._stats import (
     moving_means,
     moving_quantiles,
 )
-from dosetrace.kernels._trees import Trees, boost
+from dosetrace.kernels._trees import TREE, Trees, boost
 from dosetrace.kernels._windows import FEATURES, BlockStream, WindowStream

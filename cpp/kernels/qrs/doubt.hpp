@@ -1,0 +1,102 @@
+// When the thresholds cannot be trusted, and the classifier decides instead.
+//
+// The classifier takes twenty to forty times as long, so it is called in only on evidence. The
+// thresholds go on beside it, and take over again once the two have agreed for a few seconds. All
+// is inline, because some of it runs for every peak.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "kernels/qrs/levels.hpp"
+#include "kernels/qrs/peaks.hpp"
+
+namespace dosetrace::qrs {
+
+// The evidence that the thresholds are failing. The weights were chosen on the hard recordings.
+class Suspicion {
+  public:
+    explicit Suspicion(double fs) : fs_(fs) {}
+
+    // Takes a peak that the thresholds reject.
+    void add_rejected(const Peak& peak, const Levels& levels) {
+        evidence_ += peak.height > 0.5 * levels.signal() ? oddity : 0;
+    }
+
+    // Takes a beat, before the levels do. Returns whether the evidence now calls for a check.
+    bool add_beat(const Peak& peak, const Levels& levels) {
+        const double interval = peak.sample - levels.last_beat().sample;
+        evidence_ = std::max(evidence_ * decay, decay_floor);
+        evidence_ += 5 * std::max(levels.noisiness() - 0.1, 0.0);
+        if (interval > 1.7 * levels.interval()) evidence_ += oddity;
+        // A pacing spike is sharper than any QRS, or is followed closely by something unlike it.
+        if (peak.mean_frequency_hz > 21) evidence_ += spike;
+        if (interval < 0.33 * fs_ && !are_similar(peak, levels.last_beat())) evidence_ += spike;
+        limit_ += recovery * (min_limit - limit_);
+        return evidence_ > limit_;
+    }
+
+    // Some ECGs always look odd and are still read correctly. So each check doubles the evidence
+    // that the next one needs, and each dispute lowers it again.
+    void add_check() { limit_ = std::min(2 * limit_, max_limit); }
+    void add_dispute() { limit_ = std::max(0.7 * limit_, min_limit); }
+
+  private:
+    static constexpr double oddity = 0.3;
+    static constexpr double spike = 0.5;
+    static constexpr double min_limit = 1.2;
+    static constexpr double max_limit = 8;
+    // For each beat.
+    static constexpr double decay = 0.85;
+    static constexpr double recovery = 0.002;
+
+    double fs_;
+    double evidence_ = 0;
+    double limit_ = min_limit;
+};
+
+// A spell in which the classifier decides. Times are in input samples.
+class Doubt {
+  public:
+    explicit Doubt(double fs) : fs_(fs) {}
+
+    void begin(double sample) {
+        start_ = sample - (same_beat_s * fs_);
+        unpaired_ = none;
+    }
+
+    bool covers(double sample) const { return sample >= start_; }
+
+    void extend(double sample, double by_s) { end_ = std::max(end_, sample + (by_s * fs_)); }
+
+    // Takes a beat of either the thresholds or the classifier. Returns whether the one before it
+    // proves to be disputed, having been found by only one of them.
+    bool add_beat(double sample) {
+        const bool pairs = std::abs(sample - unpaired_) < same_beat_s * fs_;
+        const bool disputed = !pairs && unpaired_ != none;
+        unpaired_ = pairs ? none : sample;
+        return disputed;
+    }
+
+    // Returns whether the last beat proves to be disputed, now that its partner is overdue.
+    bool expire(double now) {
+        if (!(now - unpaired_ > max_wait_s * fs_)) return false;
+        unpaired_ = none;
+        return true;
+    }
+
+    bool lasts(double now) const { return now < end_ || unpaired_ != none; }
+
+  private:
+    static constexpr double none = std::numeric_limits<double>::infinity();
+    static constexpr double same_beat_s = 0.1;
+    static constexpr double max_wait_s = 0.3;
+
+    double fs_;
+    double start_ = 0;
+    double end_ = 0;
+    double unpaired_ = none;
+};
+
+}  // namespace dosetrace::qrs
