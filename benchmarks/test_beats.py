@@ -31,4 +31,4 @@ def test_beats(benchmark, data, fs, by):
 def test_time_on_noise_grows_with_length_alone(benchmark, hours):
     benchmark.group = "beats in pure noise: ten times the length takes ten times as long"
     noise = np.random.default_rng(0).normal(size=hours * 3600 * 360)
-    assert len(benchmark(dt.kernels.detect_beats, noise, 360)) < 60 * hours
+    assert len(benchmark(dt.kernels.detect_beats, noise, 360)) <= 2 * hours

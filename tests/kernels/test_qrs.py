@@ -2,7 +2,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
@@ -22,7 +22,7 @@ def steady(fs=FS, duration_s=60, rr_s=0.8, **options):
 
 
 def eventful(fs, seed):
-    """An irregular rhythm with noise, a burst, a spike, a change of gain and gaps."""
+    """An irregular rhythm with noise, a burst, a spike, a change of gain, gaps and maybe a tone."""
     rng = np.random.default_rng(seed)
     beats_s = np.cumsum(rng.uniform(0.4, 1.3) * rng.uniform(0.7, 1.3, 80))
     ecg = dt.simulate.ecg(
@@ -33,6 +33,7 @@ def eventful(fs, seed):
         noise_mv=rng.uniform(0.01, 0.1),
         seed=seed,
     )
+    ecg += rng.choice([0, 0, 0.5]) * np.sin(rng.uniform(40, 300) * np.arange(len(ecg)) / fs)
     burst, spike, gain, gap, *lost = rng.integers(0, len(ecg), 12)
     ecg[burst : burst + int(fs)] += rng.normal(0, 0.5, len(ecg[burst : burst + int(fs)]))
     ecg[spike] += 30
@@ -53,6 +54,13 @@ def assert_finds(ecg, beats_s, fs=FS, *, outside_s=(0, 0), tolerance_s=0.012):
 @given(rates, seeds)
 def test_equals_its_twin(fs, seed):
     ecg = eventful(fs, seed)
+    assert_array_equal(detect_beats(ecg, fs), qrs.detect_beats(ecg, fs))
+
+
+@settings(max_examples=10)
+@given(rates, seeds)
+def test_equals_its_twin_when_noise_comes_after_a_clean_minute(fs, seed):
+    ecg = np.r_[steady(fs, 50, seed=seed)[0], eventful(fs, seed)]
     assert_array_equal(detect_beats(ecg, fs), qrs.detect_beats(ecg, fs))
 
 
@@ -179,7 +187,7 @@ def test_noise_is_not_held_back_or_taken_for_beats():
     """Nothing can pile up, so the time per sample stays level (benchmarks/ measures it)."""
     rng, detector = np.random.default_rng(0), BeatDetector(FS)
     found = np.concatenate([detector.push(rng.normal(size=600 * FS)) for _ in range(6)])
-    assert len(found) < 20
+    assert len(found) <= 1
     ecg, beats_s = steady(duration_s=30)
     assert len(detector.push(10 * ecg)) >= len(beats_s) - 8
 

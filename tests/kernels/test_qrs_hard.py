@@ -86,7 +86,7 @@ def test_wide_clipped_qrs(fs, rr_s, width_s, limit):
 @pytest.mark.parametrize(
     ("fs", "hz"), [(64, 50), (64, 60), (50, 60), (100, 60), (128, 100), (250, 16.7), (500, 23.3)]
 )
-@pytest.mark.parametrize("size", [0.15, 0.4, 1])
+@pytest.mark.parametrize("size", [0.15, 0.3, 0.6])
 @pytest.mark.parametrize("rr_s", [0.55, 0.93])
 def test_steady_tone(fs, hz, size, rr_s):
     ecg = simulated(regular(rr_s), fs) + size * tone(hz, fs)

@@ -50,6 +50,7 @@ class Thresholds:
     def __init__(self, ecg, fs):
         self.ecg, self.fs = ecg, fs
         self.signal = self.noise = self.background = self.frequency = self.polarity = 0
+        self.diastolic_noise = 0
         self.interval, self.learned = 0.8, -(2**40)
         self.last = Peak(-(2**40), 0, 0, 0, 0)
 
@@ -75,7 +76,8 @@ class Thresholds:
         if (learn or correct) and could_be_qrs and self.is_varied(top.sample):
             self.signal, self.frequency = top.height, top.frequency
             if learn:
-                self.noise, self.learned = 2 * self.background, now
+                self.noise = self.diastolic_noise = 2 * self.background
+                self.learned = now
         return not (overdue or just_learned)
 
     def noisiness(self):
@@ -132,10 +134,13 @@ class Thresholds:
             3 / 16 * (min(peak.height, max(1.5 * self.signal, self.last.height)) - self.signal)
         )
         self.frequency += 3 / 16 * (peak.frequency - self.frequency)
+        self.diastolic_noise *= 0.9
         self.last = peak
 
     def add_noise(self, peak):
         self.noise += 0.2 * (min(peak.height, self.signal) - self.noise)
+        if (peak.sample - self.last.sample) / self.fs > 0.45 * np.sqrt(self.interval):
+            self.diastolic_noise += 0.2 * (min(peak.height, self.signal) - self.diastolic_noise)
 
     def r_peak(self, sample):
         start, window = self.around(sample)
@@ -156,7 +161,7 @@ class Detector:
         self.thresholds = Thresholds(ecg, fs)
         self.classifier = Classifier(decimated(ecg[pad:], width), fs / width)
         self.hop, self.beats, self.last_reported = self.classifier.hop * width, [], -np.inf
-        self.evidence, self.limit = 0, 1.2
+        self.evidence, self.limit, self.faint_share = 0, 1.2, 0.5
         self.next_step = self.unpaired = None
         self.doubt_start = self.doubt_end = pad
 
@@ -167,17 +172,20 @@ class Detector:
             self.raise_doubt(peak.sample, 0.3)
         if not thresholds.signal:
             return
-        is_refractory = peak.sample - thresholds.last.sample < 0.2 * self.fs
-        if is_refractory or not thresholds.is_beat(ahead):
-            self.evidence += 0.3 * (peak.height > 0.5 * thresholds.signal)
-            if not is_refractory:
-                thresholds.add_noise(peak)
+        is_tall = peak.height > 0.5 * thresholds.signal
+        if peak.sample - thresholds.last.sample < 0.2 * self.fs:
+            self.evidence += 0.3 * is_tall
+            return
+        if not thresholds.is_beat(ahead):
+            if is_tall:
+                looks_like_a_beat = peak.height > 0.65 * thresholds.signal and abs(peak.frequency / thresholds.frequency - 1) < 0.15
+                self.evidence += 1.25 if looks_like_a_beat else 0.3
+                self.check(peak.sample)
+            thresholds.add_noise(peak)
             return
         self.add_evidence(peak)
-        if self.evidence > self.limit and self.next_step is None:
-            self.limit = min(2 * self.limit, 8)
-            if peak.sample - self.pad > 40 * self.fs:
-                self.classifier.recent.expect_interval(thresholds.interval)
+        self.check(peak.sample)
+        if self.faint_share > 0.5:
             self.raise_doubt(peak.sample, 1)
         if self.next_step is None:
             self.report(peak.sample)
@@ -196,10 +204,20 @@ class Detector:
             0.85 * self.evidence
             + 5 * max(self.thresholds.noisiness() - 0.1, 0)
             + 0.3 * (gap > 1.7 * self.thresholds.interval * self.fs)
-            + 0.5 * (peak.frequency > 21)
-            + 0.5 * (gap < 0.33 * self.fs and not is_similar)
+            + 0.6 * (peak.frequency > 21)
+            + 0.6 * (gap < 0.33 * self.fs and not is_similar)
         )
+        noise = max(self.thresholds.diastolic_noise, 2 * self.thresholds.background)
+        is_faint = self.thresholds.noisiness() > 0.06 and peak.height / noise < 3.5
+        self.faint_share += (is_faint - self.faint_share) / 32
         self.limit += 0.002 * (1.2 - self.limit)
+
+    def check(self, sample):
+        if self.evidence > self.limit and self.next_step is None:
+            self.limit = min(2 * self.limit, 8)
+            if sample - self.pad > 40 * self.fs:
+                self.classifier.recent.expect_interval(self.thresholds.interval)
+            self.raise_doubt(sample, 1)
 
     def raise_doubt(self, sample, for_s):
         self.doubt_end = max(self.doubt_end, sample + for_s * self.fs)
@@ -227,9 +245,10 @@ class Detector:
         if verdict.features[-1] < 2:
             self.renew(sample)
         self.pair(sample)
-        fitted = sample + nearest(verdict.shift_s * self.fs)
-        if verdict.tone > 0.3 and np.isfinite(self.ecg[fitted]):
-            self.report(fitted, is_located=True)
+        is_edge = abs(verdict.to_middle_s) > 0.035
+        placed = sample + nearest((verdict.to_middle_s if is_edge else verdict.shift_s) * self.fs)
+        if (is_edge or verdict.tone > 0.3) and np.isfinite(self.ecg[placed]):
+            self.report(placed, is_located=True)
         else:
             self.report(sample)
 

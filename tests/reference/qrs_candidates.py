@@ -36,7 +36,7 @@ def spectral_line(slope, present, rate):
     power = np.abs(waves @ clipped(slope, present)) ** 2
     line = 14 + np.argmax(power[14:])
     surrounding = power[(abs(bins - line) >= 2) & (abs(bins - line) <= 10)]
-    return np.pi * line / rate if power[line] > 10 * surrounding.mean() else None
+    return np.pi * line / rate if power[line] > 2 * surrounding.max() else None
 
 
 def cancel_tones(slope, present, rate):
@@ -108,9 +108,14 @@ class CandidateFinder:
         falls = sign * (smooth[i] - smooth[[i + nearest(s * self.rate) for s in OUTLINE_S]])
         slopes = np.diff(smooth[i - near : i + near + 1])
         points = i + np.arange(-20, 20) * 0.008 * self.rate
+        amplitudes = np.abs(bands[:, i - radius : i + radius + 1]).max(axis=1).clip(floor)
+        reach = nearest(0.12 * self.rate)
+        slow = np.abs(bands[0, i - reach : i + reach + 1])
+        is_wide = slow.max() > amplitudes[1]
         return SimpleNamespace(
+            to_middle_s=(slow.argmax() - reach) / self.rate if is_wide else 0,
             sign=sign,
-            height=np.log(np.abs(bands[:, i - radius : i + radius + 1]).max(axis=1).clip(floor)),
+            height=np.log(amplitudes),
             before=np.log(np.abs(bands[:, i - flank]).mean(axis=1).clip(floor)),
             after=np.log(np.abs(bands[:, i + flank]).mean(axis=1).clip(floor)),
             monotonicity=abs(slopes.sum()) / np.abs(slopes).sum(),

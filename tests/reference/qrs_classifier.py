@@ -10,7 +10,7 @@ import numpy as np
 from tests.reference.qrs_candidates import CandidateFinder, nearest
 
 Match = namedtuple("Match", "correlation gain snr likeness shift")
-Verdict = namedtuple("Verdict", "index shift_s tone features ecg_score")
+Verdict = namedtuple("Verdict", "index shift_s to_middle_s tone features ecg_score")
 SOURCE = Path(__file__).parents[2] / "cpp/kernels/qrs/fitted_trees.cpp"
 BETWEEN_S = 1e-4  # moves each limit in time off the samples
 
@@ -27,7 +27,8 @@ def sum_of(trees, features):
     for _ in range(3):
         nodes = 2 * nodes + 1 + (features[trees[rows, nodes].astype(int)] > trees[rows, 7 + nodes])
     sums = np.cumsum(trees[rows, 7 + nodes], dtype=float)
-    return np.float32(next((each for each in sums[15::16] if not -5 <= each <= 6), sums[-1]))
+    groups = enumerate(sums[15::16], 1)
+    return next((each for n, each in groups if not -5 + n / 8 <= each <= 6), sums[-1])
 
 
 def towards(mean, value, share):
@@ -126,7 +127,24 @@ def between(context, own, start_s, end_s):
     return [x for x in context if x is not own and start_s < x.time_s - own.time_s < end_s]
 
 
+def is_as_expected(own, recent):
+    lateness_s = own.time_s - recent.last_s - recent.interval_s
+    is_on_time = abs(lateness_s) < 0.15 * recent.interval_s + BETWEEN_S
+    return recent.count > 2 and own.match.likeness > 0.9 and is_on_time
+
+
+def is_poor_start(context, own, recent):
+    follows_beats = recent.count and own.height[1] < recent.height[1] + 1.5
+    if follows_beats or own.height[1] < own.before[1] + 2.5:
+        return False
+    is_step = own.monotonicity > 0.55 and abs(own.outline[-1] - own.outline[0]) > 0.9
+    later = between(context, own, 0, 0.7 + BETWEEN_S)
+    return is_step or any(all(x.height[:2] > own.height[:2] + [0.3, 1.1]) for x in later)
+
+
 def is_negligible(context, own, recent):
+    if is_poor_start(context, own, recent):
+        return True
     is_early = own.time_s - recent.last_s < 0.85 * recent.interval_s + BETWEEN_S
     is_small = all(own.height + 1.1 < np.minimum(recent.height, recent.last_height))
     return (is_early and is_small) or any(
@@ -291,9 +309,14 @@ class Classifier:
             return
         beat_trees, ecg_trees = fitted_trees()
         features = describe(context, own, self.recent)
-        features[-1] = sum_of(beat_trees, features)
+        score = sum_of(beat_trees, features)
+        if self.recent.means[0] > 3 and is_as_expected(own, self.recent):
+            score = max(score, self.recent.means[0] - 1.5)
+        features[-1] = score
         ecg_score = sum_of(ecg_trees, features) if features[-1] > 0 else -np.inf
-        yield Verdict(own.index, 0.008 * own.match.shift, own.tone, features, ecg_score)
+        is_qrs = own.match.correlation > 0.9 or features[44] > 3.5
+        to_middle_s = own.to_middle_s if is_qrs else 0
+        yield Verdict(own.index, 0.008 * own.match.shift, to_middle_s, own.tone, features, ecg_score)
         if features[-1] > 0:
             values = features.astype(float)
             self.recent.add(own, values[-1], values[39], values[3:39:13])

@@ -18,6 +18,9 @@ constexpr double flank_start_s = 0.08;
 constexpr double flank_end_s = 0.2;
 constexpr double outline_s[] = {-0.16, -0.08, -0.04, -0.02, 0.02, 0.04, 0.08, 0.16};
 
+// A QRS is wide if the low band, within this reach, has a larger amplitude than the middle one.
+constexpr double wide_reach_s = 0.12;
+
 // A smaller share of the stretch's range is rounding error, and of a tone what its fit left over.
 constexpr double min_share_of_range = 1e-6;
 constexpr double min_share_of_tone = 0.02;
@@ -148,6 +151,13 @@ void CandidateFinder::measure_shape(std::int64_t at, Candidate& candidate) const
         travelled += std::abs(ecg[i + 1] - ecg[i]);
     }
     candidate.monotonicity = std::abs(ecg[flank_start_] - ecg[-flank_start_]) / travelled;
+
+    const double* slow = filtered(low) + at;
+    const std::int64_t reach = std::lround(wide_reach_s * rate_hz_);
+    const auto magnitude = [](double value) { return std::abs(value); };
+    const double* top = std::ranges::max_element(slow - reach, slow + reach + 1, {}, magnitude);
+    const bool is_wide = magnitude(*top) > candidate.amplitude[middle];
+    candidate.to_middle_s = is_wide ? static_cast<double>(top - slow) / rate_hz_ : 0;
 
     double largest_fall = 0;
     for (std::size_t i = 0; i < candidate.outline.size(); ++i) {

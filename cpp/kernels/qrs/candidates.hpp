@@ -50,6 +50,8 @@ struct Candidate {
     Match match;
     double tone;       // the amplitude of a cancelled tone, over the candidate's
     double roughness;  // the unfiltered ECG's mean slope nearby, in amplitudes a second
+    // To the middle of a QRS so wide that the candidate is only its edge; else 0.
+    double to_middle_s;
     double monotonicity;
     std::array<double, outline_points> outline;  // the ECG's falls from the peak, over the largest
 };

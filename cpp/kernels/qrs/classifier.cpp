@@ -21,18 +21,27 @@ constexpr double past_s = 4.6;
 // While there is no tone, one is sought after this many steps.
 constexpr std::int64_t steps_between_tone_searches = 4;
 
-// Most candidates are settled by the first few trees.
-constexpr std::size_t trees_between_checks = 16;
+// Most candidates are settled by the first few trees. The later ones change less, so the bound on
+// a sum that is still open rises with each group.
+constexpr std::size_t trees_in_a_group = 16;
 constexpr double lowest_open_score = -5;
+constexpr double rise_in_a_group = 0.125;
 constexpr double highest_open_score = 6;
+
+// Beats this sure vouch for one that matches them and is on time, whatever the trees make of it.
+// It scores less than they did, so trees that keep objecting prevail after a few beats.
+constexpr double vouching_score = 3;
+constexpr double vouching_discount = 1.5;
 
 double working_rate_hz(double fs) { return fs / static_cast<double>(decimation(fs)); }
 
 double sum_of(std::span<const stats::Tree> trees, const Features& features) {
     const auto values = std::bit_cast<std::array<float, feature_count>>(features);
     double sum = 0;
-    while (!trees.empty() && sum >= lowest_open_score && sum <= highest_open_score) {
-        const std::size_t count = std::min(trees.size(), trees_between_checks);
+    double lowest = lowest_open_score;
+    while (!trees.empty() && sum >= lowest && sum <= highest_open_score) {
+        lowest += rise_in_a_group;
+        const std::size_t count = std::min(trees.size(), trees_in_a_group);
         for (const stats::Tree& tree : trees.first(count)) {
             const auto above = [&](std::size_t node) {
                 return static_cast<std::size_t>(values[tree.features[node]] >
@@ -128,10 +137,15 @@ void Classifier::judge(std::size_t at) {
     Verdict& verdict = verdicts_.emplace_back(
         Verdict{.sample = (candidate.index * width_) + (width_ / 2),
                 .shift_s = candidate.match.shift * excerpt_step_s,
+                .to_middle_s = candidate.to_middle_s,
                 .features = describe(context, at - first_in_context_, recent_),
                 .ecg_score = -std::numeric_limits<float>::infinity()});
     Features& features = verdict.features;
-    features.score = static_cast<float>(sum_of(model_.beat, features));
+    double score = sum_of(model_.beat, features);
+    if (recent_.score > vouching_score && is_as_expected(candidate, recent_)) {
+        score = std::max(score, recent_.score - vouching_discount);
+    }
+    features.score = static_cast<float>(score);
     if (!(features.score > 0)) return;
 
     verdict.ecg_score = static_cast<float>(sum_of(model_.ecg, features));

@@ -27,6 +27,7 @@ Model fitted_model();
 struct Verdict {
     std::int64_t sample;  // of the input
     double shift_s;       // from there to where the template fits best
+    double to_middle_s;   // from there to the middle of a wide QRS
     Features features;
     float ecg_score;  // minus infinity if the candidate is no beat
 };

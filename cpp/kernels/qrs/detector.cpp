@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <limits>
+#include <optional>
 #include <stdexcept>
 
 #include "kernels/qrs/decision.hpp"
@@ -30,8 +31,17 @@ constexpr double min_score = 2;
 // The peaks of noise are this many times its mean magnitude.
 constexpr double noise_crest = 2.5;
 
-// A tone of this share of a beat's amplitude can move the unfiltered ECG's extreme off the R peak.
-constexpr double max_tone = 0.3;
+// The time from a beat's candidate to its R peak, where the unfiltered ECG near the candidate would
+// mislead: at the edge of a very wide QRS, or under a tone.
+std::optional<double> filtered_peak_s(const Verdict& verdict) {
+    constexpr double min_edge_s = 0.035;
+    constexpr double max_tone = 0.3;
+    // A swing of the baseline also looks wide, but does not repeat, and comes with other noise.
+    const bool is_qrs = verdict.features.correlation > 0.9 || verdict.features.over_quietest > 3.5;
+    if (is_qrs && std::abs(verdict.to_middle_s) > min_edge_s) return verdict.to_middle_s;
+    if (verdict.features.tone > max_tone) return verdict.shift_s;
+    return std::nullopt;
+}
 
 // Long enough that carrying the past over is cheap, short enough for the first-level cache.
 std::int64_t block_length(double fs) {
@@ -96,18 +106,13 @@ inline void Detector::decide(const LookAhead& ahead, Beats& beats) {
     if (!levels_.update(ahead, trace_)) raise_doubt(peak.sample, unsettled_s, beats);
     if (!levels_.known()) return;
     const Decision decision = classify(ahead, levels_, fs_);
-    if (decision != Decision::beat) {
-        suspicion_.add_rejected(peak, levels_);
-        if (decision == Decision::noise) levels_.add_noise(peak);
-        return;
+    if (decision == Decision::refractory) return suspicion_.add_refractory(peak, levels_);
+    if (decision == Decision::noise) {
+        if (suspicion_.add_noise(peak, levels_)) check(peak.sample, beats);
+        return levels_.add_noise(peak);
     }
-    if (suspicion_.add_beat(peak, levels_) && !is_in_doubt()) {
-        suspicion_.add_check();
-        if (peak.sample > interval_known_after_s * fs_) {
-            classifier_.expect_interval(levels_.interval() / fs_);
-        }
-        raise_doubt(peak.sample, check_s, beats);
-    }
+    if (suspicion_.add_beat(peak, levels_)) check(peak.sample, beats);
+    if (suspicion_.is_noisy()) raise_doubt(peak.sample, check_s, beats);
     if (!is_in_doubt()) {
         const double snr = levels_.snr(peak);
         report(peak.sample, snr, min_snr / snr, beats);
@@ -115,6 +120,14 @@ inline void Detector::decide(const LookAhead& ahead, Beats& beats) {
         dispute(peak.sample);
     }
     levels_.add_beat(peak);
+}
+
+void Detector::check(double sample, Beats& beats) {
+    if (is_in_doubt()) return;
+    suspicion_.add_check();
+    if (sample > interval_known_after_s * fs_)
+        classifier_.expect_interval(levels_.interval() / fs_);
+    raise_doubt(sample, check_s, beats);
 }
 
 void Detector::raise_doubt(double sample, double for_s, Beats& beats) {
@@ -149,10 +162,11 @@ void Detector::accept(const Verdict& verdict, Beats& beats) {
     const double flank = std::exp(-verdict.features.bands[middle].over_noise);
     const double snr = 1 / ((noise_crest * flank) + verdict.features.tone);
     const double risk = (1 + std::exp(min_score)) / (1 + std::exp(score));
-    const double fitted = sample + std::round(verdict.shift_s * fs_);
-    if (verdict.features.tone > max_tone && trace_.has(std::llround(fitted))) {
+    const std::optional<double> offset_s = filtered_peak_s(verdict);
+    const double placed = sample + std::round(offset_s.value_or(0) * fs_);
+    if (offset_s && trace_.has(std::llround(placed))) {
         move_to_r_peaks(beats);
-        report(fitted, snr, risk, beats);
+        report(placed, snr, risk, beats);
         located_ = beats.sample.size();
     } else {
         report(sample, snr, risk, beats);

@@ -55,6 +55,7 @@ class Detector {
     void advance(Beats& beats, Prefetch prefetch);
     void decide(const LookAhead& ahead, Beats& beats);
     bool is_in_doubt() const { return next_step_ != never; }
+    void check(double sample, Beats& beats);
     void raise_doubt(double sample, double for_s, Beats& beats);
     void classify_until(double sample, Beats& beats);
     void accept(const Verdict& verdict, Beats& beats);

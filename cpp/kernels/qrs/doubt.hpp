@@ -19,12 +19,21 @@ class Suspicion {
   public:
     explicit Suspicion(double fs) : fs_(fs) {}
 
-    // Takes a peak that the thresholds reject.
-    void add_rejected(const Peak& peak, const Levels& levels) {
+    // These take a peak by its decision, before the levels do. They return whether the evidence now
+    // calls for a check.
+    void add_refractory(const Peak& peak, const Levels& levels) {
         evidence_ += peak.height > 0.5 * levels.signal() ? oddity : 0;
     }
 
-    // Takes a beat, before the levels do. Returns whether the evidence now calls for a check.
+    bool add_noise(const Peak& peak, const Levels& levels) {
+        if (!(peak.height > 0.5 * levels.signal())) return false;
+        const double frequency_ratio = peak.mean_frequency_hz / levels.mean_frequency_hz();
+        const bool looks_like_a_beat =
+            peak.height > 0.65 * levels.signal() && std::abs(frequency_ratio - 1) < 0.15;
+        evidence_ += looks_like_a_beat ? skipped_beat : oddity;
+        return evidence_ > limit_;
+    }
+
     bool add_beat(const Peak& peak, const Levels& levels) {
         const double interval = peak.sample - levels.last_beat().sample;
         evidence_ = std::max(evidence_ * decay, decay_floor);
@@ -33,9 +42,15 @@ class Suspicion {
         // A pacing spike is sharper than any QRS, or is followed closely by something unlike it.
         if (peak.mean_frequency_hz > 21) evidence_ += spike;
         if (interval < 0.33 * fs_ && !are_similar(peak, levels.last_beat())) evidence_ += spike;
+        const bool is_faint = levels.noisiness() > 0.06 && levels.snr(peak) < 3.5;
+        faint_share_ += ((is_faint ? 1 : 0) - faint_share_) / 32;
+        faint_share_ = std::max(faint_share_, decay_floor);
         limit_ += recovery * (min_limit - limit_);
         return evidence_ > limit_;
     }
+
+    // In steady noise the thresholds are not trusted, however often they have been right.
+    bool is_noisy() const { return faint_share_ > 0.5; }
 
     // Some ECGs always look odd and are still read correctly. So each check doubles the evidence
     // that the next one needs, and each dispute lowers it again.
@@ -44,7 +59,8 @@ class Suspicion {
 
   private:
     static constexpr double oddity = 0.3;
-    static constexpr double spike = 0.5;
+    static constexpr double spike = 0.6;
+    static constexpr double skipped_beat = 1.25;
     static constexpr double min_limit = 1.2;
     static constexpr double max_limit = 8;
     // For each beat.
@@ -53,6 +69,7 @@ class Suspicion {
 
     double fs_;
     double evidence_ = 0;
+    double faint_share_ = 0.5;  // of the last few dozen beats
     double limit_ = min_limit;
 };
 

@@ -248,6 +248,21 @@ void recall_beats(const Candidate& own, const RecentBeats& recent, Features& out
     out.evidence = narrow((sum - ((beats + 2) * noise_prominence)) / std::sqrt(beats + 2));
 }
 
+// An ECG that returns after a flat line begins with a step, or with a stump of a wave.
+bool is_poor_start(Context context, std::size_t at, const RecentBeats& recent) {
+    const Candidate& own = context[at];
+    const bool follows_beats = recent.count > 0 && own.height[middle] < recent.height[middle] + 1.5;
+    if (follows_beats || own.height[middle] < own.before[middle] + 2.5) return false;
+    const double net_change = std::abs(own.outline.back() - own.outline.front());
+    if (own.monotonicity > 0.55 && net_change > 0.9) return true;
+    return std::ranges::any_of(context.subspan(at + 1), [&](const Candidate& other) {
+        // A pacing spike does not tower in the low band.
+        return other.time_s - own.time_s < 0.7 + between_samples_s &&
+               other.height[middle] > own.height[middle] + 1.1 &&
+               other.height[low] > own.height[low] + 0.3;
+    });
+}
+
 }  // namespace
 
 bool is_negligible(Context context, std::size_t at, const RecentBeats& recent) {
@@ -256,6 +271,7 @@ bool is_negligible(Context context, std::size_t at, const RecentBeats& recent) {
         return own.height[low] + by < heights[low] && own.height[middle] + by < heights[middle] &&
                own.height[high] + by < heights[high];
     };
+    if (is_poor_start(context, at, recent)) return true;
     const bool is_early =
         own.time_s - recent.last_s < (0.85 * recent.interval_s) + between_samples_s;
     if (is_early && is_below(recent.height, 1.1) && is_below(recent.last_height, 1.1)) return true;
@@ -264,6 +280,12 @@ bool is_negligible(Context context, std::size_t at, const RecentBeats& recent) {
         if (rival.match.likeness >= own.match.likeness && is_below(rival.height, 0.3)) return true;
     }
     return false;
+}
+
+bool is_as_expected(const Candidate& candidate, const RecentBeats& recent) {
+    const double lateness_s = candidate.time_s - recent.last_s - recent.interval_s;
+    return recent.count > 2 && candidate.match.likeness > 0.9 &&
+           std::abs(lateness_s) < (0.15 * recent.interval_s) + between_samples_s;
 }
 
 Features describe(Context context, std::size_t at, const RecentBeats& recent) {

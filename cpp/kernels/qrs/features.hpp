@@ -95,8 +95,11 @@ using Context = std::span<const Candidate>;
 constexpr double context_s = 4 + between_samples_s;
 
 // Whether context[at] is too small for a beat in every band, beside a rival or the recent beats.
-// That settles many candidates at little cost.
+// Or whether it cannot be the first of them. That settles many candidates at little cost.
 bool is_negligible(Context context, std::size_t at, const RecentBeats& recent);
+
+// Whether the candidate is much like the recent beats, and comes when the next is due.
+bool is_as_expected(const Candidate& candidate, const RecentBeats& recent);
 
 Features describe(Context context, std::size_t at, const RecentBeats& recent);
 

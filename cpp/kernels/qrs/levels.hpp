@@ -57,7 +57,7 @@ class Levels {
 
     double signal() const { return signal_; }
     double threshold() const;
-    double noisiness() const;                    // from 0 to 0.5
+    double noisiness() const;  // from 0 to 0.5
     double snr(const Peak& beat) const;
     double mean_frequency_hz() const { return mean_frequency_hz_; }
     double interval() const { return interval_s_ * fs_; }  // the mean RR, in samples

@@ -16,8 +16,9 @@ constexpr double bin_hz = 1 / tone_window_s;
 constexpr auto first_bin = static_cast<std::int64_t>(7 / bin_hz);
 constexpr double max_tone_hz = 45;
 
-// A line has this many times the mean power of the bins within 5 Hz, apart from those beside it.
-constexpr double min_prominence = 10;
+// A line has this many times the power of any bin within 5 Hz, apart from those beside it. The
+// harmonics of a regular heart lie closer together than that, and so are none.
+constexpr double min_prominence = 2;
 constexpr auto surrounding_bins = static_cast<std::int64_t>(5 / bin_hz);
 
 constexpr int max_tones = 3;
@@ -81,14 +82,11 @@ std::optional<double> ToneCanceller::find_line(std::span<const double> slope, do
     const std::int64_t line =
         std::max_element(power_.begin() + first_bin, power_.begin() + bins_) - power_.begin();
     double surrounding = 0;
-    double others = 0;
     for (std::int64_t bin = line - surrounding_bins; bin <= line + surrounding_bins && bin < bins_;
          ++bin) {
-        if (std::abs(bin - line) < 2) continue;
-        surrounding += power_[bin];
-        others += 1;
+        if (std::abs(bin - line) > 1) surrounding = std::max(surrounding, power_[bin]);
     }
-    if (!(power_[line] * others > min_prominence * surrounding)) return std::nullopt;
+    if (!(power_[line] > min_prominence * surrounding)) return std::nullopt;
     return bin_width_ * static_cast<double>(line);
 }
 

@@ -20,7 +20,7 @@ TREES_BY_ROUND = (32, 64, 128, 448)
 ECG_TREES = 256
 SETTINGS = {"max_depth": 3, "max_features": 0.25, "max_bins": 63, "min_samples_leaf": 100}
 LEARNING_RATE = 0.16
-L2 = 30.0
+L2 = 40.0
 NO_TREES = np.zeros(0, TREE)
 
 # A beat is the candidate near its label that is tallest, after a penalty for its distance. One
@@ -29,7 +29,7 @@ NEAR_S = 0.13
 DISTANCE_SD_S = 0.05
 TOLERATED_SHORTFALL = 0.3
 # A candidate is drawn with a chance that grows with its error, from this one.
-MIN_CHANCE = 0.04
+MIN_CHANCE = 0.06
 
 # The weights of a false beat, against 1 for a true one. The first sets how rarely noise has beats.
 NO_ECG_WEIGHT = 40.0
@@ -161,8 +161,7 @@ def _boosted(examples: Examples, count: int) -> Records:
     )
     # The kernel sends NaN down the lower branch.
     features = np.nan_to_num(examples.features, nan=-1e6).clip(-1e6, 1e6)
-    weights = examples.weights / np.median(examples.weights)
-    booster.fit(features, examples.labels, weights)
+    booster.fit(features, examples.labels, examples.weights)
     trees = np.zeros(count, TREE)
     # scikit-learn has no public way to read these trees.
     for tree, [fitted] in zip(trees, booster._predictors, strict=True):

@@ -30,6 +30,7 @@ DEGRADED_EXCERPTS = {
     LUDB.title: 1200,
 }
 DRAWN_EXCERPTS = 1600
+PLAIN_EXCERPTS = 3500
 NOISE_EXCERPTS = 9000
 EXCERPT_S = 36
 
@@ -109,10 +110,27 @@ def excerpts_in(data: Path, step: int, rng: Generator) -> Iterator[Excerpt]:
         hiss = rng.choice([0, 0.003, 0.01, 0.03]) * rng.normal(size=len(record.ecg))
         record = record._replace(ecg=record.ecg + hiss)
         yield _spoiled(record, motion, rng) if rng.random() < 0.8 else Excerpt(record)
+    for _ in range(PLAIN_EXCERPTS):
+        yield _plain(rng)
     for _ in range(NOISE_EXCERPTS):
         fs = rng.choice(artefacts.RATES_HZ)
         noise = artefacts.no_ecg(rng, int(fs * artefacts.log_uniform(rng, 2, 80)), fs)
         yield Excerpt(MaskedEcg(noise, fs, np.empty(0), np.ones(len(noise), bool)), (-1, -1))
+
+
+def _plain(rng: Generator) -> Excerpt:
+    """Draw a short ECG with a single fault, as a lesson in finding the first beats."""
+    record = artefacts.drawn_ecg(rng, rng.uniform(3, 10))
+    record = artefacts.resampled(record, rng.choice(artefacts.RATES_HZ))
+    count, kind = len(record.ecg), rng.random()
+    size = rng.uniform(0.03, 0.2) if kind < 0.5 else rng.choice([0.001, 0.01])
+    noise = size * artefacts.steady_noise(rng, count, record.fs)
+    if 0.5 < kind < 0.62:
+        noise += artefacts.log_uniform(rng, 0.1, 1.5) * artefacts.hum(rng, count, record.fs)
+    record = record._replace(ecg=record.ecg + noise)
+    if 0.62 < kind < 0.75 and np.all(np.diff(record.beats_s) > 0.45):
+        record = artefacts.paced(rng, record)
+    return _partly_off(record, rng) if kind > 0.75 else Excerpt(record)
 
 
 def _excerpt(record: MaskedEcg, rng: Generator, max_log_speed: float) -> MaskedEcg:
@@ -142,13 +160,18 @@ def _spoiled(record: MaskedEcg, motion: MaskedEcg, rng: Generator) -> Excerpt:
     ecg, fs, beats_s, scored = (
         artefacts.degraded(rng, record, motion) if rng.random() < 0.85 else record
     )
-    if rng.random() > 0.15:
-        return Excerpt(MaskedEcg(ecg, fs, beats_s, scored))
+    spoiled = MaskedEcg(ecg, fs, beats_s, scored)
+    return _partly_off(spoiled, rng) if rng.random() < 0.15 else Excerpt(spoiled)
+
+
+def _partly_off(record: MaskedEcg, rng: Generator) -> Excerpt:
+    """Put noise or a flat line in the place of the ECG's start or end."""
+    ecg, fs, beats_s, scored = record
     change_s = rng.uniform(0.2, 0.8) * len(ecg) / fs
-    start_s, end_s = (change_s, np.inf) if rng.random() < 0.4 else (-np.inf, change_s)
+    start_s, end_s = (change_s, np.inf) if rng.random() < 0.55 else (-np.inf, change_s)
     times_s = np.arange(len(ecg)) / fs
     noise = artefacts.log_uniform(rng, 0.003, 3) * artefacts.no_ecg(rng, len(ecg), fs)
     off = (times_s < start_s) | (times_s > end_s)
-    ecg = np.where(off, noise * (rng.random() < 0.85), ecg)
+    ecg = np.where(off, noise * (rng.random() < 0.7) + rng.choice([0, 0, 0.5, 5]), ecg)
     beats_s = beats_s[(beats_s > start_s) & (beats_s < end_s)]
     return Excerpt(MaskedEcg(ecg, fs, beats_s, scored | off), (start_s, end_s))

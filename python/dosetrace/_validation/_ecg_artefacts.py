@@ -200,6 +200,7 @@ def _waves(rng: Generator, wide: bool) -> Floats:
     q, s, p = rng.uniform(0, [0.25, 0.3 if wide else 1, 0.25]) * (rng.random(3) < 0.65)
     t = rng.uniform(-0.7, 0.3) if wide else rng.uniform(-0.6, 0.6) * rng.choice([1, 1, 1, 3.7])
     notch = rng.uniform(0.4, 1) if width_s < 0.03 and rng.random() < 0.15 else 0
+    t *= rng.random() < 0.85
     t_width_s = rng.uniform(0.035, 0.065) + wide * width_s * rng.uniform(0.5, 1)
     return np.array(
         [

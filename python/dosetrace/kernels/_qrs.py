@@ -58,6 +58,8 @@ def detect_beats(ecg: ArrayLike, fs: float) -> Indices:
       over the next 1.4 s, together with their rhythm and morphology, instead of one peak at a time.
     - Thresholds are learned only from something that stands out as an ECG does, and again after
       2.5 s without a beat.
+    - Where the thresholds are in doubt, as in noise, hum or pacing, boosted trees decide instead.
+      They were fitted to public recordings, and also judge whether there is an ECG at all.
 
     Parameters
     ----------
@@ -69,7 +71,8 @@ def detect_beats(ecg: ArrayLike, fs: float) -> Indices:
     Returns
     -------
     ndarray of int64
-        The sample of each QRS complex's largest deflection, in increasing order.
+        The sample of each QRS complex's largest deflection, in increasing order. Under a strong
+        tone or on a very wide QRS, it may be that of the filtered ECG.
 
     Examples
     --------
