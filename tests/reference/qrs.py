@@ -178,14 +178,17 @@ class Detector:
             return
         if not thresholds.is_beat(ahead):
             if is_tall:
-                looks_like_a_beat = peak.height > 0.65 * thresholds.signal and abs(peak.frequency / thresholds.frequency - 1) < 0.15
+                looks_like_a_beat = (
+                    peak.height > 0.65 * thresholds.signal
+                    and abs(peak.frequency / thresholds.frequency - 1) < 0.15
+                )
                 self.evidence += 1.25 if looks_like_a_beat else 0.3
                 self.check(peak.sample)
             thresholds.add_noise(peak)
             return
         self.add_evidence(peak)
         self.check(peak.sample)
-        if self.faint_share > 0.5:
+        if self.faint_share > 0.5 or peak.sample > len(self.ecg) - self.pad - 0.15 * self.fs:
             self.raise_doubt(peak.sample, 1)
         if self.next_step is None:
             self.report(peak.sample)

@@ -1,8 +1,9 @@
-"""The beat classifier, written for reading. Only its fitted trees are read from the kernel's source."""
+"""The beat classifier, written for reading. It shares only the fitted trees with the kernel."""
 
 import re
 from collections import namedtuple
 from functools import cache
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -137,13 +138,16 @@ def is_poor_start(context, own, recent):
     follows_beats = recent.count and own.height[1] < recent.height[1] + 1.5
     if follows_beats or own.height[1] < own.before[1] + 2.5:
         return False
-    is_step = own.monotonicity > 0.55 and abs(own.outline[-1] - own.outline[0]) > 0.9
+    is_step = own.monotonicity > 0.55 and abs(own.outline[-1] - own.outline[0]) > 0.8
     later = between(context, own, 0, 0.7 + BETWEEN_S)
-    return is_step or any(all(x.height[:2] > own.height[:2] + [0.3, 1.1]) for x in later)
+    return is_step or any(all(x.height[:2] > np.add(own.height[:2], [0.3, 1.1])) for x in later)
 
 
 def is_negligible(context, own, recent):
     if is_poor_start(context, own, recent):
+        return True
+    is_soon = own.time_s - recent.last_s < 0.36 + BETWEEN_S
+    if is_soon and own.height[2] < min(recent.last_height[2] - 1.5, own.height[0] - 1):
         return True
     is_early = own.time_s - recent.last_s < 0.85 * recent.interval_s + BETWEEN_S
     is_small = all(own.height + 1.1 < np.minimum(recent.height, recent.last_height))
@@ -234,7 +238,7 @@ def describe(context, own, recent):
     edges_s += np.sign(edges_s) * BETWEEN_S
     tallest = [
         np.max([own.height - 5, *heights[(lags_s > start_s) & (lags_s < end_s)]], axis=0)
-        for start_s, end_s in zip(edges_s, edges_s[1:], strict=False)
+        for start_s, end_s in pairwise(edges_s)
     ]
     usual = recent.height if recent.shape_weight else own.height
     last = recent.last_height if recent.count else own.height
@@ -310,13 +314,18 @@ class Classifier:
         beat_trees, ecg_trees = fitted_trees()
         features = describe(context, own, self.recent)
         score = sum_of(beat_trees, features)
-        if self.recent.means[0] > 3 and is_as_expected(own, self.recent):
+        is_expected = is_as_expected(own, self.recent)
+        is_obvious = is_expected and features[39] > 3.3
+        if is_expected and self.recent.means[0] > 3:
             score = max(score, self.recent.means[0] - 1.5)
-        features[-1] = score
+        features[-1] = max(score, 3) if is_obvious else score
         ecg_score = sum_of(ecg_trees, features) if features[-1] > 0 else -np.inf
-        is_qrs = own.match.correlation > 0.9 or features[44] > 3.5
+        ecg_score = 3 if is_obvious else ecg_score
+        is_qrs = own.match.correlation > 0.8 or features[44] > 2.8
         to_middle_s = own.to_middle_s if is_qrs else 0
-        yield Verdict(own.index, 0.008 * own.match.shift, to_middle_s, own.tone, features, ecg_score)
+        yield Verdict(
+            own.index, 0.008 * own.match.shift, to_middle_s, own.tone, features, ecg_score
+        )
         if features[-1] > 0:
             values = features.astype(float)
             self.recent.add(own, values[-1], values[39], values[3:39:13])

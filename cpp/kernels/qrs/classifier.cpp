@@ -33,6 +33,9 @@ constexpr double highest_open_score = 6;
 constexpr double vouching_score = 3;
 constexpr double vouching_discount = 1.5;
 
+// No noise stands out this far, so such a beat needs nothing to vouch for it.
+constexpr double obvious_prominence = 3.3;
+
 double working_rate_hz(double fs) { return fs / static_cast<double>(decimation(fs)); }
 
 double sum_of(std::span<const stats::Tree> trees, const Features& features) {
@@ -142,13 +145,17 @@ void Classifier::judge(std::size_t at) {
                 .ecg_score = -std::numeric_limits<float>::infinity()});
     Features& features = verdict.features;
     double score = sum_of(model_.beat, features);
-    if (recent_.score > vouching_score && is_as_expected(candidate, recent_)) {
+    const bool is_expected = is_as_expected(candidate, recent_);
+    const bool is_obvious = is_expected && features.prominence > obvious_prominence;
+    if (is_expected && recent_.score > vouching_score) {
         score = std::max(score, recent_.score - vouching_discount);
     }
+    if (is_obvious) score = std::max(score, vouching_score);
     features.score = static_cast<float>(score);
     if (!(features.score > 0)) return;
 
-    verdict.ecg_score = static_cast<float>(sum_of(model_.ecg, features));
+    verdict.ecg_score =
+        static_cast<float>(is_obvious ? vouching_score : sum_of(model_.ecg, features));
     const auto& bands = features.bands;
     recent_.add(
         candidate, excerpts_[excerpts_.size() + at - candidates_.size()],

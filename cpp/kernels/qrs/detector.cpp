@@ -4,6 +4,7 @@
 #include <limits>
 #include <optional>
 #include <stdexcept>
+#include <utility>
 
 #include "kernels/qrs/decision.hpp"
 
@@ -20,6 +21,9 @@ constexpr double check_s = 1;
 // It goes on for this long after a beat that is disputed, or whose log odds are below `min_score`.
 constexpr double renewal_s = 4;
 
+// Hum that stops at the end of the input leaves a peak within this of it.
+constexpr double edge_s = 0.15;
+
 // The mean interval starts from a guess, and is worth passing on after this long.
 constexpr double interval_known_after_s = 40;
 
@@ -28,8 +32,19 @@ constexpr double interval_known_after_s = 40;
 constexpr double min_snr = 2.5;
 constexpr double min_score = 2;
 
-// The peaks of noise are this many times its mean magnitude.
-constexpr double noise_crest = 2.5;
+// The SNR and the risk of a beat that the classifier found. It sees through tones, and through
+// noise that leaves it one band, so those do not add to the risk.
+std::pair<double, double> quality_of(const Features& beat) {
+    constexpr double noise_crest = 2.5;  // the peaks of noise, over its mean magnitude
+    constexpr double min_best_snr = 1.9;
+    const auto noise_share = [](const BandFeatures& band) {
+        return noise_crest * std::exp(-static_cast<double>(band.over_noise));
+    };
+    const BandFeatures best = std::ranges::max(beat.bands, {}, &BandFeatures::over_noise);
+    const double by_score = (1 + std::exp(min_score)) / (1 + std::exp(beat.score));
+    return {1 / (noise_share(beat.bands[middle]) + beat.tone),
+            std::max(by_score, min_best_snr * noise_share(best))};
+}
 
 // The time from a beat's candidate to its R peak, where the unfiltered ECG near the candidate would
 // mislead: at the edge of a very wide QRS, or under a tone.
@@ -37,7 +52,7 @@ std::optional<double> filtered_peak_s(const Verdict& verdict) {
     constexpr double min_edge_s = 0.035;
     constexpr double max_tone = 0.3;
     // A swing of the baseline also looks wide, but does not repeat, and comes with other noise.
-    const bool is_qrs = verdict.features.correlation > 0.9 || verdict.features.over_quietest > 3.5;
+    const bool is_qrs = verdict.features.correlation > 0.8 || verdict.features.over_quietest > 2.8;
     if (is_qrs && std::abs(verdict.to_middle_s) > min_edge_s) return verdict.to_middle_s;
     if (verdict.features.tone > max_tone) return verdict.shift_s;
     return std::nullopt;
@@ -74,6 +89,7 @@ Detector::Detector(double fs, std::int64_t block, const Loops& loops)
       hop_(static_cast<double>(classifier_.hop() * width_)) {}
 
 void Detector::flush(Beats& beats) {
+    last_trusted_ = static_cast<double>(trace_.history().end()) - (edge_s * fs_);
     const std::vector gap(std::lround(latency_s * fs_), nan);
     push(std::span(gap), beats);
 }
@@ -112,7 +128,8 @@ inline void Detector::decide(const LookAhead& ahead, Beats& beats) {
         return levels_.add_noise(peak);
     }
     if (suspicion_.add_beat(peak, levels_)) check(peak.sample, beats);
-    if (suspicion_.is_noisy()) raise_doubt(peak.sample, check_s, beats);
+    if (suspicion_.is_noisy() || peak.sample > last_trusted_)
+        raise_doubt(peak.sample, check_s, beats);
     if (!is_in_doubt()) {
         const double snr = levels_.snr(peak);
         report(peak.sample, snr, min_snr / snr, beats);
@@ -159,9 +176,7 @@ void Detector::accept(const Verdict& verdict, Beats& beats) {
     if (score < min_score) doubt_.extend(sample, renewal_s);
     if (doubt_.add_beat(sample)) dispute(sample);
 
-    const double flank = std::exp(-verdict.features.bands[middle].over_noise);
-    const double snr = 1 / ((noise_crest * flank) + verdict.features.tone);
-    const double risk = (1 + std::exp(min_score)) / (1 + std::exp(score));
+    const auto [snr, risk] = quality_of(verdict.features);
     const std::optional<double> offset_s = filtered_peak_s(verdict);
     const double placed = sample + std::round(offset_s.value_or(0) * fs_);
     if (offset_s && trace_.has(std::llround(placed))) {

@@ -76,8 +76,9 @@ class Detector {
     Suspicion suspicion_;
     Doubt doubt_;
     Classifier classifier_;
-    double hop_;                // in input samples, like the two times below
+    double hop_;                // in input samples, like the times below
     double next_step_ = never;  // the classifier's
+    double last_trusted_ = never;
     double last_reported_ = -never;
     std::size_t located_ = 0;  // how many of the caller's beats are on their R peaks
 };

@@ -254,7 +254,7 @@ bool is_poor_start(Context context, std::size_t at, const RecentBeats& recent) {
     const bool follows_beats = recent.count > 0 && own.height[middle] < recent.height[middle] + 1.5;
     if (follows_beats || own.height[middle] < own.before[middle] + 2.5) return false;
     const double net_change = std::abs(own.outline.back() - own.outline.front());
-    if (own.monotonicity > 0.55 && net_change > 0.9) return true;
+    if (own.monotonicity > 0.55 && net_change > 0.8) return true;
     return std::ranges::any_of(context.subspan(at + 1), [&](const Candidate& other) {
         // A pacing spike does not tower in the low band.
         return other.time_s - own.time_s < 0.7 + between_samples_s &&
@@ -272,6 +272,10 @@ bool is_negligible(Context context, std::size_t at, const RecentBeats& recent) {
                own.height[high] + by < heights[high];
     };
     if (is_poor_start(context, at, recent)) return true;
+    const bool is_soon = own.time_s - recent.last_s < just_before_s;
+    const bool is_t_wave = is_soon && own.height[high] + 1.5 < recent.last_height[high] &&
+                           own.height[high] + 1 < own.height[low];
+    if (is_t_wave) return true;
     const bool is_early =
         own.time_s - recent.last_s < (0.85 * recent.interval_s) + between_samples_s;
     if (is_early && is_below(recent.height, 1.1) && is_below(recent.last_height, 1.1)) return true;

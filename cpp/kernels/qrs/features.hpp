@@ -94,8 +94,8 @@ constexpr std::size_t feature_count = sizeof(Features) / sizeof(float);
 using Context = std::span<const Candidate>;
 constexpr double context_s = 4 + between_samples_s;
 
-// Whether context[at] is too small for a beat in every band, beside a rival or the recent beats.
-// Or whether it cannot be the first of them. That settles many candidates at little cost.
+// Whether context[at] is plainly no beat: a step, a T wave, or small in every band beside a rival
+// or the recent beats. That settles many candidates at little cost.
 bool is_negligible(Context context, std::size_t at, const RecentBeats& recent);
 
 // Whether the candidate is much like the recent beats, and comes when the next is due.

@@ -40,8 +40,9 @@ HEADER = """\
 // seven splits, numbered as in features.hpp, their thresholds, and its eight leaves.
 //
 // Fitted to made-up ECG and noise, and to the recordings and beat labels of Moody & Mark (MIT-BIH
-// Arrhythmia), Moody, Muldrow & Mark 1984 (electrode motion), Kalyakulina et al. 2020 (LUDB), Khamis
-// et al. 2016 (TELE), the China Physiological Signal Challenge 2019, and Moody, Moody & Silva 2014.
+// Arrhythmia), Moody, Muldrow & Mark 1984 (electrode motion), Kalyakulina et al. 2020 (LUDB),
+// Khamis et al. 2016 (TELE), the China Physiological Signal Challenge 2019 (CPSC2019), and Moody,
+// Moody & Silva 2014 (CinC2014).
 #include "kernels/qrs/classifier.hpp"
 
 namespace dosetrace::qrs {

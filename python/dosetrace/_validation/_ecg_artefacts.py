@@ -149,7 +149,7 @@ def degraded(rng: Generator, record: MaskedEcg, motion: MaskedEcg) -> MaskedEcg:
 
 
 def paced(rng: Generator, record: MaskedEcg) -> MaskedEcg:
-    """Add the spikes of an atrial or a dual-chamber pacemaker, as a monitor's filters leave them."""
+    """Add the spikes of an atrial or dual-chamber pacemaker, as a monitor's filters leave them."""
     from scipy.ndimage import gaussian_filter1d
     from scipy.signal import lfilter
 
