@@ -36,7 +36,7 @@ constexpr double min_score = 2;
 // noise that leaves it one band, so those do not add to the risk.
 std::pair<double, double> quality_of(const Features& beat) {
     constexpr double noise_crest = 2.5;  // the peaks of noise, over its mean magnitude
-    constexpr double min_best_snr = 1.9;
+    constexpr double min_best_snr = 2.2;
     const auto noise_share = [](const BandFeatures& band) {
         return noise_crest * std::exp(-static_cast<double>(band.over_noise));
     };
