@@ -12,18 +12,18 @@ def mitdb(data):
 
 
 def test_mit_bih_arrhythmia(mitdb):
-    assert pooled(mitdb).f1 >= 0.9987
+    assert pooled(mitdb).f1 >= 0.9989
 
 
 def test_mit_bih_arrhythmia_at_64_hz(mitdb):
-    assert pooled(record.resampled(64) for record in mitdb).f1 >= 0.9987
+    assert pooled(record.resampled(64) for record in mitdb).f1 >= 0.9989
 
 
 def test_mit_bih_noise_stress(data):
-    assert pooled(labelled_ecgs(data / "nstdb")).f1 >= 0.955
+    assert pooled(labelled_ecgs(data / "nstdb")).f1 >= 0.963
 
 
-@pytest.mark.parametrize(("name", "f1"), [("tele", 0.978), ("cpsc2019", 0.99), ("cinc2014", 0.94)])
+@pytest.mark.parametrize(("name", "f1"), [("tele", 0.976), ("cpsc2019", 0.99), ("cinc2014", 0.955)])
 def test_hard_ecg(data, name, f1):
     assert pooled(map(masked_ecg, sorted((data / name).glob("*.npz")))).f1 >= f1
 

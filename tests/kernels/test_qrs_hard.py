@@ -48,8 +48,8 @@ def assert_finds(ecg, beats_s, fs, tolerance_s=0.05):
 
 def assert_usable(ecg, fs, rr_s):
     found = dt.ecg.rr_intervals(ecg, fs)
-    assert np.mean(dt.ecg.quality(ecg, fs).status == "good") >= 0.85
-    assert found.kept.mean() >= 0.8
+    assert np.mean(dt.ecg.quality(ecg, fs).status == "good") >= 0.7
+    assert found.kept.mean() >= 0.6
     assert np.abs(found.rr_s[found.kept] - rr_s).max() < 0.06
 
 

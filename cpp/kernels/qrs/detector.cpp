@@ -36,14 +36,16 @@ constexpr double min_score = 2;
 // noise that leaves it one band, so those do not add to the risk.
 std::pair<double, double> quality_of(const Features& beat) {
     constexpr double noise_crest = 2.5;  // the peaks of noise, over its mean magnitude
-    constexpr double min_best_snr = 2.2;
-    const auto noise_share = [](const BandFeatures& band) {
-        return noise_crest * std::exp(-static_cast<double>(band.over_noise));
+    constexpr double min_best_snr = 2;
+    // The beat's own flanks show noise that has only just begun.
+    const auto snr_in = [](const BandFeatures& band) {
+        const float over_flanks = (band.over_flank_before + band.over_flank_after) / 2;
+        return std::exp(std::min<double>(band.over_noise, over_flanks)) / noise_crest;
     };
-    const BandFeatures best = std::ranges::max(beat.bands, {}, &BandFeatures::over_noise);
+    const double best_snr = snr_in(std::ranges::max(beat.bands, {}, snr_in));
     const double by_score = (1 + std::exp(min_score)) / (1 + std::exp(beat.score));
-    return {1 / (noise_share(beat.bands[middle]) + beat.tone),
-            std::max(by_score, min_best_snr * noise_share(best))};
+    return {1 / ((1 / snr_in(beat.bands[middle])) + beat.tone),
+            std::max(by_score, min_best_snr / best_snr)};
 }
 
 // The time from a beat's candidate to its R peak, where the unfiltered ECG near the candidate would
