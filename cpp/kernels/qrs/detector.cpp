@@ -64,7 +64,9 @@ std::optional<double> filtered_peak_s(const Verdict& verdict) {
 std::int64_t block_length(double fs) {
     if (!(fs >= min_fs && fs <= max_fs))
         throw std::invalid_argument("fs must be from 50 to 4000 Hz");
-    return 512 * std::max<std::int64_t>(1, static_cast<std::int64_t>(fs / 110));
+    // Decimated input has one more history to hold.
+    const std::int64_t width = decimation(fs);
+    return width > 1 ? 384 * width : 512;
 }
 
 // The working samples that the classifier may look back over, from the start of a block.

@@ -44,9 +44,9 @@ def steady_noise(rng: Generator, count: int, fs: float) -> Floats:
     """Give white, power-law or band-limited noise, of about unit size where a QRS has its power."""
     kind = rng.random()
     if kind < 0.15:
-        return rng.normal(size=count) * np.sqrt(max(fs / 100, 1))
+        return rng.normal(0, np.sqrt(max(fs / 100, 1)), count)
     if kind < 0.2:
-        return rng.laplace(size=count) * np.sqrt(max(fs / 200, 0.5))
+        return np.asarray(rng.laplace(size=count) * np.sqrt(max(fs / 200, 0.5)))
     if kind < 0.35:
         hz = np.maximum(np.fft.rfftfreq(count, 1 / fs), 0.2)
         spectrum = np.fft.rfft(rng.normal(size=count)) * (hz / 10) ** -rng.uniform(0.3, 1.2)
@@ -122,7 +122,8 @@ def degraded(rng: Generator, record: MaskedEcg, motion: MaskedEcg) -> MaskedEcg:
     def recorded_motion(rng: Generator, count: int, fs: float) -> Floats:
         step = motion.fs / fs * log_uniform(rng, 0.7, 1.4)
         places = (rng.integers(len(motion.ecg)) + step * np.arange(count)) % len(motion.ecg)
-        return np.interp(places, np.arange(len(motion.ecg)), motion.ecg) * rng.choice([-1, 1])
+        noise = np.interp(places, np.arange(len(motion.ecg)), motion.ecg)
+        return np.asarray(noise * rng.choice([-1, 1]))
 
     ecg, fs, count = record.ecg.copy(), record.fs, len(record.ecg)
     for make, share, low, high in (
