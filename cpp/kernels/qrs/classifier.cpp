@@ -129,7 +129,7 @@ void Classifier::judge(std::size_t at) {
     const Candidate& candidate = candidates_[at];
     while (candidate.time_s - candidates_[first_in_context_].time_s > context_s)
         ++first_in_context_;
-    const Context context = Context(candidates_).subspan(first_in_context_);
+    const auto context = Context(candidates_).subspan(first_in_context_);
     if (recent_.shapes.total() > 0 && candidate.time_s - recent_.waiting_since_s > max_pause_s) {
         recent_ = RecentBeats(*loops_);
         match_from(at);

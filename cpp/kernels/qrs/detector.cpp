@@ -162,7 +162,7 @@ void Detector::raise_doubt(double sample, double for_s, Beats& beats) {
 // The steps lie on a fixed grid, and each comes before the first peak at or after its time. So
 // their order among the peaks does not depend on how the input is cut.
 void Detector::classify_until(double sample, Beats& beats) {
-    const History& ecg = finder_.decimated(trace_.history());
+    const History& ecg = width_ > 1 ? finder_.decimated() : trace_.history();
     while (next_step_ <= sample) {
         const double now = next_step_;
         for (const Verdict& verdict : classifier_.step(ecg, std::llround(now) / width_)) {

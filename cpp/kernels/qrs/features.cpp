@@ -30,7 +30,7 @@ float narrow(double value) { return static_cast<float>(value); }
 
 // The greatest heights from `next` on that lie within `reach_s` of `own`. Moves `next` beyond them.
 template <class Iterator>
-PerBand tallest(const Candidate& own, Iterator& next, Iterator end, double reach_s) {
+PerBand tallest(const Candidate& own, Iterator& next, const Iterator& end, double reach_s) {
     PerBand heights = own.height;
     for (double& height : heights) height -= absent;
     for (; next != end && std::abs(next->time_s - own.time_s) < reach_s; ++next) {
@@ -58,7 +58,7 @@ void compare_with_neighbours(Context context, std::size_t at, Features& out) {
     for (const Candidate& each : surroundings) {
         for (std::size_t band = 0; band < band_count; ++band) sums[band] += each.height[band];
         if (each.missing > 0) continue;
-        quietest = std::min(quietest, std::min(each.before[middle], each.after[middle]));
+        quietest = std::min({quietest, each.before[middle], each.after[middle]});
     }
     out.over_quietest = narrow(own.height[middle] - quietest);
     for (std::size_t band = 0; band < band_count; ++band) {

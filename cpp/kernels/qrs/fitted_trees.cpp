@@ -10,6 +10,7 @@
 namespace dosetrace::qrs {
 namespace {
 
+// NOLINTBEGIN(modernize-use-designated-initializers)
 // clang-format off
 constexpr stats::Tree beat_trees[] = {
 {{39,70,61,70,78,22,85},{2.402,0.2412,0.7975,-2.106,0.2302,-0.2074,1.378},{-0.436,-0.341,0.064,-0.15,-0.272,-0.093,-0.02,0.166}},
@@ -721,6 +722,7 @@ constexpr stats::Tree ecg_trees[] = {
 {{41,76,12,46,55,71,30},{2.152,0.286,0.01077,0.07266,0.2448,0.1951,-0.1974},{0.082,-0.13,0.139,-0.043,-0,0.119,0.008,-0.008}},
 };
 // clang-format on
+// NOLINTEND(modernize-use-designated-initializers)
 
 }  // namespace
 

@@ -61,7 +61,7 @@ void PeakFinder::advance(const History& ecg, Peaks& peaks, Prefetch& prefetch) {
     const std::int64_t count = (ecg.end() / width_) - start;
     // Extending a history can move it, so each stage extends its output before the next reads it.
     if (width_ > 1) loops_->decimate(ecg.at(start * width_), count, width_, level_.extend(count));
-    loops_->differentiate(decimated(ecg).at(start), count, slope_.extend(count));
+    loops_->differentiate((width_ > 1 ? level_ : ecg).at(start), count, slope_.extend(count));
     loops_->filter(slope_.at(start), count,
                    {.values = band_taps_.data(), .length = std::ssize(band_taps_)},
                    band_.extend(count), power_.extend(count), prefetch);

@@ -22,8 +22,8 @@ class PeakFinder {
     // Reads up to `block` new samples from the end of `ecg` and appends the peaks they complete.
     void advance(const History& ecg, Peaks& peaks, Prefetch& prefetch);
 
-    // The ECG at the working rate.
-    const History& decimated(const History& ecg) const { return width_ > 1 ? level_ : ecg; }
+    // The ECG at the working rate. It is kept only if the input is faster.
+    const History& decimated() const { return level_; }
 
     std::int64_t max_peaks_in_a_block() const { return (std::ssize(maxima_) / qrs_radius_) + 1; }
 

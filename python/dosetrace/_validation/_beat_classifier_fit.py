@@ -48,10 +48,12 @@ HEADER = """\
 namespace dosetrace::qrs {
 namespace {
 
+// NOLINTBEGIN(modernize-use-designated-initializers)
 // clang-format off
 """
 FOOTER = """\
 // clang-format on
+// NOLINTEND(modernize-use-designated-initializers)
 
 }  // namespace
 
