@@ -166,7 +166,7 @@ void Classifier::judge(std::size_t at) {
 }
 
 std::vector<Verdict> classify_all(std::span<const double> ecg, double fs, Model model) {
-    const Loops& loops = simd::active<Loops>();
+    const auto& loops = simd::active<Loops>();
     Classifier classifier(fs, loops, model);
     const std::int64_t count = std::ssize(ecg) / decimation(fs);
     History decimated(Classifier::past(fs), count + classifier.hop() + classifier.future(),
