@@ -153,6 +153,7 @@ def _npz_set(title: str, pattern: str = "acc.npz") -> DataSet:
     )
 
 
+HARD_ECGS = [_npz_set(title, "*.npz") for title in ("TELE", "CPSC2019", "CinC2014")]
 WISDM, PAAL = _npz_set("WISDM"), _npz_set("PAAL")
 FITBIT, NSR2DB = _npz_set("Fitbit", "p*.npz"), _npz_set("NSR2DB", "nsr*.npz")
 TANG_REAL, NURSES = _npz_set("Tang-real", "session*.npz"), _npz_set("Nurses", "nurse*.npz")
