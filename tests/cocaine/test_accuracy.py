@@ -54,7 +54,7 @@ def test_shipped_trees_on_watches_and_without_movement(everyone):
     judge = Judge("learned")
     assert false_rate(watches, judge) <= 0.2
     assert false_rate(holters, judge) <= 0.55
-    assert passing(dose_scores(watches, [judge], long_dose(25, 45), 300, 0)[0]) >= 0.95 * 300
+    assert passing(dose_scores(watches, [judge], long_dose(25, 45), 1000, 0)[0]) >= 940
 
 
 def test_people_left_out_of_the_fit_fare_better_than_by_rise(everyone):

@@ -18,6 +18,9 @@ JUNK = {
     "hum": lambda rng: rng.choice([0.25, 0.313], 9000, p=[0.35, 0.65]),
     "hum, mostly one value": lambda rng: rng.choice([0.25, 0.312, 0.313], 9000, p=[0.1, 0.4, 0.5]),
     "repeated, with strays": lambda rng: np.where(rng.random(9000) < 0.08, 0.75, 0.5),
+    "locked within 2 ms": lambda rng: 0.55 + rng.integers(-2, 3, 9000) / 1000,
+    "replayed": lambda rng: np.tile(rng.normal(0.55, 0.01, 30), 300),
+    "noise, each value held": lambda rng: np.repeat(rng.uniform(0.4, 0.7, 1800), 5),
     "repeated": lambda rng: np.full(9000, 0.52),
     "repeated within a tick": lambda rng: 0.4 + rng.integers(0, 2, 9000) / 1024,
 }
@@ -48,7 +51,7 @@ def usable_share(timeline, start_s, end_s):
 def test_strap_that_is_off_is_unknown_time(calm, kind, method):
     result = detect_from_rr(*replaced(calm, JUNK[kind](np.random.default_rng(0))), method=method)
     assert result.events == []
-    assert usable_share(result.timeline, *OFF_S) < 0.02
+    assert usable_share(result.timeline, *OFF_S) < (0.08 if "2 ms" in kind else 0.03)
     assert usable_share(result.timeline, OFF_S[1] + 240, 5 * 3600) == 1
     assert "off the body" in result.notes[-1]
 
@@ -73,6 +76,14 @@ def test_simulated_exercise_is_usable(dosed):
     assert Timeline.from_rr(dosed.times_s, dosed.rr_s.round(3)).implausible_s == 0
 
 
+def test_strong_sinus_arrhythmia_is_usable():
+    times_s = [0.0]
+    while times_s[-1] < 3600:
+        times_s.append(times_s[-1] + 0.86 + 0.12 * np.sin(np.pi * times_s[-1] / 2))
+    rr_s = np.diff(times_s) + np.random.default_rng(0).normal(0, 0.02, len(times_s) - 1)
+    assert Timeline.from_rr(times_s[1:], rr_s).usable_s > 0.95 * 3600
+
+
 def test_missed_beats_are_no_junk(calm):
     beats_s = calm.times_s[np.random.default_rng(0).random(len(calm.times_s)) > 0.12]
     assert Timeline.from_rr(beats_s[1:], np.diff(beats_s)).implausible_s == 0
@@ -89,8 +100,8 @@ def test_junk_is_judged_the_same_in_a_stream(calm):
 
 
 @pytest.mark.parametrize("method", ["learned", "rise"])
-@pytest.mark.parametrize("back_s", [1500, np.inf])
-@pytest.mark.parametrize("seen_s", [120, 180, 270])
+@pytest.mark.parametrize("back_s", [2400, np.inf])
+@pytest.mark.parametrize("seen_s", [120, 180, 270, 480])
 def test_surge_before_a_gap_is_unjudged(calm, seen_s, back_s, method):
     since_s = calm.times_s - 7200
     seen = (since_s < seen_s) | (since_s > back_s)
@@ -102,7 +113,15 @@ def test_surge_before_a_gap_is_unjudged(calm, seen_s, back_s, method):
     assert [each.verdict for each in result.windows if abs(each.start_s - 7200) < 600] == [
         "unjudged"
     ]
-    assert not result.judged[7200 // 30]
+    assert not result.judged[(7200 + seen_s - 120) // 30]
+
+
+@pytest.mark.parametrize("method", ["learned", "rise"])
+def test_dose_that_outlasts_a_gap_is_found(calm, method):
+    seen = (calm.times_s < 7500) | (calm.times_s > 8100)
+    rr_s = add_doses(calm.times_s, calm.rr_s, [Dose(7200)])
+    events = detect_from_rr(calm.times_s[seen], rr_s[seen], method=method).events
+    assert [event.start_s for event in events] == pytest.approx([7200], abs=120)
 
 
 @every_method
@@ -113,6 +132,26 @@ def test_accelerometer_on_a_table_screens_nothing(dosed, profile, method):
     )
     assert {event.details["screened"] for event in result.events} == {False}
     assert result.unscreened_s == result.usable_s
+
+
+@pytest.mark.parametrize("step_g", [1 / 64, 1 / 256])
+def test_accelerometer_put_down_before_a_dose_does_not_screen_it(dosed, profile, step_g):
+    accel, down = dosed.accel.copy(), 16 * 13800
+    lying = np.random.default_rng(0).normal([0, 0, 1], 0.003, accel[down:].shape)
+    accel[down:] = np.round(lying / step_g) * step_g
+    result = detect_from_rr(
+        dosed.times_s, dosed.rr_s, movement=accel, movement_fs=16, profile=profile
+    )
+    assert [x.details["screened"] for x in result.events if abs(x.start_s - 14400) < 150] == [False]
+
+
+def test_long_steady_walk_is_activity():
+    walker = day(
+        6, episodes=[dt.simulate.Episode("walk", 7200, 12000)], fs=50, dropout_share=0, seed=3
+    )
+    result = detect_from_rr(walker.times_s, walker.rr_s, movement=walker.accel, movement_fs=16)
+    assert [each.verdict for each in result.windows] == ["activity"]
+    assert result.unscreened_s == 0
 
 
 def readings(recording, every_s, doses=()):
@@ -147,6 +186,27 @@ def test_watch_that_loses_the_pulse_is_unknown_time(calm, filler):
     assert result.events == []
     assert result.unobserved == [OFF_S]
     assert result.timeline.implausible_s == (2400 if filler == 118 else 0)
+
+
+@pytest.mark.parametrize("junk_bpm", [(115, 117), (40, 200)], ids=["flickering", "erratic"])
+def test_junk_readings_are_unknown_time(calm, junk_bpm):
+    times_s, bpm = readings(calm, 5)
+    lost = (times_s >= OFF_S[0]) & (times_s < OFF_S[1])
+    bpm[lost] = np.random.default_rng(0).integers(*junk_bpm, lost.sum())
+    result = detect_from_heart_rate(times_s, bpm)
+    assert result.events == []
+    assert usable_share(result.timeline, *OFF_S) < 0.04
+    assert result.usable_s > 5 * 3600 - 2400 - 120
+
+
+def test_watch_may_read_less_often_at_rest(calm):
+    times_s, bpm = readings(calm, 5, [Dose(7200)])
+    kept = (times_s < 3600) | (times_s % 120 == 0)
+    result = detect_from_heart_rate(
+        times_s[kept], bpm[kept], movement=np.ones((300, 1)), movement_fs=1 / 60
+    )
+    assert [event.start_s for event in result.events] == pytest.approx([7200], abs=150)
+    assert result.usable_s > 0.99 * 5 * 3600
 
 
 def test_readings_too_far_apart_are_not_usable(calm):

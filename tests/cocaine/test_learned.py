@@ -68,7 +68,17 @@ def test_dose_of_any_size_gives_one_event(peak_bpm):
     calm = day(6, episodes=[], fs=50, accel_fs=8)
     (event,) = detect_from_timeline(with_doses(calm, [Dose(7200, peak_bpm)])).events
     assert event.start_s == pytest.approx(7200, abs=120)
-    assert event.score >= 1
+    assert event.score >= (1.4 if peak_bpm > 40 else 1)
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("apart_s", [300, 600, 900])
+def test_binge_is_found(apart_s, seed):
+    calm = day(6, episodes=[], fs=50, seed=seed)
+    rr_s = add_doses(calm.times_s, calm.rr_s, [Dose(7200 + i * apart_s, 30) for i in range(4)])
+    events = detect_from_rr(calm.times_s, rr_s).events
+    assert events
+    assert all(6900 < event.start_s < 7500 + 3 * apart_s for event in events)
 
 
 @pytest.mark.parametrize("method", ["learned", "rise", "paper"])

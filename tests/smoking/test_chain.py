@@ -146,3 +146,14 @@ def test_sensitivity_finds_more():
 )
 def test_released_parameters_keep_their_method(params, method):
     assert detect(tilting([20]), 25, params=params).method == method
+
+
+def test_method_without_a_sensitivity_says_so():
+    accel, params = (
+        np.random.default_rng(0).normal(0.5, 0.1, (600, 3)),
+        dt.smoking.Params(sensitivity=2),
+    )
+    assert (
+        "posture ignores it"
+        in dt.smoking.detect(accel, 20, method="posture", params=params).notes[-1]
+    )

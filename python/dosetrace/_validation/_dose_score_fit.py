@@ -51,18 +51,34 @@ SIMULATED, SIMULATED_PEOPLE = "simulated", range(1000, 1012)
 # By the kind of day: the weight of an epoch without a dose, and the doses for each hour worn. There
 # are few straps' days, and they allow fewer false events. Simulated days add a chest accelerometer.
 WEIGHTS = {STRAP: 4.0, OFF_BODY: 4.0, WATCH: 1.0, HOLTER: 2.0, SIMULATED: 1.0}
-DOSES_PER_HOUR = {STRAP: 32, OFF_BODY: 32, WATCH: 14, HOLTER: 12, SIMULATED: 4}
+DOSES_PER_HOUR = {STRAP: 32, OFF_BODY: 32, WATCH: 20, HOLTER: 12, SIMULATED: 10}
 DOSE_WEIGHT = 0.3
 
 MINUTE = 60 // EPOCH_S
 BEHIND, AHEAD = 100 * MINUTE, 100 * MINUTE  # of the stretch that is cut out for each dose
 # Some doses have another before or after them, by so many minutes.
-NEIGHBOURS = ((0.12, (-100, -22)), (0.06, (22, 40)))
+NEIGHBOURS = ((0.12, (-100, -22)), (0.05, (22, 40)))
+# Others start a binge, with up to so many more doses at a spacing in this range.
+BINGE_SHARE, MAX_FURTHER_DOSES, BINGE_SPACING_MIN = 0.04, 4, (3, 18)
 # The epochs around a dose are no onset either. They are drawn from before it and from its tail.
 BESIDE_MIN = ((-35, -10), (22, 60))
-# Each day is used again as a restless person's with a profile of 0.1, so as not to count on either.
-RESTLESSNESS, RESTLESS_SHARE = 1.25, 0.25
-TREES = {True: 700, False: 500}  # with movement, and without
+TREES = {True: 900, False: 500}  # with movement, and without
+
+
+class Variant(NamedTuple):
+    """A way to use each day, so that the trees do not count on these people and devices."""
+
+    share: float
+    gain: float = 1.0  # of the heart rate's swings
+    smoothing: tuple[float, ...] = (1.0,)  # as by a watch that stores the mean of each minute
+    corrected: bool = True  # False for a profile of 0.1
+
+
+VARIANTS = (
+    Variant(0.6),
+    Variant(0.25, gain=1.3, corrected=False),
+    Variant(0.15, smoothing=(0.25, 0.5, 0.25)),
+)
 
 
 class Examples(NamedTuple):
@@ -142,8 +158,9 @@ def _rows_of(
 ) -> Iterator[tuple[Reals, bool, float]]:
     """Give one person's rows of features, whether they are onsets, and their weight."""
     kind, hours = days[0].kind, sum(day.worn_s for day in days) / 3600
-    for restless, share in ((False, 1 - RESTLESS_SHARE), (True, RESTLESS_SHARE)):
-        series, moments = _joined(days, restless)
+    for variant in VARIANTS:
+        share = variant.share
+        series, moments = _joined(days, variant)
         everywhere = np.arange(series.shape[1])
         yield _features(series, everywhere, screened), False, share * WEIGHTS[kind]
         if len(moments):
@@ -153,16 +170,17 @@ def _rows_of(
             yield _features(dosed, beside, screened), False, DOSE_WEIGHT
 
 
-def _joined(days: Sequence[Day], restless: bool) -> tuple[Floats, Indices]:
+def _joined(days: Sequence[Day], variant: Variant) -> tuple[Floats, Indices]:
     """Put the days' residuals end to end as rows, with gaps between. Also give their moments."""
     parts, moments, first = [], [], 0
     for day in days:
         profile = day.profile or Profile.fit(day.timeline)
-        profile = replace(profile, _correction_bpm=()) if restless else profile
-        rows = np.array(ResidualStream(profile).push(epochs_of(day.timeline)))
-        if restless:
-            rows[1:4] *= RESTLESSNESS
-            rows[0] = profile.median_bpm + rows[1]
+        profile = profile if variant.corrected else replace(profile, _correction_bpm=())
+        heart_rate_bpm = np.convolve(day.timeline.heart_rate_bpm, variant.smoothing, "same")
+        epochs = replace(epochs_of(day.timeline), heart_rate_bpm=heart_rate_bpm)
+        rows = np.array(ResidualStream(profile).push(epochs))
+        rows[1:4] *= variant.gain
+        rows[0] = profile.median_bpm + rows[1]
         parts.append(section(rows.T, -BEHIND, rows.shape[1] + AHEAD).T)
         moments.append(first + BEHIND + (day.moments_s // EPOCH_S).astype(np.int64))
         first += parts[-1].shape[1]
@@ -182,6 +200,13 @@ def _with_doses(
         shifted = minutes[chosen] - rng.uniform(*apart_min, (chosen.sum(), 1))
         effect_bpm[chosen] += dose_curves(shifted, rng)[0]
         alone &= ~chosen
+    binge = np.flatnonzero(rng.random(count) < BINGE_SHARE)
+    spacing_min = rng.uniform(*BINGE_SPACING_MIN, (len(binge), 1))
+    further = rng.integers(MAX_FURTHER_DOSES, size=(len(binge), 1)) + 1
+    for turn in range(1, MAX_FURTHER_DOSES + 1):
+        curves_bpm, _ = dose_curves(minutes[binge] - turn * spacing_min, rng)
+        effect_bpm[binge] += np.where(turn <= further, curves_bpm, 0)
+    alone[binge] = False
     stretches = series[:, at[:, np.newaxis] + offsets]
     stretches[:3] += effect_bpm
     starts = np.arange(count) * len(offsets) + BEHIND

@@ -19,11 +19,11 @@ class Kind(NamedTuple):
 # They span Table I of Hossain et al. (2014). A short or slow dose is drawn no smaller than can be
 # told from daily life, since smaller ones only teach the trees to call that life a dose.
 KINDS = (
-    Kind(0.60, (0.8, 7), (18, 75), (13, 32)),
-    Kind(0.17, (0.8, 7), (18, 75), (28, 65)),
-    Kind(0.07, (1.5, 6), (7, 20), (16, 55)),
-    Kind(0.08, (7, 22), (18, 60), (16, 55)),
-    Kind(0.08, (0.7, 3.5), (2, 7), (24, 55)),
+    Kind(0.66, (0.8, 7), (18, 75), (13, 30)),
+    Kind(0.12, (0.8, 7), (18, 75), (28, 95)),
+    Kind(0.06, (1.5, 6), (7, 20), (16, 55)),
+    Kind(0.07, (7, 22), (18, 60), (16, 55)),
+    Kind(0.09, (0.7, 3.5), (2, 7), (24, 55)),
 )
 STEEPNESS = (0.7, 3.5)  # the power of a gamma-shaped rise
 STRETCH = (0.7, 2.3)  # the power in a stretched-exponential fall

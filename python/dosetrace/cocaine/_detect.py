@@ -146,9 +146,9 @@ def detect_from_heart_rate(
     ----------
     times_s : array_like, shape (n,)
         When each was read, in seconds from the recording's start. They may be uneven, and up to
-        150 s apart. A longer pause, or one of several missed readings, is a gap.
+        150 s apart. A longer pause is a gap.
     bpm : array_like, shape (n,)
-        Zero or NaN where there is none. A reading that repeats for 3 minutes counts as missing.
+        Zero or NaN where there is none. Readings that are stuck or erratic count as missing.
     movement, movement_fs, profile, method, params
         As for `detect_from_rr`. For the steps in each minute, `movement_fs` is 1 / 60.
 

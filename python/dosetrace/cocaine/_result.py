@@ -30,7 +30,8 @@ class Result(base.Result):
     ----------
     events : list of Event
         Of kind ``"cocaine"``, each starting at its onset. The details are ``peak_rise_bpm``;
-        ``drug_drive_ms_per_min``, the drive u of equation 6 extrapolated back to the onset;
+        ``drug_drive_ms_per_min``, the drive u of equation 6 extrapolated back to the onset,
+        for a person with the recovery constant in `Params`;
         ``loss_ratio``; ``screened``, False if movement was unknown; ``shape``, that of the rise,
         except with the paper's method; and with a model ``shape_probability``. One that only the
         model's support made may have that alone.

@@ -118,13 +118,16 @@ class Monitor(WristMonitor[Result]):
 
     def _result(self, events: list[Event]) -> Result:
         self._tilt.forearm_axes = [int(each == Forearm.y) for each in self._pipeline.forearms()]
+        notes = self._wear_notes() + (self._pipeline.notes() if self.usable_s else [])
+        if self._method != "chain" and self._params.sensitivity != 1:
+            notes.append(f"Only the method chain has a sensitivity; {self._method} ignores it.")
         return Result(
             events,
             self.usable_s,
             self.time_s,
             self._unobserved,
             self._method,
-            self._wear_notes() + (self._pipeline.notes() if self.usable_s else []),
+            notes,
             self._tilt,
             params=self._params,
         )

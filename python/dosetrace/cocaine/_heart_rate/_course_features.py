@@ -15,7 +15,15 @@ import numpy as np
 from dosetrace._base.checks import Flags, Floats, Indices, Reals
 from dosetrace._base.series import section
 from dosetrace.cocaine._heart_rate._residuals import Residuals
-from dosetrace.cocaine._heart_rate._rises import AHEAD, FLOOR_QUANTILE, MINUTE
+from dosetrace.cocaine._heart_rate._rises import (
+    AHEAD,
+    FLOOR,
+    FLOOR_QUANTILE,
+    HOLD,
+    JUMP,
+    MINUTE,
+    RISE,
+)
 from dosetrace.kernels._internal import fit_courses, moving_means, moving_quantiles
 
 BEHIND = 60 * MINUTE
@@ -184,7 +192,7 @@ def _summaries(excess: _Around, features: dict[str, Floats]) -> Named:
     """Combine steps and floors, which trees can only do coarsely, and measure what is missing."""
     floor, floor_4_14 = features["floor_3_23"], features["floor_4_14"]
     hold, rise = floor_4_14 - excess.before(6), floor - features["before"]
-    yield "evidence", 0.25 * features["step_3_5"] + 0.2 * hold + 0.25 * rise + 0.3 * floor
+    yield "evidence", JUMP * features["step_3_5"] + HOLD * hold + RISE * rise + FLOOR * floor
     parts = ("step_2_3", "step_3_5", "floor_3_9_over_6", "floor_3_23_over_20")
     lift = np.sum([features[name] for name in parts], axis=0) / len(parts)
     changes = _Around(np.abs(np.diff(excess.values, prepend=np.nan)), excess.onsets)

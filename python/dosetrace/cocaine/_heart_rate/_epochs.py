@@ -24,8 +24,9 @@ BEATS, READINGS = "beats", "readings"  # the sources of a heart rate
 MIN_KEPT_S = 5.0
 MIN_KEPT_SHARE = 0.55
 
-# An idle accelerometer gives its noise, whose intensity stays within this factor. Its counts are 0.
-IDLE_RANGE = 2.0
+# An idle accelerometer gives its noise, whose intensity stays within this factor, or the flicker of
+# its last bit, which is at most 1/64 g. Its counts are 0. Even steady walking is more than either.
+IDLE_RANGE, MAX_FLICKER_G, MAX_NOISE_G = 2.0, 0.012, 0.04
 
 MAX_SILENCE_S = 366 * 86400.0
 
@@ -60,7 +61,9 @@ def seconds_in(chosen: Flags, first: int, duration_s: float) -> float:
 
 def is_worn(highest: Floats, lowest: Floats, unit: str | None) -> Flags:
     """Say whether movement of this range is a body's. If not, the sensor may lie on a table."""
-    return highest > (IDLE_RANGE if unit == "g" else 1) * lowest
+    if unit == "g":
+        return highest > np.clip(IDLE_RANGE * lowest, MAX_FLICKER_G, MAX_NOISE_G)
+    return highest > lowest
 
 
 def check_times(times_s: Floats, duration_s: float, values: str) -> None:

@@ -8,11 +8,12 @@ from dosetrace._base.checks import Flags, Floats
 from dosetrace._base.series import Recent
 from dosetrace.cocaine._heart_rate._course_features import BEHIND, could_be_onset
 from dosetrace.cocaine._heart_rate._dose_score import DoseScore
-from dosetrace.cocaine._heart_rate._epochs import Epochs, is_worn
+from dosetrace.cocaine._heart_rate._epochs import READINGS, Epochs, is_worn
 from dosetrace.cocaine._heart_rate._profile import Profile
 from dosetrace.cocaine._heart_rate._residuals import Residuals, ResidualStream
 from dosetrace.cocaine._heart_rate._rise_judge import (
     BY_MOVEMENT,
+    CUT_SHORT,
     IN_GAP,
     LOOK_AHEAD,
     MIN_SCORE,
@@ -32,13 +33,15 @@ WINDOW = 23 * MINUTE  # of a candidate that is no event
 ONSET_RANGE = (-5 * MINUTE, 5 * MINUTE)
 
 MIN_SCREENED_SHARE = 0.8  # of the heart rate around an onset has to come with movement
+MIN_SEEN = 0.7  # of a candidate's window, for a low score to say that it is no dose
 NOTABLE_BPM = 15.0  # a rise of this much is listed even if it is no dose
 
 
 class LearnedMethod:
     def __init__(self, profile: Profile, params: Params, source: str, score: DoseScore) -> None:
         self._sensitivity, self._source, self._score = params.sensitivity, source, score
-        self._unit = profile.movement_unit
+        self._unit, model = profile.movement_unit, profile._expected_rate
+        self._active_above = model.active_above if model else np.nan
         self._stream, self._judge = ResidualStream(profile), RiseJudge(profile, params)
         self._series = [Recent() for _ in Residuals._fields]
         self._judged = 0
@@ -98,9 +101,11 @@ class LearnedMethod:
             moving_means(np.isfinite(each).astype(float), (BEFORE[0], AHEAD), 0)
             for each in (residuals.excess_bpm, residuals.raw_bpm)
         )
-        highest, lowest = (
-            moving_quantiles(residuals.level, (-BEHIND, AHEAD), q, 0) for q in (1, 0)
-        )
+        # A watch that reads a pulse is worn. Any other sensor may have been put down just before.
+        span = (-BEHIND, AHEAD) if self._source == READINGS else (0, WINDOW)
+        movement = residuals.level * self._active_above
+        highest = moving_quantiles(movement, span, 1, 0)
+        lowest = moving_quantiles(movement, (-BEHIND, AHEAD), 0, 0)
         return (with_movement >= MIN_SCREENED_SHARE * in_all) & is_worn(highest, lowest, self._unit)
 
     def _scores(self, residuals: Residuals, screened: Flags, end: int) -> Floats:
@@ -120,6 +125,8 @@ class LearnedMethod:
             return self._judge.rejected(candidate, "unjudged", IN_GAP)
         if candidate.score < MIN_SCORE:
             return self._judge.rejected(candidate, "activity", BY_MOVEMENT)
+        if candidate.score < 1 and np.isfinite(excess_bpm[-BEFORE[0] :][:WINDOW]).mean() < MIN_SEEN:
+            return self._judge.rejected(candidate, "unjudged", CUT_SHORT)
         if candidate.score < 1:
             reason = (
                 "the rise is too small or too unsteady for a dose: "

@@ -11,7 +11,12 @@ from dosetrace.cocaine._heart_rate._context import Context
 from dosetrace.cocaine._heart_rate._epochs import EPOCH_S, Epochs
 from dosetrace.cocaine._heart_rate._onset import RiseFit, fit_rise
 from dosetrace.cocaine._heart_rate._profile import Profile
-from dosetrace.cocaine._heart_rate._rises import AFTER_PEAK, AHEAD, BEFORE, MIN_SEEN_SHARE, MINUTE
+from dosetrace.cocaine._heart_rate._rises import (
+    AHEAD,
+    BEFORE,
+    MINUTE,
+    SHORTLY_BEFORE,
+)
 from dosetrace.cocaine._params import Params
 from dosetrace.cocaine._window import Curve, Window
 from dosetrace.events import Detail
@@ -25,11 +30,17 @@ MIN_SCORE = 0.6  # for a candidate to be listed
 MAX_PLATEAU_LOSS = 0.5  # a plateau that fits this much better than a decay is not a drug
 HALF_LIVES_TO_END = math.log2(5)  # an event ends when a fifth of its rise is left
 
+# A climb of stairs peaks as a dose does, and the minutes after the peak tell them apart.
+AFTER_PEAK = 10 * MINUTE
+MIN_SEEN_SHARE = 0.5
+STILL_RAISED, MIN_RAISED = 1 / 3, 12 * MINUTE  # a share of the peak, and for how long
+
 # The expected heart rate is not extrapolated to movement well beyond any that the profile has seen.
 NOVEL_MOVEMENT = 1.5
 MAX_NOVEL_WINDOWS = 12  # of 10 s, in the window or the 10 minutes before it
 
 IN_GAP = "the heart rate is high, but too much data is missing"
+CUT_SHORT = "the heart rate rises, but a gap or the recording's end hides its onset or its course"
 BY_MOVEMENT = "the heart rate rises, but movement explains the rise"
 
 
@@ -80,8 +91,7 @@ class RiseJudge:
         first = candidate.span[0]
         rise = fit_rise(excess_bpm, max(earliest, 0) - first, latest - first)
         if not _is_seen(rise, excess_bpm):
-            reason = "the heart rate rises, but a gap or the recording's end hides how it goes on"
-            return self.rejected(candidate, "unjudged", reason)
+            return self.rejected(candidate, "unjudged", CUT_SHORT)
         if rise.plateau_loss_ratio < MAX_PLATEAU_LOSS:
             reason = "the heart rate plateaus and then drops, as after stress"
             return self.rejected(candidate, "natural", reason)
@@ -122,10 +132,18 @@ class RiseJudge:
 
 
 def _is_seen(rise: RiseFit, excess_bpm: Floats) -> bool:
+    """Say whether the data show the rate before the rise, its peak, and that it lasts or ends."""
     onset, peak = (int(each // EPOCH_S) for each in (rise.onset_s, rise.onset_s + rise.rise_s))
     present, end = np.isfinite(excess_bpm), peak + AFTER_PEAK
-    return all(
-        present[start:end].sum() >= MIN_SEEN_SHARE * (end - start) for start in (onset, peak)
+    if not present[max(onset + SHORTLY_BEFORE[0], 0) : onset + 1].any():
+        return False
+    # Where a gap follows the peak, a rate that is still raised after it shows that the rise lasts.
+    raised = excess_bpm[peak:] - rise.fitted_bpm[0] > STILL_RAISED * rise.peak_bpm
+    if raised.sum() >= MIN_RAISED and 2 * raised.sum() > present[peak:].sum():
+        return True
+    return bool(
+        all(present[start:end].sum() >= MIN_SEEN_SHARE * (end - start) for start in (onset, peak))
+        and (rise.time_course != "lasting" or present[end : end + AFTER_PEAK].any())
     )
 
 

@@ -30,10 +30,7 @@ MINUTE = 60 // EPOCH_S
 BEFORE = (-20 * MINUTE, 0)
 SHORTLY_BEFORE = (-5 * MINUTE, 0)
 JUST_BEFORE = (-2 * MINUTE, 0)
-# A climb of stairs peaks as a dose does, and the minutes after the peak tell them apart.
-AFTER_PEAK = 10 * MINUTE
-DECIDING = (0, 3 * MINUTE + AFTER_PEAK)
-MIN_SEEN_SHARE = 0.5
+AROUND_PEAK = (0, 13 * MINUTE)
 MIN_PRESENT = 0.25
 MIN_FOR_FLOOR = 0.4
 FLOOR_QUANTILE = 0.15
@@ -164,7 +161,8 @@ def has_course(heart_rate_bpm: Floats) -> Flags:
     floors = [
         is_known(each.throughout, MIN_FOR_FLOOR) for each in TIME_COURSES if each.name != "brief"
     ]
-    known = is_known(BEFORE, MIN_PRESENT) & is_known(DECIDING, MIN_SEEN_SHARE)
+    known = is_known(BEFORE, MIN_PRESENT) & is_known(SHORTLY_BEFORE, 0)
+    known &= is_known(AROUND_PEAK, MIN_PRESENT)
     return np.asarray(known & np.any(floors, axis=0))
 
 

@@ -104,9 +104,12 @@ def _reduced(
 ) -> Timeline:
     rate = None if movement is None else _rate("movement", movement_fs)
     try:
-        unit = "g" if np.ndim(np.asarray(movement)) == 2 else "counts"
+        shape = np.shape(np.asarray(movement))
     except ValueError as error:
         raise InputError(f"movement must be an array of numbers: {error}") from error
+    if movement is not None and shape[1:] == (1,):
+        movement, shape = np.ravel(movement), shape[:1]
+    unit = "g" if len(shape) == 2 else "counts"
     stream = reducer(rate, unit)
     signal = _in_g(movement) if unit == "g" else movement
     epochs = join_epochs(stream.push(times_s, values, signal), stream.flush())
