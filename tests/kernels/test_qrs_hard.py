@@ -6,6 +6,8 @@ from scipy.signal import butter, sosfilt
 
 import dosetrace as dt
 from dosetrace.kernels import BeatDetector, detect_beats
+from tests.cutting import cut
+from tests.reference import qrs
 
 DURATION_S = 40
 
@@ -32,6 +34,10 @@ def noise(band_hz, fs, seed):
     sos = butter(2, np.minimum(band_hz, 0.45 * fs), "bandpass", fs=fs, output="sos")
     values = sosfilt(sos, np.random.default_rng(seed).normal(size=len(times_s(fs))))
     return values / values.std()
+
+
+def hiss(size, fs, seed=0):
+    return np.random.default_rng(seed).normal(0, size, len(times_s(fs)))
 
 
 def tone(hz, fs):
@@ -75,13 +81,66 @@ def test_fast_irregular_rate(fs, bpm, seed):
     assert found.misses + found.false_alarms <= 2
 
 
+# The rate, RR interval and width at which the classifier is unsure which edge of the QRS to take.
+UNSTEADY_INDICES = {
+    (64, 0.55, 0.04),
+    *((64, rr_s, 0.05) for rr_s in (0.7, 1.1)),
+    *((fs, 0.55, 0.05) for fs in (64, 250, 500)),
+}
+
+
 @pytest.mark.parametrize("fs", [64, 250, 500])
 @pytest.mark.parametrize("rr_s", [0.55, 0.7, 1.1])
 @pytest.mark.parametrize(("width_s", "limit"), [(0.03, 0.7), (0.04, 0.5), (0.05, -0.6)])
 def test_wide_clipped_qrs(fs, rr_s, width_s, limit):
     beats_s = regular(rr_s)
     ecg = (waves(beats_s, width_s, fs) - 0.25 * waves(beats_s + 0.22, 0.07, fs)).sum(axis=1)
-    assert_finds(np.sign(limit) * np.minimum(ecg, abs(limit)), beats_s, fs, tolerance_s=0.15)
+    ecg = np.sign(limit) * np.minimum(ecg, abs(limit))
+    assert_finds(ecg, beats_s, fs, tolerance_s=0.15)
+    if (fs, rr_s, width_s) in UNSTEADY_INDICES:
+        assert np.mean(dt.ecg.quality(ecg, fs).status == "noisy") > 0.5
+    else:
+        assert_usable(ecg, fs, rr_s)
+
+
+def wide_complexes(beats_s, width_s, fs):
+    """A wide QRS with an inverted T wave, and a little hiss."""
+    stretch = np.sqrt(beats_s[1] - beats_s[0])
+    parts = [
+        (0.12, -0.17 * stretch, 0.022),
+        (-0.1, -2.5 * width_s, width_s),
+        (1, 0, width_s),
+        (-0.22, 2.6 * width_s, width_s),
+        (-0.5, 0.27 * stretch, 0.05 * stretch),
+    ]
+    ecg = sum(size * waves(beats_s + lag_s, sd_s, fs).sum(axis=1) for size, lag_s, sd_s in parts)
+    return ecg + hiss(0.01, fs)
+
+
+@pytest.mark.parametrize("fs", [64, 250, 500])
+@pytest.mark.parametrize("rr_s", [0.8, 0.46, 0.4, 0.333])
+@pytest.mark.parametrize("width_s", [0.03, 0.035, 0.04])
+def test_clean_wide_qrs_is_found_and_usable(fs, rr_s, width_s):
+    ecg = wide_complexes(regular(rr_s), width_s, fs)
+    assert score(ecg, regular(rr_s), fs).f1 > 0.95
+    assert_usable(ecg, fs, rr_s)
+
+
+@pytest.mark.parametrize("fs", [64, 250])
+@pytest.mark.parametrize("hz", [3.6, 4, 4.5])
+def test_ventricular_flutter(fs, hz):
+    ecg = np.exp(np.cos(2 * np.pi * hz * times_s(fs))) + hiss(0.01, fs)
+    assert score(ecg, np.arange(0, DURATION_S, 1 / hz), fs).f1 > 0.95
+
+
+@pytest.mark.parametrize("fs", [128, 250, 439])
+@pytest.mark.parametrize("seed", range(8))
+def test_the_edges_of_a_wide_qrs_give_no_beats_closer_than_the_refractory_period(fs, seed):
+    beats_s = np.cumsum(np.random.default_rng(seed).uniform(0.9, 1.5, 25))
+    parts = [(-0.1, -0.15), (1, 0), (-0.22, 0.156), (0.3 * (-1) ** seed, 0.27)]
+    ecg = sum(size * waves(beats_s + lag_s, 0.06, fs).sum(axis=1) for size, lag_s in parts)
+    beats = detect_beats(ecg.clip(-0.3, 0.3) + hiss(0.01, fs, seed), fs)
+    assert np.diff(beats).min() >= 0.2 * fs
 
 
 @pytest.mark.parametrize(
@@ -119,6 +178,17 @@ def test_atrial_pacing_spikes_are_not_beats(fs, lead_s, size, rr_s):
     assert_finds(ecg, beats_s, fs)
 
 
+@pytest.mark.parametrize("fs", [64, 100, 128, 250, 500])
+@pytest.mark.parametrize("lead_s", [0.05, 0.06])
+@pytest.mark.parametrize("size", [2, -4, 8, 20])
+def test_ventricular_pacing_spike_and_its_qrs_are_one_beat(fs, lead_s, size):
+    ecg = with_spikes(simulated(regular(), fs), regular() - lead_s, size, fs)
+    found = score(ecg, regular(), fs, tolerance_s=0.1)
+    assert found.misses <= 2
+    assert found.false_alarms == 0
+    assert_usable(ecg, fs, 0.8)
+
+
 def test_pacing_that_begins_is_soon_seen_through():
     beats_s = regular()
     ecg = with_spikes(simulated(beats_s, 250), beats_s[20:] - 0.25, 2, 250)
@@ -142,6 +212,56 @@ NO_ECG = {
 @pytest.mark.parametrize("fs", [64, 250, 512])
 def test_no_beats_without_an_ecg_even_at_its_ends(kind, fs):
     assert [len(detect_beats(NO_ECG[kind](fs, seed), fs)) for seed in range(4)] == [0] * 4
+
+
+@pytest.mark.parametrize("fs", [64, 250, 360])
+@pytest.mark.parametrize("hz", [0.25, 0.5, 1, 1.5])
+def test_clipped_drift_has_no_beats(fs, hz):
+    assert not len(detect_beats(np.clip(2 * tone(hz, fs) + hiss(0.003, fs), -1, 1), fs))
+
+
+@pytest.mark.parametrize("fs", [64, 250, 360])
+@pytest.mark.parametrize("hz", [1.5, 2, 3, 4, 5])
+@pytest.mark.parametrize("size", [0, 0.003, 0.01])
+def test_slow_sine_has_no_beats(fs, hz, size):
+    assert not len(detect_beats(tone(hz, fs) + hiss(size, fs), fs))
+
+
+@pytest.mark.parametrize("fs", [64, 250, 360])
+@pytest.mark.parametrize("hz", [14, 18])
+def test_two_close_tones_give_one_beat_at_most(fs, hz):
+    assert len(detect_beats(tone(16.7, fs) + tone(hz, fs) + hiss(0.01, fs), fs)) <= 1
+
+
+def test_the_two_ends_of_a_short_hum_are_no_beats():
+    hum = np.sin(2 * np.pi * 50.03 * times_s(250)) + hiss(0.01, 250)
+    assert not any(len(detect_beats(hum[:count], 250)) for count in range(250, 1000, 3))
+
+
+@pytest.mark.parametrize(("fs", "hz"), [(52, 50.02), (62.5, 60.02), (64, 60.02)])
+def test_aliased_mains_with_harmonics_gives_no_usable_intervals(fs, hz):
+    phase = 2 * np.pi * hz * times_s(fs)
+    hum = np.sin(phase) + 0.3 * np.sin(2 * phase) + 0.2 * np.sin(3 * phase) + hiss(0.01, fs)
+    assert not dt.ecg.rr_intervals(hum, fs).kept.any()
+
+
+# Signals on which a rule overrules the trees.
+OVERRULED = {
+    "paced": lambda fs: with_spikes(simulated(regular(), fs), regular() - 0.06, 5, fs),
+    "fast and wide": lambda fs: wide_complexes(regular(0.333), 0.04, fs),
+    "clipped drift": lambda fs: np.clip(2 * noise((0.3, 2), fs, 0), -1, 1) + hiss(0.003, fs),
+    "two tones": lambda fs: tone(16.7, fs) + tone(14, fs) + hiss(0.01, fs),
+}
+
+
+@pytest.mark.parametrize("kind", OVERRULED)
+@pytest.mark.parametrize("fs", [64, 250])
+def test_overruled_trees_equal_the_twin_and_the_stream(kind, fs):
+    ecg, detector = OVERRULED[kind](fs), BeatDetector(fs)
+    beats = detect_beats(ecg, fs)
+    streamed = [detector.push(chunk) for chunk in cut(ecg, 0, 40)]
+    assert np.array_equal(np.concatenate([*streamed, detector.flush()]), beats)
+    assert np.array_equal(qrs.detect_beats(ecg, fs), beats)
 
 
 @pytest.mark.parametrize("fs", [50, 55, 64, 219.9, 360, 4000])

@@ -46,6 +46,13 @@ def relative_difference(a, b):
     return 2 * (a - b) / (a + b)
 
 
+def are_similar(a, b):
+    return (
+        abs(a.height - b.height) < 0.2 * b.height
+        and abs(a.frequency - b.frequency) < 0.1 * b.frequency
+    )
+
+
 class Thresholds:
     def __init__(self, ecg, fs):
         self.ecg, self.fs = ecg, fs
@@ -82,6 +89,10 @@ class Thresholds:
 
     def noisiness(self):
         return min(self.background / self.signal, 0.5)
+
+    def snr(self, peak):
+        noise = max(self.diastolic_noise, 2 * self.background)
+        return peak.height / noise if noise else np.inf
 
     def is_plain_beat(self, ahead):
         peak = ahead[0]
@@ -164,6 +175,7 @@ class Detector:
         self.evidence, self.limit, self.faint_share = 0, 1.2, 0.5
         self.next_step = self.unpaired = None
         self.doubt_start = self.doubt_end = pad
+        self.offered, self.fallback_end, self.is_clear = -np.inf, 0, False
 
     def decide(self, ahead):
         peak, thresholds = ahead[0], self.thresholds
@@ -188,30 +200,48 @@ class Detector:
             return
         self.add_evidence(peak)
         self.check(peak.sample)
-        if self.faint_share > 0.5 or peak.sample > len(self.ecg) - self.pad - 0.15 * self.fs:
+        is_at_end = peak.sample > len(self.ecg) - self.pad - 0.15 * self.fs
+        if self.faint_share > 0.5 or is_at_end:
             self.raise_doubt(peak.sample, 1)
-        if self.next_step is None:
+        if self.next_step is None or (not is_at_end and self.falls_back(ahead)):
             self.report(peak.sample)
-        else:
+        if self.next_step is not None:
             self.pair(peak.sample)
         thresholds.add_beat(peak)
+
+    def falls_back(self, ahead):
+        peak, last = ahead[0], self.thresholds.last
+        could_be_atrial_spike = any(
+            x.sample - peak.sample <= 0.35 * self.fs
+            and x.frequency > 8
+            and x.height > 0.08 * peak.height
+            for x in ahead[1:]
+        )
+        self.is_clear = (
+            self.thresholds.snr(peak) > 6 and peak.monotonicity < 0.5 and not could_be_atrial_spike
+        )
+        if not self.is_clear:
+            return False
+        was_passed_over = (
+            last.sample >= self.doubt_start
+            and self.offered < last.sample - 0.15 * self.fs
+            and peak.sample - last.sample < 3 * self.fs
+        )
+        if was_passed_over and are_similar(peak, last):
+            self.fallback_end = peak.sample + 10 * self.fs
+        return peak.sample < self.fallback_end
 
     def add_evidence(self, peak):
         last = self.thresholds.last
         gap = peak.sample - last.sample
-        is_similar = (
-            abs(peak.height - last.height) < 0.2 * last.height
-            and abs(peak.frequency - last.frequency) < 0.1 * last.frequency
-        )
         self.evidence = (
             0.85 * self.evidence
             + 5 * max(self.thresholds.noisiness() - 0.1, 0)
             + 0.3 * (gap > 1.7 * self.thresholds.interval * self.fs)
             + 0.6 * (peak.frequency > 21)
-            + 0.6 * (gap < 0.33 * self.fs and not is_similar)
+            + 0.6 * (gap < 0.33 * self.fs and not are_similar(peak, last))
         )
-        noise = max(self.thresholds.diastolic_noise, 2 * self.thresholds.background)
-        is_faint = self.thresholds.noisiness() > 0.06 and peak.height / noise < 3.5
+        is_faint = self.thresholds.noisiness() > 0.06 and self.thresholds.snr(peak) < 3.5
         self.faint_share += (is_faint - self.faint_share) / 32
         self.limit += 0.002 * (1.2 - self.limit)
 
@@ -245,9 +275,13 @@ class Detector:
         sample = self.pad + verdict.index * self.width + self.width // 2
         if sample < self.doubt_start or not self.thresholds.is_varied(sample):
             return
+        lag = sample - self.thresholds.last.sample
+        if self.is_clear and sample < self.fallback_end and 0.15 * self.fs < lag < 0.4 * self.fs:
+            return
         if verdict.features[-1] < 2:
             self.renew(sample)
         self.pair(sample)
+        self.offered = sample
         is_edge = abs(verdict.to_middle_s) > 0.035
         placed = sample + nearest((verdict.to_middle_s if is_edge else verdict.shift_s) * self.fs)
         if (is_edge or verdict.tone > 0.3) and np.isfinite(self.ecg[placed]):
@@ -272,7 +306,9 @@ class Detector:
 
     def report(self, sample, is_located=False):
         if sample - self.last_reported >= 0.2 * self.fs:
-            self.beats += [sample] if is_located else self.thresholds.r_peak(sample)
+            for r_peak in [sample] if is_located else self.thresholds.r_peak(sample):
+                if not self.beats or r_peak - self.beats[-1] >= 0.2 * self.fs:
+                    self.beats.append(r_peak)
             self.last_reported = sample
 
 

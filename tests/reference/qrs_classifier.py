@@ -45,7 +45,7 @@ class RecentBeats:
         self.last_s, self.interval_s, self.usual_s, self.usual_irregularity = -1e9, 0.8, 0.8, 0.1
         self.count = self.last_score = self.last_interval_s = self.irregularity = 0
         self.correlation = self.lasting_snr = self.shape_weight = self.interval_weight = 0
-        self.waiting_since_s = self.unlike = 0
+        self.waiting_since_s = self.unlike = self.edge_share = 0
         self.last_height = np.zeros(3)
         self.means = np.zeros(5)  # of the score, the prominence and each band over its noise
         self.lasting = np.zeros(2)  # of the first two
@@ -154,6 +154,34 @@ def is_negligible(context, own, recent):
     return (is_early and is_small) or any(
         rival.match.likeness >= own.match.likeness and all(own.height + 0.3 < rival.height)
         for rival in between(context, own, 0, 0.2 + BETWEEN_S)
+    )
+
+
+def is_lone_edge(context, own):
+    if own.monotonicity <= 0.8 or own.missing or min(own.outline[0], own.outline[-1]) > 0.3:
+        return False
+    return not any(
+        0 < abs(x.time_s - own.time_s) < 0.2 + BETWEEN_S
+        and x.sign == own.sign
+        and x.height[1] > own.height[1] - 0.7
+        for x in context
+    )
+
+
+def is_out_of_band(own, recent):
+    return not -3.5 <= own.height[0] - own.height[1] <= (1.1 if recent.correlation > 0.5 else 0.95)
+
+
+def is_in_wide_rhythm(own, recent):
+    low, middle, high = own.height
+    return (
+        0.1 < low - middle < 0.95
+        and high - middle < -2
+        and own.match.correlation > 0.6
+        and recent.correlation > 0.7
+        and recent.irregularity < 0.15
+        and recent.means[0] > 3
+        and recent.means[3] > 0.6
     )
 
 
@@ -319,8 +347,15 @@ class Classifier:
         if is_expected and self.recent.means[0] > 3:
             score = max(score, self.recent.means[0] - 1.5)
         features[-1] = max(score, 3) if is_obvious else score
-        ecg_score = sum_of(ecg_trees, features) if features[-1] > 0 else -np.inf
-        ecg_score = 3 if is_obvious else ecg_score
+        ecg_score = -np.inf
+        if features[-1] > 0:
+            recent = self.recent
+            share = 1 / min(recent.count + 1, 8)
+            recent.edge_share = towards(recent.edge_share, int(is_lone_edge(context, own)), share)
+            is_drift = own.monotonicity > 0.8 and recent.edge_share > 0.3
+            if not is_drift and not is_out_of_band(own, recent):
+                is_sure = is_obvious or is_in_wide_rhythm(own, recent)
+                ecg_score = 3 if is_sure else sum_of(ecg_trees, features)
         is_qrs = own.match.correlation > 0.8 or features[44] > 2.8
         to_middle_s = own.to_middle_s if is_qrs else 0
         yield Verdict(

@@ -36,6 +36,9 @@ constexpr double vouching_discount = 1.5;
 // No noise stands out this far, so such a beat needs nothing to vouch for it.
 constexpr double obvious_prominence = 3.3;
 
+// A real beat is now and then a lone edge. Where more of them are, the signal is clipped drift.
+constexpr double max_edge_share = 0.3;
+
 double working_rate_hz(double fs) { return fs / static_cast<double>(decimation(fs)); }
 
 double sum_of(std::span<const stats::Tree> trees, const Features& features) {
@@ -154,8 +157,15 @@ void Classifier::judge(std::size_t at) {
     features.score = static_cast<float>(score);
     if (!(features.score > 0)) return;
 
-    verdict.ecg_score =
-        static_cast<float>(is_obvious ? vouching_score : sum_of(model_.ecg, features));
+    const double is_edge = is_lone_edge(context, at - first_in_context_) ? 1 : 0;
+    recent_.edge_share += (is_edge - recent_.edge_share) / std::min(recent_.count + 1, 8.0);
+    const bool is_drift =
+        candidate.monotonicity > min_edge_monotonicity && recent_.edge_share > max_edge_share;
+    if (!is_drift && !is_out_of_band(features)) {
+        const bool is_sure = is_obvious || is_in_wide_rhythm(features);
+        verdict.ecg_score =
+            static_cast<float>(is_sure ? vouching_score : sum_of(model_.ecg, features));
+    }
     const auto& bands = features.bands;
     recent_.add(
         candidate, excerpts_[excerpts_.size() + at - candidates_.size()],

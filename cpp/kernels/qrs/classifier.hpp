@@ -29,7 +29,7 @@ struct Verdict {
     double shift_s;       // from there to where the template fits best
     double to_middle_s;   // from there to the middle of a wide QRS
     Features features;
-    float ecg_score;  // minus infinity if the candidate is no beat
+    float ecg_score;  // minus infinity if the candidate is no beat, or is drift or a tone
 };
 
 // Its input is the decimated ECG, and its times are in samples of that.

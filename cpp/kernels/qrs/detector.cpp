@@ -1,5 +1,7 @@
 #include "kernels/qrs/detector.hpp"
 
+#include <algorithm>
+#include <array>
 #include <cmath>
 #include <limits>
 #include <optional>
@@ -32,20 +34,35 @@ constexpr double interval_known_after_s = 40;
 constexpr double min_snr = 2.5;
 constexpr double min_score = 2;
 
+// Mains with harmonics, sampled at nearly its own frequency, looks just like a wide rhythm.
+bool is_alias_of_mains(double interval_s, double fs) {
+    return std::ranges::any_of(std::array{50.0, 60.0}, [=](double mains_hz) {
+        const double alias_hz = std::abs(std::remainder(mains_hz, fs));
+        return std::abs((interval_s * alias_hz) - 1) < 0.15;
+    });
+}
+
 // The SNR and the risk of a beat that the classifier found. It sees through tones, and through
 // noise that leaves it one band, so those do not add to the risk.
-std::pair<double, double> quality_of(const Features& beat) {
+std::pair<double, double> quality_of(const Features& beat, double fs) {
     constexpr double noise_crest = 2.5;  // the peaks of noise, over its mean magnitude
     constexpr double min_best_snr = 2;
-    // The beat's own flanks show noise that has only just begun.
-    const auto snr_in = [](const BandFeatures& band) {
+    constexpr double min_correlation = 0.85;
+    const bool could_be_mains = is_alias_of_mains(beat.interval_s, fs);
+    // The beat's own flanks show noise that has only just begun, unless the template has them too.
+    const bool repeats = std::min(beat.correlation, beat.recent_correlation) > min_correlation;
+    const bool ignores_flanks = repeats && is_wide(beat) && !could_be_mains;
+    const auto snr_in = [=](const BandFeatures& band) {
         const float over_flanks = (band.over_flank_before + band.over_flank_after) / 2;
-        return std::exp(std::min<double>(band.over_noise, over_flanks)) / noise_crest;
+        const float over =
+            ignores_flanks ? band.over_noise : std::min(band.over_noise, over_flanks);
+        return std::exp(double{over}) / noise_crest;
     };
     const double best_snr = snr_in(std::ranges::max(beat.bands, {}, snr_in));
     const double by_score = (1 + std::exp(min_score)) / (1 + std::exp(beat.score));
-    return {1 / ((1 / snr_in(beat.bands[middle])) + beat.tone),
-            std::max(by_score, min_best_snr / best_snr)};
+    const double by_noise =
+        is_in_wide_rhythm(beat) && !could_be_mains ? 0 : min_best_snr / best_snr;
+    return {1 / ((1 / snr_in(beat.bands[middle])) + beat.tone), std::max(by_score, by_noise)};
 }
 
 // The time from a beat's candidate to its R peak, where the unfiltered ECG near the candidate would
@@ -89,6 +106,7 @@ Detector::Detector(double fs, std::int64_t block, const Loops& loops)
       pending_(finder_.max_peaks_in_a_block() + max_ahead),
       suspicion_(fs),
       doubt_(fs),
+      fallback_(fs),
       classifier_(fs, loops, fitted_model()),
       hop_(static_cast<double>(classifier_.hop() * width_)) {}
 
@@ -134,12 +152,14 @@ inline void Detector::decide(const LookAhead& ahead, Beats& beats) {
     if (suspicion_.add_beat(peak, levels_)) check(peak.sample, beats);
     if (suspicion_.is_noisy() || peak.sample > last_trusted_)
         raise_doubt(peak.sample, check_s, beats);
-    if (!is_in_doubt()) {
+    const bool falls_back =
+        is_in_doubt() && peak.sample <= last_trusted_ &&
+        fallback_.add_beat(ahead, levels_, doubt_.covers(levels_.last_beat().sample));
+    if (!is_in_doubt() || falls_back) {
         const double snr = levels_.snr(peak);
         report(peak.sample, snr, min_snr / snr, beats);
-    } else if (doubt_.add_beat(peak.sample)) {
-        dispute(peak.sample);
     }
+    if (is_in_doubt() && doubt_.add_beat(peak.sample)) dispute(peak.sample);
     levels_.add_beat(peak);
 }
 
@@ -176,17 +196,22 @@ void Detector::classify_until(double sample, Beats& beats) {
 void Detector::accept(const Verdict& verdict, Beats& beats) {
     const auto sample = static_cast<double>(verdict.sample);
     if (!doubt_.covers(sample) || trace_.is_quantisation_noise(verdict.sample)) return;
+    if (fallback_.is_t_wave(sample, levels_)) return;
     const double score = verdict.features.score;
     if (score < min_score) doubt_.extend(sample, renewal_s);
     if (doubt_.add_beat(sample)) dispute(sample);
+    fallback_.add_offer(sample);
 
-    const auto [snr, risk] = quality_of(verdict.features);
+    auto [snr, risk] = quality_of(verdict.features, fs_);
+    if (fallback_.holds(sample)) risk = std::min(risk, 1.0);
     const std::optional<double> offset_s = filtered_peak_s(verdict);
     const double placed = sample + std::round(offset_s.value_or(0) * fs_);
     if (offset_s && trace_.has(std::llround(placed))) {
         move_to_r_peaks(beats);
         report(placed, snr, risk, beats);
-        located_ = beats.sample.size();
+        if (located_ < beats.sample.size())
+            settle(located_, {.sample = beats.sample.back(), .hidden = false}, beats);
+        keep_located(beats);
     } else {
         report(sample, snr, risk, beats);
     }
@@ -210,12 +235,22 @@ inline void Detector::report(double sample, double snr, double risk, Beats& beat
 // from overlapping in the pipeline.
 void Detector::move_to_r_peaks(Beats& beats) {
     for (std::size_t i = located_; i < beats.sample.size(); ++i) {
-        if (const auto r_peak = trace_.locate_r_peak(beats.sample[i])) {
-            beats.sample[located_] = r_peak->sample;
-            beats.snr[located_] = r_peak->hidden ? nan : beats.snr[i];
-            beats.risk[located_++] = r_peak->hidden ? nan : beats.risk[i];
-        }
+        if (const auto r_peak = trace_.locate_r_peak(beats.sample[i])) settle(i, *r_peak, beats);
     }
+    keep_located(beats);
+}
+
+// The two edges of a wide QRS can be a refractory period apart, and still lead to the same peak.
+inline void Detector::settle(std::size_t at, RPeak r_peak, Beats& beats) {
+    const auto sample = static_cast<double>(r_peak.sample);
+    if (sample - last_r_peak_ < refractory_s * fs_) return;
+    last_r_peak_ = sample;
+    beats.sample[located_] = r_peak.sample;
+    beats.snr[located_] = r_peak.hidden ? nan : beats.snr[at];
+    beats.risk[located_++] = r_peak.hidden ? nan : beats.risk[at];
+}
+
+void Detector::keep_located(Beats& beats) const {
     beats.sample.resize(located_);
     beats.snr.resize(located_);
     beats.risk.resize(located_);

@@ -62,6 +62,8 @@ class Detector {
     void dispute(double sample);
     void report(double sample, double snr, double risk, Beats& beats);
     void move_to_r_peaks(Beats& beats);
+    void settle(std::size_t at, RPeak r_peak, Beats& beats);
+    void keep_located(Beats& beats) const;
 
     static constexpr double never = std::numeric_limits<double>::infinity();
 
@@ -75,11 +77,13 @@ class Detector {
     Peaks pending_;
     Suspicion suspicion_;
     Doubt doubt_;
+    Fallback fallback_;
     Classifier classifier_;
     double hop_;                // in input samples, like the times below
     double next_step_ = never;  // the classifier's
     double last_trusted_ = never;
     double last_reported_ = -never;
+    double last_r_peak_ = -never;
     std::size_t located_ = 0;  // how many of the caller's beats are on their R peaks
 };
 

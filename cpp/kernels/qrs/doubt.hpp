@@ -73,6 +73,64 @@ class Suspicion {
     double limit_ = min_limit;
 };
 
+// The trees reject some beats that the thresholds find with ease, such as those that begin with a
+// tall pacing spike. When they pass over the first of two clear and similar beats, the
+// thresholds' clear beats are reported too, until the classifier has kept up for a while.
+class Fallback {
+  public:
+    explicit Fallback(double fs) : fs_(fs) {}
+
+    // Takes a beat of the thresholds, before the levels do. Returns whether to report it.
+    bool add_beat(const LookAhead& ahead, const Levels& levels, bool last_was_judged) {
+        const Peak peak = ahead[0];
+        const Peak& last = levels.last_beat();
+        is_clear_ = levels.snr(peak) > min_snr && peak.monotonicity < max_monotonicity &&
+                    !could_be_atrial_spike(ahead);
+        const bool was_passed_over = last_was_judged && offered_ < last.sample - (reach_s * fs_) &&
+                                     peak.sample - last.sample < max_interval_s * fs_;
+        if (is_clear_ && was_passed_over && are_similar(peak, last))
+            end_ = peak.sample + (hold_s * fs_);
+        return holds(peak.sample);
+    }
+
+    // Takes a beat of the classifier.
+    void add_offer(double sample) { offered_ = sample; }
+
+    bool holds(double sample) const { return is_clear_ && sample < end_; }
+
+    // Having passed over a beat, the classifier may take its T wave instead.
+    bool is_t_wave(double sample, const Levels& levels) const {
+        const double lag = sample - levels.last_beat().sample;
+        return holds(sample) && lag > reach_s * fs_ && lag < t_wave_s * fs_;
+    }
+
+  private:
+    // Whether something too sharp for a T wave follows, as a QRS follows an atrial spike.
+    bool could_be_atrial_spike(const LookAhead& ahead) const {
+        for (std::int64_t i = 1; i < ahead.size(); ++i) {
+            if (ahead[i].sample - ahead[0].sample > max_atrial_lead_s * fs_) break;
+            if (ahead[i].mean_frequency_hz > sharpest_t_wave_hz &&
+                ahead[i].height > min_qrs_share * ahead[0].height)
+                return true;
+        }
+        return false;
+    }
+
+    static constexpr double min_snr = 6;
+    static constexpr double max_monotonicity = 0.5;
+    static constexpr double reach_s = 0.15;
+    static constexpr double t_wave_s = 0.4;
+    static constexpr double hold_s = 10;
+    static constexpr double max_atrial_lead_s = 0.35;
+    static constexpr double sharpest_t_wave_hz = 8;
+    static constexpr double min_qrs_share = 0.08;
+
+    double fs_;
+    double offered_ = -std::numeric_limits<double>::infinity();
+    double end_ = 0;
+    bool is_clear_ = false;  // the thresholds' last beat
+};
+
 // A spell in which the classifier decides. Times are in input samples.
 class Doubt {
   public:

@@ -15,6 +15,7 @@ constexpr double just_before_s = 0.36 + between_samples_s;
 constexpr double rivals_s = refractory_s + between_samples_s;
 constexpr double just_after_s = 0.4 + between_samples_s;
 constexpr double shortest_interval_s = 0.25 + between_samples_s;
+constexpr double widest_top_s = 0.2 + between_samples_s;
 constexpr double sequence_start_s = 2.5 + between_samples_s;
 
 // A span without a candidate counts as this much lower.
@@ -290,6 +291,34 @@ bool is_as_expected(const Candidate& candidate, const RecentBeats& recent) {
     const double lateness_s = candidate.time_s - recent.last_s - recent.interval_s;
     return recent.count > 2 && candidate.match.likeness > 0.9 &&
            std::abs(lateness_s) < (0.15 * recent.interval_s) + between_samples_s;
+}
+
+bool is_lone_edge(Context context, std::size_t at) {
+    const Candidate& own = context[at];
+    const bool comes_back = std::min(own.outline.front(), own.outline.back()) > 0.3;
+    if (own.monotonicity <= min_edge_monotonicity || own.missing > 0 || comes_back) return false;
+    // The flat top of a clipped QRS has a second corner.
+    return std::ranges::none_of(context, [&](const Candidate& other) {
+        return &other != &own && other.sign == own.sign &&
+               std::abs(other.time_s - own.time_s) < widest_top_s &&
+               other.height[middle] > own.height[middle] - 0.7;
+    });
+}
+
+bool is_out_of_band(const Features& candidate) {
+    // The beats of the public recordings lie from -2.6 to 0.9. The very widest, which match each
+    // other, reach 1.
+    const double max_low_over_middle = candidate.recent_correlation > 0.5 ? 1.1 : 0.95;
+    return candidate.low_over_middle < -3.5 || candidate.low_over_middle > max_low_over_middle;
+}
+
+bool is_wide(const Features& beat) { return beat.low_over_middle > 0.1; }
+
+bool is_in_wide_rhythm(const Features& beat) {
+    constexpr double sine_over_noise = 0.6;  // log(pi / 2), and a margin
+    return is_wide(beat) && beat.low_over_middle < 0.95 && beat.high_over_middle < -2 &&
+           beat.recent_score > 3 && beat.irregularity < 0.15 && beat.correlation > 0.6 &&
+           beat.recent_correlation > 0.7 && beat.bands[middle].recent_over_noise > sine_over_noise;
 }
 
 Features describe(Context context, std::size_t at, const RecentBeats& recent) {

@@ -101,6 +101,23 @@ bool is_negligible(Context context, std::size_t at, const RecentBeats& recent);
 // Whether the candidate is much like the recent beats, and comes when the next is due.
 bool is_as_expected(const Candidate& candidate, const RecentBeats& recent);
 
+// Above this a candidate is a slope rather than a wave.
+constexpr double min_edge_monotonicity = 0.8;
+
+// Whether context[at] is a slope that the signal does not come back from as soon as a QRS would.
+bool is_lone_edge(Context context, std::size_t at);
+
+// Whether the candidate lies below or above every QRS in frequency: a slow swing, or what is left
+// of tones.
+bool is_out_of_band(const Features& candidate);
+
+bool is_wide(const Features& beat);
+
+// Whether the beat is in a regular run of sure, smooth, wide beats that match each other. Such
+// beats and their T waves leave no quiet stretch, so what the features take for noise is the ECG
+// itself.
+bool is_in_wide_rhythm(const Features& beat);
+
 Features describe(Context context, std::size_t at, const RecentBeats& recent);
 
 }  // namespace dosetrace::qrs

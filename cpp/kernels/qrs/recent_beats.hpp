@@ -64,6 +64,7 @@ struct RecentBeats {
     PerBand over_noise{};
     double prominence = 0;
     double correlation = 0;
+    double edge_share = 0;  // of those that are lone edges
 
     // Means over the last two dozen.
     double lasting_score = 0;
