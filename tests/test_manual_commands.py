@@ -36,6 +36,8 @@ def hearts(folder):
         for name in names:
             save_text(folder / f"{name}.csv", ["ecg"], day.ecg, day.fs)
             save_labels(folder / f"{name}-doses.csv", [dt.Event("cocaine", 960, 1800, 1)])
+    save_text(folder / "heart_rate.csv", ["heart_rate"], 60 / day.rr_s[::10], 0.1)
+    save_text(folder / "steps.csv", ["steps"], np.arange(30.0) % 7, 1 / 60)
     dt.simulate.archive(folder / "study", 1, format="edf")
     shutil.copy(next(folder.glob("study/*/*.edf")), folder / "record.edf")
 

@@ -1,3 +1,5 @@
+#include <utility>
+
 #include "bindings/bindings.hpp"
 #include "ecg/beat_averager.hpp"
 #include "ecg/intervals.hpp"
@@ -57,7 +59,7 @@ py::tuple flush_averages(BeatAverager& averager) {
 Array<ecg::CourseFits> fit_courses(const Array<double>& excess_bpm, const Array<double>& activity,
                                    const Array<double>& courses,
                                    const Array<std::int64_t>& starts) {
-    require(courses.ndim() == 2 && courses.shape(1) == ecg::course_count &&
+    require(courses.ndim() == 2 && std::cmp_equal(courses.shape(1), ecg::course_count) &&
             excess_bpm.size() == activity.size());
     const py::ssize_t length = courses.shape(0);
     for (const std::int64_t start : view(starts)) {

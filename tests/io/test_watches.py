@@ -4,7 +4,6 @@ from datetime import UTC, datetime, timedelta
 import numpy as np
 import pandas as pd
 import pytest
-import wfdb
 from edfio import Edf, EdfSignal
 from numpy.testing import assert_allclose, assert_array_equal
 
@@ -257,8 +256,8 @@ def test_channel_of_a_binary_file(tmp_path, fs, kind):
         limits = {"physical_range": (0, 255), "digital_range": (0, 255)}
         Edf([EdfSignal(values, fs, label="Pulse", **limits)]).write(path)
     else:
-        how = {"fmt": ["16"], "adc_gain": [10], "baseline": [0], "write_dir": str(tmp_path)}
-        wfdb.wrsamp("a", fs, ["bpm"], ["HR"], values[:, None], **how)
+        path.write_text(f"a 1 {fs} {len(values)}\na.dat 16 10(0)/bpm 16 0 0 0 0 HR\n")
+        (10 * values).astype("<i2").tofile(tmp_path / "a.dat")
     recording = dt.read(path)
     for each in (pickle.loads(pickle.dumps(recording)), recording):
         assert_readings(each, np.arange(120), np.where(bpm > 0, bpm, np.nan))
