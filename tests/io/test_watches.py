@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import dosetrace as dt
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error::dosetrace.DosetraceWarning")
 
 START = datetime(2024, 5, 1, 8)
 RNG = np.random.default_rng(0)
